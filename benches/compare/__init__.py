@@ -1,0 +1,1 @@
+"""The benchmark of libspectral against other t-SNE programs."""

@@ -1,0 +1,52 @@
+"""Makes each case's input once, so that every program reads the same bytes."""
+
+import gzip
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.decomposition import PCA
+
+from compare import mixture
+from compare.cases import IMAGE_CASES, Case
+
+COMPONENTS = 50
+# Where Debian's dataset-fashion-mnist puts its files.
+FASHION_FOLDER = Path("/usr/share/datasets/fashion-mnist")
+
+Bytes = NDArray[np.uint8]
+
+
+def read_idx(path: Path) -> Bytes:
+    """A gzipped IDX file of bytes, whose fourth byte counts the axes."""
+    content = gzip.decompress(path.read_bytes())
+    shape = np.frombuffer(content, ">u4", count=content[3], offset=4)
+    return np.frombuffer(content, np.uint8, offset=4 + shape.nbytes).reshape(shape)
+
+
+def read_fashion(kind: str) -> Bytes:
+    return np.concatenate([read_idx(FASHION_FOLDER / f"{part}-{kind}-ubyte.gz") for part in ("train", "t10k")])
+
+
+def read_images(case: Case, folder: Path) -> tuple[Bytes, Bytes]:
+    if case.dataset == "fashion":
+        pixels, labels = read_fashion("images-idx3"), read_fashion("labels-idx1")
+    else:
+        pixels, labels = np.load(folder / f"{case.dataset}.npy"), np.load(folder / f"{case.dataset}_labels.npy")
+    if min(len(pixels), len(labels)) < case.rows:
+        raise SystemExit(f"{case.name} needs {case.rows} images and labels; found {len(pixels)} and {len(labels)}")
+    return pixels[: case.rows].reshape(case.rows, -1), labels[: case.rows]
+
+
+def prepare(case: Case, folder: Path) -> None:
+    # The labels are written last, so they mark a finished case.
+    if case.labels.exists():
+        return
+    if case in IMAGE_CASES:
+        pixels, labels = read_images(case, folder)
+        np.save(case.pixels, pixels)
+        points = PCA(COMPONENTS, random_state=0).fit_transform(pixels.astype(np.float64))
+    else:
+        points, labels = mixture.sample(case.rows)
+    np.save(case.points, np.ascontiguousarray(points, np.float32))
+    np.save(case.labels, labels)
