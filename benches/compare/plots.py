@@ -37,6 +37,7 @@ def kl_against_time(results: Results, target: Path) -> None:
     for axes, case in zip(panels, IMAGE_CASES, strict=False):
         axes.set(title=case.name, xlabel="Seconds", ylabel="KL", xscale="log")
         axes.grid(alpha=0.3)
+        axes.tick_params(which="minor", labelbottom=False)
         for colour, program in zip(PALETTE, (SPECTRAL, *PEERS), strict=False):
             if result := results.get(case, program):
                 seconds, kl = zip(*result.curve, strict=True)

@@ -32,7 +32,6 @@ class Program:
     name: str
     command: Callable[[Job], Command]
     default_cases: Collection[Case]
-    is_peer: bool = False
     takes_snapshots: bool = False
 
 
@@ -86,13 +85,14 @@ ONE_THREAD = Program("spectral-1-thread", partial(spectral, threads=1), [MNIST_M
 ELASTIC = Program("spectral-ee", partial(spectral, method="ee"), [MNIST])
 SYMMETRIC_SNE = Program("spectral-ssne", partial(spectral, method="ssne"), [MNIST])
 THREE_DIMS = Program("spectral-3d", partial(spectral, dims=3), [MNIST])
-OPENTSNE = Program("opentsne", partial(python_peer, "opentsne"), IMAGE_CASES, is_peer=True, takes_snapshots=True)
+OPENTSNE = Program("opentsne", partial(python_peer, "opentsne"), IMAGE_CASES, takes_snapshots=True)
 
 OURS = (SPECTRAL, FROM_PIXELS, ONE_THREAD, ELASTIC, SYMMETRIC_SNE, THREE_DIMS)
 PEERS = (
     OPENTSNE,
-    Program("bhtsne", bhtsne, IMAGE_CASES, is_peer=True, takes_snapshots=True),
-    Program("rtsne", rtsne, [COIL, MNIST_SMALL], is_peer=True),
-    Program("scikit-learn", partial(python_peer, "scikit_learn"), [COIL, MNIST_SMALL], is_peer=True),
+    # Its neighbour search takes minutes at 70 000 points, so one such case is enough.
+    Program("bhtsne", bhtsne, [COIL, MNIST_SMALL, MNIST_MEDIUM, MNIST], takes_snapshots=True),
+    Program("rtsne", rtsne, [COIL, MNIST_SMALL]),
+    Program("scikit-learn", partial(python_peer, "scikit_learn"), [COIL, MNIST_SMALL]),
 )
 PROGRAMS = {program.name: program for program in (*OURS, *PEERS)}

@@ -49,7 +49,7 @@ def run(program: Program, case: Case, results: Results, *, with_plots: bool) -> 
         return False
     print(f"{result.stats['total']:.2f} s", file=sys.stderr)
     results.put(case, program, result)
-    if with_plots and not program.is_peer:
+    if with_plots and program in OURS:
         plots.scatter(case, job.output, job.output.with_suffix(".png"))
     return True
 

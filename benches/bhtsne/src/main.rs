@@ -44,7 +44,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut recorder = Recorder::start(snapshots.first().map(PathBuf::from), points.rows)?;
     let mut setup = 0.0;
     let mut tsne = bhtsne::tSNE::<f32, &[f32], 2>::new(&rows);
-    tsne.perplexity(PERPLEXITY).spectral_init().epoch_callback(|epoch, embedding| {
+    tsne.perplexity(PERPLEXITY).epoch_callback(|epoch, embedding| {
         if epoch == 0 {
             setup = recorder.seconds();
         }
