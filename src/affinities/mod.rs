@@ -1,0 +1,104 @@
+//! The attractive weights W⁺: made from distances, or taken from the caller.
+//!
+//! The points are renumbered so that neighbours are near in memory. Everything below `problem` uses the new numbers.
+
+mod entropic;
+pub mod lists;
+mod neighborhood;
+
+pub use neighborhood::{Neighborhood, Weighting};
+
+use crate::error::{Result, ensure};
+use crate::exec::Exec;
+use crate::linalg::csr::Csr;
+use crate::linalg::graph::Graph;
+use crate::linalg::ordering::local_order;
+use crate::simd::Real;
+use std::sync::Arc;
+
+/// Peak bytes for each directed entry while the graphs are built: the lists, and the symmetric graph before its
+/// mutual pairs are merged.
+pub const BYTES_PER_ENTRY: f64 = 24.0;
+
+/// The same for a caller's entries, which are also kept in f64.
+pub const BYTES_PER_GIVEN_ENTRY: f64 = 56.0;
+
+pub struct Affinities {
+    /// The caller's number for each point.
+    pub order: Vec<u32>,
+    /// The weights as made or given, each row with its own.
+    pub directed: Arc<Graph>,
+    /// (W + Wᵀ)/2.
+    pub symmetric: Arc<Graph>,
+    /// What the caller's weights were divided by; `None` for the library's own, whose rows sum to 1.
+    pub given_scale: Option<f64>,
+    /// Each point's Gaussian precision β, in exp(−βd²). Empty unless the affinities are entropic.
+    pub precisions: Vec<f64>,
+}
+
+/// (W + Wᵀ)/2.
+pub fn symmetrize<T: Real>(exec: &Exec, directed: &Csr<T>) -> Result<Csr<T>> {
+    directed.symmetrized(exec, |a, b| T::of(0.5) * (a + b))
+}
+
+/// Divides the weights by the largest, which it returns.
+pub fn normalize(weights: &mut Csr<f64>, name: &str) -> Result<f64> {
+    let largest = weights.values.iter().copied().fold(0.0, f64::max);
+    ensure!(largest > 0.0 || weights.rows() == 1, InvalidData, "the {name} have no positive entry off the diagonal");
+    weights.values.iter_mut().for_each(|weight| *weight /= largest);
+    Ok(if largest > 0.0 { largest } else { 1.0 })
+}
+
+impl Affinities {
+    /// From a caller's positive weights.
+    pub fn given(exec: &Exec, mut weights: Csr<f64>) -> Result<Self> {
+        let scale = normalize(&mut weights, "affinities")?;
+        let order = local_order(exec, &weights)?;
+        weights = weights.renumbered(exec, &order)?;
+        Self::assemble(exec, order, Graph::from_precise(exec, weights)?, Some(scale), Vec::new())
+    }
+
+    /// From lists of plain distances, measured in `unit`s, whose point i is the caller's point `numbering[i]`.
+    pub fn from_distances<T: Real>(
+        exec: &Exec,
+        mut lists: Csr<T>,
+        numbering: Option<&[u32]>,
+        unit: f64,
+        neighborhood: &Neighborhood,
+    ) -> Result<Self> {
+        let precisions = neighborhood.weigh(exec, &mut lists)?;
+        let mut order = local_order(exec, &lists)?;
+        lists = lists.renumbered(exec, &order)?;
+        let precision = |&old: &u32| precisions.get(old as usize).map(|precision| precision / unit / unit);
+        let precisions = order.iter().filter_map(precision).collect();
+        if let Some(numbering) = numbering {
+            order.iter_mut().for_each(|point| *point = numbering[*point as usize]);
+        }
+        // Where T is f32, collecting reuses the buffer.
+        let values = lists.values.into_iter().map(|weight| weight.wide() as f32).collect();
+        let directed = Csr { offsets: lists.offsets, indices: lists.indices, values };
+        Self::assemble(exec, order, Graph::new(exec, directed, Vec::new())?, None, precisions)
+    }
+
+    pub fn assemble(
+        exec: &Exec,
+        order: Vec<u32>,
+        directed: Graph,
+        given_scale: Option<f64>,
+        precisions: Vec<f64>,
+    ) -> Result<Self> {
+        let symmetric = match directed.precise.is_empty() {
+            true => Graph::new(exec, symmetrize(exec, &directed.csr)?, Vec::new())?,
+            false => Graph::from_precise(exec, symmetrize(exec, &directed.reweighted(exec, |_, _, weight| weight)?)?)?,
+        };
+        Ok(Self { order, directed: Arc::new(directed), symmetric: Arc::new(symmetric), given_scale, precisions })
+    }
+
+    pub fn points(&self) -> usize {
+        self.order.len()
+    }
+
+    pub fn bytes(&self) -> f64 {
+        self.directed.bytes() + self.symmetric.bytes()
+    }
+}

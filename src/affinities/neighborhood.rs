@@ -1,0 +1,135 @@
+//! How many neighbours each point gets, and how their distances become weights.
+
+use super::entropic::{Row, Search};
+use crate::error::{Result, ensure};
+use crate::exec::Exec;
+use crate::linalg::csr::Csr;
+use crate::linalg::graph::NEGLIGIBLE;
+use crate::simd::Real;
+
+/// Neighbours for each unit of perplexity: a Gaussian has little weight left beyond them.
+const NEIGHBORS_PER_PERPLEXITY: f64 = 3.0;
+
+const UNIFORM_NEIGHBORS: usize = 15;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Weighting {
+    Entropic,
+    Uniform,
+}
+
+#[derive(Clone, Debug)]
+pub struct Neighborhood {
+    weighting: Weighting,
+    pub perplexities: Vec<f64>,
+    /// Whether the caller chose the perplexities, which must then be met.
+    explicit: bool,
+    pub neighbors: usize,
+    pub warnings: Vec<String>,
+}
+
+fn lowered(neighbors: usize) -> f64 {
+    (neighbors as f64 / NEIGHBORS_PER_PERPLEXITY).max(1.0)
+}
+
+impl Neighborhood {
+    /// The settings for points that each have `others` to choose from.
+    pub fn new(
+        weighting: Weighting,
+        perplexities: Option<&[f64]>,
+        default_perplexity: f64,
+        neighbors: Option<usize>,
+        others: usize,
+    ) -> Result<Self> {
+        let (explicit, mut warnings) = (perplexities.is_some(), Vec::new());
+        let mut perplexities = perplexities.map_or(vec![default_perplexity.min(lowered(others))], <[f64]>::to_vec);
+        let largest = perplexities.iter().copied().fold(1.0, f64::max);
+        let usual = match weighting {
+            Weighting::Entropic => (NEIGHBORS_PER_PERPLEXITY * largest + 1e-9) as usize,
+            Weighting::Uniform => UNIFORM_NEIGHBORS,
+        };
+        let neighbors = neighbors.unwrap_or(usual).min(others);
+        if weighting == Weighting::Entropic && explicit {
+            ensure!(
+                largest <= others as f64,
+                InvalidArgument,
+                "perplexity {largest} is too large for this many points: the largest allowed is {others}"
+            );
+            ensure!(
+                largest <= neighbors as f64,
+                InvalidArgument,
+                "perplexity {largest} needs more neighbors: with {neighbors}, the largest allowed is {neighbors}"
+            );
+        } else if weighting == Weighting::Entropic {
+            if largest >= neighbors as f64 {
+                perplexities[0] = lowered(neighbors);
+            }
+            if perplexities[0] < default_perplexity {
+                let perplexity = perplexities[0];
+                warnings.push(format!(
+                    "perplexity lowered to {perplexity:.3}, since each point has {neighbors} neighbours"
+                ));
+            }
+        }
+        Ok(Self { weighting, perplexities, explicit, neighbors, warnings })
+    }
+
+    /// Checks a caller's lists, whose lengths may differ, against the perplexity. An empty list is an isolated point.
+    pub fn check_lists(&mut self, lists: &Csr<f64>, base: usize) -> Result<()> {
+        self.neighbors = lists.lengths().max().unwrap_or(0);
+        if self.weighting == Weighting::Uniform {
+            return Ok(());
+        }
+        let largest = self.perplexities.iter().copied().fold(1.0, f64::max);
+        let too_short = |length: usize| length > 0 && self.perplexity_for(largest, length).min(length as f64) < largest;
+        let short: Vec<(usize, usize)> = lists.lengths().enumerate().filter(|&(_, length)| too_short(length)).collect();
+        if let Some(&(row, length)) = short.first() {
+            ensure!(
+                !self.explicit,
+                InvalidData,
+                "row {} has {length} neighbours, too few for perplexity {largest}: the largest allowed is {length}",
+                row + base
+            );
+            if too_short(self.neighbors) {
+                self.perplexities[0] = lowered(self.neighbors);
+            }
+            let count = short.len();
+            self.warnings.push(format!(
+                "perplexity lowered to a third of their neighbours for {count} points that have too few"
+            ));
+        }
+        Ok(())
+    }
+
+    fn perplexity_for(&self, perplexity: f64, length: usize) -> f64 {
+        if self.explicit || perplexity < length as f64 { perplexity } else { lowered(length) }
+    }
+
+    /// Replaces each row's distances by weights that sum to 1. Gives each row's precision at the first perplexity, or
+    /// nothing for uniform weights.
+    pub fn weigh<T: Real>(&self, exec: &Exec, lists: &mut Csr<T>) -> Result<Vec<f64>> {
+        let blocks = lists.blocks(1 << 14);
+        let precisions = exec.try_map_tracked(lists.split_rows(blocks), |mut block| {
+            let (mut search, mut precisions) = (Row::default(), Vec::new());
+            for row in block.rows.clone() {
+                let values = block.row(row).1;
+                if self.weighting == Weighting::Uniform {
+                    values.fill(T::of(1.0 / values.len() as f64));
+                    continue;
+                }
+                search.load(values.iter().map(|distance| distance.wide()));
+                values.fill(T::zero());
+                for (at, &perplexity) in self.perplexities.iter().enumerate() {
+                    let precision = exec.isa.run(Search(&mut search, self.perplexity_for(perplexity, values.len())));
+                    precisions.extend((at == 0).then_some(precision));
+                    let share = 1.0 / self.perplexities.len() as f64;
+                    for (value, &weight) in values.iter_mut().zip(&search.weights) {
+                        *value += T::of(if weight < NEGLIGIBLE { 0.0 } else { share * weight });
+                    }
+                }
+            }
+            Ok(precisions)
+        })?;
+        Ok(precisions.concat())
+    }
+}

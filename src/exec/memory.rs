@@ -1,0 +1,69 @@
+//! The memory budget. Each phase states its need before it allocates, and large buffers are allocated fallibly.
+
+use crate::error::{Result, ensure, error};
+
+/// Needs below this are not worth asking the system about.
+const SMALL: f64 = 4e6;
+
+pub fn describe(bytes: f64) -> String {
+    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
+    match units.iter().find(|(unit, _)| bytes >= *unit) {
+        Some((unit, name)) => format!("{:.1} {name}", bytes / unit),
+        None => format!("{bytes:.0} bytes"),
+    }
+}
+
+/// The number after `key` in a Linux status file.
+fn system_figure(path: &str, key: &str) -> Option<f64> {
+    let text = std::fs::read_to_string(path).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+}
+
+/// What Linux would let the process touch before it kills it. Other systems refuse the allocation instead.
+fn physically_free() -> Option<f64> {
+    let swap = system_figure("/proc/meminfo", "SwapFree:").unwrap_or(0.0);
+    let machine = (system_figure("/proc/meminfo", "MemAvailable:")? + swap) * 1024.0;
+    let container = system_figure("/sys/fs/cgroup/memory.max", "")
+        .map(|most| most - system_figure("/sys/fs/cgroup/memory.stat", "anon ").unwrap_or(0.0));
+    Some(container.map_or(machine, |container| container.min(machine)))
+}
+
+/// Checks that `bytes` more may be had, beside the `held` bytes that count against the same `limit`.
+pub fn require(limit: Option<u64>, held: f64, bytes: f64, job: &str, way_out: &str) -> Result<()> {
+    if let Some(limit) = limit {
+        let (need, allowed) = (describe(held + bytes), describe(limit as f64));
+        ensure!(
+            held + bytes <= limit as f64,
+            OutOfMemory,
+            "{job} needs about {need} of memory, but memory_limit is {allowed}: raise it, or {way_out}"
+        );
+    }
+    // Reserving without touching finds a limit on the address space, as `ulimit -v` sets.
+    let reservable = || {
+        let mut probe = Vec::<u8>::new();
+        let reserved = probe.try_reserve_exact(bytes as usize).is_ok();
+        std::hint::black_box(&mut probe);
+        reserved
+    };
+    ensure!(
+        bytes < SMALL || (physically_free().is_none_or(|free| bytes <= free) && reservable()),
+        OutOfMemory,
+        "{job} needs about {} of memory, more than this process can have: free some, or {way_out}",
+        describe(bytes)
+    );
+    Ok(())
+}
+
+/// `len` zeros, or an error where `vec!` would abort.
+pub fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| {
+        error!(OutOfMemory, "could not allocate {}: free some memory", describe(len as f64 * size_of::<T>() as f64))
+    })
+}
+
+/// A copy of `values`, or an error where `to_vec` would abort.
+pub fn copy<T: bytemuck::Pod>(values: &[T]) -> Result<Vec<T>> {
+    let mut copy = zeros(values.len())?;
+    copy.copy_from_slice(values);
+    Ok(copy)
+}

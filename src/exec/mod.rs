@@ -1,0 +1,283 @@
+//! Where a call's work runs: threads, cancellation, progress and the memory budget.
+//!
+//! The whole job runs on a borrowed pool while the caller's thread serves the monitor, so the monitor is called
+//! on time even during a step that cannot be interrupted. Work is cut into blocks that do not depend on the number
+//! of threads, and results come back in block order, so every thread count gives the same bits.
+
+pub mod memory;
+mod pool;
+mod progress;
+
+pub use pool::IN_LIBRARY;
+pub use progress::{Monitor, Phase, Progress};
+
+use crate::error::{Error, Result, ensure};
+use crate::simd::Isa;
+use rayon::prelude::*;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+/// The longest that the monitor goes uncalled.
+const HEARTBEAT: Duration = Duration::from_millis(100);
+
+/// What a call may use.
+#[derive(Clone, Default)]
+pub struct Resources {
+    /// 0 means one for each core.
+    pub threads: usize,
+    pub memory_limit: Option<u64>,
+    pub monitor: Option<Monitor>,
+}
+
+/// A lock whose data stays sound when a holder panics.
+pub fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// `0..len` in pieces of `size`.
+pub fn blocks(len: usize, size: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..len).step_by(size).map(move |start| start..(start + size).min(len))
+}
+
+/// The way from the job to the caller's thread: a report goes out, and the job waits for the answer.
+type Link = (Sender<Progress>, Receiver<()>);
+
+/// One call's context.
+pub struct Exec {
+    pub isa: Isa,
+    resources: Resources,
+    pooled: bool,
+    started: Instant,
+    cancelled: AtomicBool,
+    /// The latest state, and when the monitor last ran.
+    state: Mutex<(Progress, Instant)>,
+    seconds: Mutex<[f64; Phase::COUNT]>,
+    link: Mutex<Option<Link>>,
+}
+
+/// Runs `job`, turning a panic on any of its threads into an error.
+pub fn run<R: Send>(resources: Resources, job: impl FnOnce(&Exec) -> Result<R> + Send) -> Result<R> {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let pool = pool::borrow(if resources.threads == 0 { cores() } else { resources.threads });
+    let exec = Exec::new(resources, Isa::best(), pool.is_some());
+    let guarded = || {
+        let outcome = catch_unwind(AssertUnwindSafe(|| job(&exec)));
+        lock(&exec.link).take();
+        outcome.unwrap_or_else(|payload| Err(Error::from_panic(&*payload)))
+    };
+    let Some(pool) = pool else { return guarded() };
+    let mut result = None;
+    pool.in_place_scope(|scope| {
+        let ((report, reports), (answer, answers)) = (channel(), channel());
+        *lock(&exec.link) = Some((report, answers));
+        scope.spawn(|_| result = Some(guarded()));
+        exec.serve(&reports, &answer);
+    });
+    pool::give_back(pool);
+    let value = result.expect("the scope waits for the job")?;
+    exec.check().map(|()| value)
+}
+
+impl Exec {
+    fn new(resources: Resources, isa: Isa, pooled: bool) -> Self {
+        let started = Instant::now();
+        let state = Mutex::new((Progress::default(), started));
+        let (cancelled, seconds, link) = Default::default();
+        Self { isa, resources, pooled, started, cancelled, state, seconds, link }
+    }
+
+    /// A context on this thread for each instruction set that the processor has.
+    #[cfg(test)]
+    pub fn every_path() -> impl Iterator<Item = Exec> {
+        Isa::available().map(|isa| Self::new(Resources::default(), isa, false))
+    }
+
+    #[cfg(test)]
+    pub fn serial() -> Exec {
+        Self::new(Resources::default(), Isa::best(), false)
+    }
+
+    /// Calls the monitor with each report and at each heartbeat, until the job ends.
+    fn serve(&self, reports: &Receiver<Progress>, answer: &Sender<()>) {
+        loop {
+            match reports.recv_timeout(HEARTBEAT) {
+                Ok(progress) => {
+                    self.call_monitor(progress);
+                    answer.send(()).ok();
+                }
+                Err(RecvTimeoutError::Timeout) => self.call_monitor(self.latest()),
+                Err(RecvTimeoutError::Disconnected) => return,
+            }
+        }
+    }
+
+    fn latest(&self) -> Progress {
+        lock(&self.state).0.clone()
+    }
+
+    fn call_monitor(&self, mut progress: Progress) {
+        if let Some(monitor) = &self.resources.monitor
+            && !self.cancelled.load(Relaxed)
+        {
+            progress.seconds = self.started.elapsed().as_secs_f64();
+            // Set first, so that a monitor that panics also ends the job.
+            let unwinding = CancelOnDrop(&self.cancelled);
+            if lock(monitor)(&progress).is_continue() {
+                std::mem::forget(unwinding);
+            }
+            lock(&self.state).1 = Instant::now();
+        }
+    }
+
+    /// An error once the monitor has asked to stop.
+    pub fn check(&self) -> Result<()> {
+        if !self.pooled && self.monitored() && lock(&self.state).1.elapsed() >= HEARTBEAT {
+            self.call_monitor(self.latest());
+        }
+        ensure!(!self.cancelled.load(Relaxed), Cancelled, "the monitor cancelled the call");
+        Ok(())
+    }
+
+    /// The number of threads. Only work whose result does not depend on how it is cut may be cut by this.
+    pub fn threads(&self) -> usize {
+        if self.pooled { rayon::current_num_threads() } else { 1 }
+    }
+
+    pub fn monitored(&self) -> bool {
+        self.resources.monitor.is_some()
+    }
+
+    /// Changes what the next heartbeats say.
+    pub fn update(&self, change: impl FnOnce(&mut Progress)) {
+        change(&mut lock(&self.state).0);
+    }
+
+    /// Calls the monitor now, with the latest state as `event` amends it, and waits for its answer.
+    pub fn report(&self, event: impl FnOnce(&mut Progress)) -> Result<()> {
+        if self.monitored() {
+            let mut progress = self.latest();
+            event(&mut progress);
+            match &*lock(&self.link) {
+                Some((report, answers)) => drop(report.send(progress).map(|()| answers.recv())),
+                None => self.call_monitor(progress),
+            }
+        }
+        self.check()
+    }
+
+    /// Runs `work` as a phase: the monitor hears of it, and its time is counted.
+    pub fn phase<R>(&self, phase: Phase, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        let outer = self.latest();
+        self.update(|state| (state.phase, state.fraction) = (phase, 0.0));
+        self.report(|_| ())?;
+        let (start, counted) = (Instant::now(), self.seconds().iter().sum::<f64>());
+        let result = work();
+        let nested = self.seconds().iter().sum::<f64>() - counted;
+        lock(&self.seconds)[phase as usize] += start.elapsed().as_secs_f64() - nested;
+        if outer.phase != Phase::Input {
+            self.update(|state| (state.phase, state.fraction) = (outer.phase, outer.fraction));
+        }
+        result
+    }
+
+    /// The seconds that this call has spent in each phase.
+    pub fn seconds(&self) -> [f64; Phase::COUNT] {
+        *lock(&self.seconds)
+    }
+
+    /// Checks that `bytes` may be allocated beside the `held` bytes that the job already has.
+    pub fn require(&self, held: f64, bytes: f64, job: &str, way_out: &str) -> Result<()> {
+        memory::require(self.resources.memory_limit, held, bytes, job, way_out)
+    }
+
+    /// `work` on each item, on all threads, with the results in order. For work too short to be worth cancelling.
+    pub fn map<I: Send, R: Send>(&self, items: impl IntoIterator<Item = I>, work: impl Fn(I) -> R + Sync) -> Vec<R> {
+        let mut slots: Vec<(Option<I>, Option<R>)> = items.into_iter().map(|item| (Some(item), None)).collect();
+        let cells: Vec<_> = slots.iter_mut().map(Mutex::new).collect();
+        self.each_index(cells.len(), &|index| {
+            let mut slot = lock(&cells[index]);
+            slot.1 = slot.0.take().map(&work);
+        });
+        slots.into_iter().filter_map(|slot| slot.1).collect()
+    }
+
+    /// Kept free of generics, so that rayon's machinery is compiled once.
+    fn each_index(&self, count: usize, work: &(dyn Fn(usize) + Sync)) {
+        if self.pooled && count > 1 {
+            (0..count).into_par_iter().with_max_len(1).for_each(work);
+        } else {
+            (0..count).for_each(work);
+        }
+    }
+
+    /// As [`Exec::map`], for work that may fail or be cancelled between items.
+    pub fn try_map<I: Send, R: Send>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        work: impl Fn(I) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        self.map(items, |item| self.check().and_then(|()| work(item))).into_iter().collect()
+    }
+
+    /// As [`Exec::try_map`], for the loop that makes up most of a phase: each item advances the fraction done.
+    pub fn try_map_tracked<I: Send, R: Send>(
+        &self,
+        items: impl IntoIterator<Item = I>,
+        work: impl Fn(I) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let items: Vec<I> = items.into_iter().collect();
+        let share = (1.0 - self.latest().fraction) / items.len() as f64;
+        self.try_map(items, |item| {
+            let result = work(item);
+            self.update(|state| state.fraction = (state.fraction + share).min(1.0));
+            result
+        })
+    }
+}
+
+struct CancelOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for CancelOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ErrorKind;
+    use std::ops::ControlFlow;
+    use std::sync::Arc;
+
+    #[test]
+    fn a_panic_on_a_worker_is_an_error_and_the_pool_lives_on() {
+        let resources = Resources { threads: 3, ..Resources::default() };
+        let failed = run(resources.clone(), |exec| Ok(exec.map(0..64, |i| assert!(i != 40, "forced"))));
+        let error = failed.unwrap_err();
+        assert!(error.kind() == ErrorKind::Internal && error.to_string().contains("forced"));
+        assert_eq!(run(resources, |exec| Ok(exec.map(0..4, |i| i * i))).unwrap(), [0, 1, 4, 9]);
+    }
+
+    #[test]
+    fn a_silent_job_is_monitored_and_cancelled_with_or_without_threads() {
+        let caller = std::thread::current().id();
+        let monitor: Monitor = Arc::new(Mutex::new(move |_: &Progress| {
+            assert_eq!(std::thread::current().id(), caller);
+            ControlFlow::Break(())
+        }));
+        let resources = Resources { monitor: Some(monitor), ..Resources::default() };
+        let wait = |exec: &Exec| {
+            (0..60_000).try_for_each(|_| {
+                std::thread::sleep(Duration::from_millis(1));
+                exec.check()
+            })
+        };
+        assert_eq!(run(resources.clone(), wait).unwrap_err().kind(), ErrorKind::Cancelled);
+        assert_eq!(wait(&Exec::new(resources, Isa::best(), false)).unwrap_err().kind(), ErrorKind::Cancelled);
+    }
+}

@@ -1,0 +1,41 @@
+//! Thread pools of our own. A call borrows a whole pool, so two calls never wait for each other.
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::cell::Cell;
+use std::sync::Mutex;
+
+/// Idle pools kept for the next calls; further ones end their threads.
+const IDLE_POOLS: usize = 2;
+
+/// Each pool with the process that made it. It is only ever tried, never waited for: after a fork, the thread that
+/// held it may not exist.
+static IDLE: Mutex<Vec<(u32, ThreadPool)>> = Mutex::new(Vec::new());
+
+thread_local! {
+    /// Whether this thread is working for the library.
+    pub static IN_LIBRARY: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A pool of `threads` threads, or `None` if the system will not start them.
+pub fn borrow(threads: usize) -> Option<ThreadPool> {
+    if let Ok(mut idle) = IDLE.try_lock() {
+        // A pool inherited through a fork has no threads, and dropping it could wait on their locks.
+        idle.extract_if(.., |(process, _)| *process != std::process::id()).for_each(std::mem::forget);
+        if let Some(at) = idle.iter().position(|(_, pool)| pool.current_num_threads() == threads) {
+            return Some(idle.remove(at).1);
+        }
+    }
+    let builder = ThreadPoolBuilder::new().num_threads(threads).thread_name(|i| format!("spectral-{i}"));
+    builder.start_handler(|_| IN_LIBRARY.set(true)).build().ok()
+}
+
+pub fn give_back(pool: ThreadPool) {
+    if let Ok(mut idle) = IDLE.try_lock()
+        && idle.iter().all(|(process, _)| *process == std::process::id())
+    {
+        if idle.len() == IDLE_POOLS {
+            idle.remove(0);
+        }
+        idle.push((std::process::id(), pool));
+    }
+}

@@ -1,0 +1,70 @@
+//! A slice of any of the number types that callers may pass.
+
+/// A number type that a matrix may hold: `f64`, `f32`, `i32`, `i64` or `u8`.
+pub trait Element: sealed::Sealed {}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Elements<'a> {
+    F64(&'a [f64]),
+    F32(&'a [f32]),
+    I32(&'a [i32]),
+    I64(&'a [i64]),
+    U8(&'a [u8]),
+}
+
+mod sealed {
+    pub trait Sealed: Copy {
+        fn wrap(values: &[Self]) -> super::Elements<'_>;
+        fn to_f64(self) -> f64;
+    }
+}
+use sealed::Sealed;
+
+macro_rules! elements {
+    ($($type:ty => $variant:ident),*) => {
+        $(
+            impl Element for $type {}
+            impl Sealed for $type {
+                fn wrap(values: &[Self]) -> Elements<'_> {
+                    Elements::$variant(values)
+                }
+                #[inline]
+                fn to_f64(self) -> f64 {
+                    self as f64
+                }
+            }
+        )*
+
+        impl<'a> Elements<'a> {
+            pub fn of<T: Element>(values: &'a [T]) -> Self {
+                T::wrap(values)
+            }
+
+            pub fn len(self) -> usize {
+                match self { $(Self::$variant(values) => values.len()),* }
+            }
+
+            #[inline]
+            pub fn get(self, at: usize) -> f64 {
+                match self { $(Self::$variant(values) => values[at].to_f64()),* }
+            }
+
+            /// Fills `out` with the elements from `start` on, `stride` apart.
+            pub fn read(self, start: usize, stride: isize, out: &mut [f64]) {
+                match self { $(Self::$variant(values) => read(values, start, stride, out)),* }
+            }
+        }
+    };
+}
+
+elements!(f64 => F64, f32 => F32, i32 => I32, i64 => I64, u8 => U8);
+
+fn read<T: Element>(values: &[T], start: usize, stride: isize, out: &mut [f64]) {
+    if stride == 1 {
+        out.iter_mut().zip(&values[start..]).for_each(|(out, value)| *out = value.to_f64());
+    } else {
+        for (i, out) in out.iter_mut().enumerate() {
+            *out = values[start.wrapping_add_signed(i as isize * stride)].to_f64();
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! A strided view of a dense matrix.
+
+use super::{Element, Elements, Subject};
+use crate::error::{Result, ensure, error};
+use crate::exec::{Exec, blocks};
+use crate::linalg::csr::Csr;
+
+/// The order of a matrix's entries in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// Row after row, as in C. For a sparse matrix, compressed rows.
+    RowMajor,
+    /// Column after column, as in R and Julia. For a sparse matrix, compressed columns.
+    ColumnMajor,
+}
+
+/// A borrowed dense matrix. A point is a row.
+#[derive(Clone, Copy, Debug)]
+pub struct Matrix<'a> {
+    elements: Elements<'a>,
+    origin: usize,
+    pub(crate) rows: usize,
+    pub(crate) cols: usize,
+    strides: [isize; 2],
+}
+
+impl<'a> Matrix<'a> {
+    /// A view of exactly `rows` × `cols` contiguous values.
+    pub fn new<T: Element>(data: &'a [T], rows: usize, cols: usize, layout: Layout) -> Result<Self> {
+        let len = data.len();
+        ensure!(
+            rows.checked_mul(cols) == Some(len),
+            InvalidArgument,
+            "{len} values do not make a {rows} x {cols} matrix"
+        );
+        let strides = if layout == Layout::RowMajor { [cols as isize, 1] } else { [1, rows as isize] };
+        Self::strided(data, 0, rows, cols, strides)
+    }
+
+    /// A view whose entry (i, j) is `data[origin + i * strides[0] + j * strides[1]]`.
+    pub fn strided<T: Element>(
+        data: &'a [T],
+        origin: usize,
+        rows: usize,
+        cols: usize,
+        strides: [isize; 2],
+    ) -> Result<Self> {
+        Self::view(Elements::of(data), origin, rows, cols, strides)
+    }
+
+    pub(crate) fn view(
+        elements: Elements<'a>,
+        origin: usize,
+        rows: usize,
+        cols: usize,
+        strides: [isize; 2],
+    ) -> Result<Self> {
+        let (before, len) = Self::footprint(rows, cols, strides)?;
+        let fits = origin
+            .checked_sub(before)
+            .and_then(|start| start.checked_add(len))
+            .is_some_and(|end| end <= elements.len());
+        ensure!(fits, InvalidArgument, "a {rows} x {cols} matrix with strides {strides:?} reaches outside its data");
+        Ok(Self { elements, origin, rows, cols, strides })
+    }
+
+    /// How many elements a view reaches before its entry (0, 0), and how many it spans in all.
+    pub(crate) fn footprint(rows: usize, cols: usize, strides: [isize; 2]) -> Result<(usize, usize)> {
+        if rows == 0 || cols == 0 {
+            return Ok((0, 0));
+        }
+        let reach = [(rows - 1) as i128 * strides[0] as i128, (cols - 1) as i128 * strides[1] as i128];
+        let len = reach[0].abs().saturating_add(reach[1].abs()).saturating_add(1);
+        if len > isize::MAX as i128 / 8 {
+            let bytes = crate::exec::memory::describe(len as f64 * 8.0);
+            return Err(error!(
+                InvalidArgument,
+                "a {rows} x {cols} matrix with strides {strides:?} would span {bytes}"
+            ));
+        }
+        Ok((-(reach[0].min(0) + reach[1].min(0)) as usize, len as usize))
+    }
+
+    pub(crate) fn transposed(self) -> Self {
+        Self { rows: self.cols, cols: self.rows, strides: [self.strides[1], self.strides[0]], ..self }
+    }
+
+    /// Copies the first `out.len()` entries of a row.
+    pub(crate) fn read_row(&self, row: usize, out: &mut [f64]) {
+        self.elements.read(self.origin.wrapping_add_signed(row as isize * self.strides[0]), self.strides[1], out);
+    }
+
+    /// As [`Matrix::read_row`], with every value checked.
+    pub(crate) fn read_checked(&self, subject: Subject, row: usize, out: &mut [f64]) -> Result<()> {
+        self.read_row(row, out);
+        if out.iter().fold(true, |all, &value| all & subject.allows(value)) {
+            return Ok(());
+        }
+        out.iter().enumerate().try_for_each(|(col, &value)| subject.check_value(value, row, col))
+    }
+
+    /// The positive entries of a square matrix, off the diagonal.
+    pub(crate) fn off_diagonal(&self, exec: &Exec, subject: Subject, bytes_per_entry: f64) -> Result<Csr<f64>> {
+        subject.check_square(self.rows, self.cols)?;
+        let counts = exec.try_map(blocks(self.rows, 64), |rows| {
+            let mut values = vec![0.0; self.cols];
+            let count = |row| {
+                self.read_checked(subject, row, &mut values)?;
+                Ok(values.iter().filter(|&&value| value > 0.0).count() - usize::from(values[row] > 0.0))
+            };
+            rows.map(count).collect::<Result<Vec<usize>>>()
+        })?;
+        let counts = counts.concat();
+        let job = format!("a dense matrix of {} for {} points", subject.name, self.rows);
+        exec.require(0.0, bytes_per_entry * counts.iter().sum::<usize>() as f64, &job, "pass a sparse matrix")?;
+        let scratch = || vec![0.0; self.cols];
+        Csr::build(exec, counts, scratch, |dense, row, indices, values| {
+            self.read_row(row, dense);
+            let entries = dense.iter().enumerate().filter(|&(col, &value)| col != row && value > 0.0);
+            for ((index, slot), (col, &value)) in indices.iter_mut().zip(values).zip(entries) {
+                (*index, *slot) = (col as u32, value);
+            }
+            Ok(indices.len())
+        })
+    }
+}

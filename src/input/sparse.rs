@@ -1,0 +1,147 @@
+//! A view of a compressed sparse matrix, and its checked, clean copy.
+
+use super::{Element, Elements, Layout, Subject};
+use crate::error::{Result, ensure};
+use crate::exec::Exec;
+use crate::linalg::csr::Csr;
+
+/// A borrowed sparse matrix with compressed rows or columns. Its indices may be unsorted or repeated.
+#[derive(Clone, Copy, Debug)]
+pub struct SparseMatrix<'a> {
+    pub(crate) rows: usize,
+    pub(crate) cols: usize,
+    offsets: Elements<'a>,
+    indices: Elements<'a>,
+    values: Elements<'a>,
+    index_base: usize,
+    layout: Layout,
+}
+
+impl<'a> SparseMatrix<'a> {
+    /// A view whose row (or column) i holds the entries `offsets[i]..offsets[i + 1]`. `I` is `i32` or `i64`, and
+    /// offsets and indices both count from `index_base`, which is 0 or 1. The entries are checked when they are read.
+    pub fn new<I: Element, T: Element>(
+        shape: [usize; 2],
+        offsets: &'a [I],
+        indices: &'a [I],
+        values: &'a [T],
+        index_base: usize,
+        layout: Layout,
+    ) -> Result<Self> {
+        Self::view(shape, [Elements::of(offsets), Elements::of(indices), Elements::of(values)], index_base, layout)
+    }
+
+    pub(crate) fn view(
+        shape: [usize; 2],
+        arrays: [Elements<'a>; 3],
+        index_base: usize,
+        layout: Layout,
+    ) -> Result<Self> {
+        let ([rows, cols], [offsets, indices, values]) = (shape, arrays);
+        let (lines, count) = (if layout == Layout::RowMajor { rows } else { cols }, offsets.len());
+        ensure!(
+            matches!(offsets, Elements::I32(_) | Elements::I64(_)),
+            InvalidArgument,
+            "index_type must be I32 or I64"
+        );
+        ensure!(index_base <= 1, InvalidArgument, "index_base must be 0 or 1, not {index_base}");
+        ensure!(
+            lines.checked_add(1) == Some(count),
+            InvalidArgument,
+            "{count} offsets do not fit a {rows} x {cols} matrix"
+        );
+        ensure!(
+            indices.len() == values.len(),
+            InvalidArgument,
+            "there are {} indices for {} values",
+            indices.len(),
+            values.len()
+        );
+        Ok(Self { rows, cols, offsets, indices, values, index_base, layout })
+    }
+
+    pub(crate) fn entries(&self) -> usize {
+        self.values.len()
+    }
+
+    fn checked_offsets(&self, subject: Subject) -> Result<Vec<usize>> {
+        let (name, base, entries) = (subject.name, self.index_base as f64, self.entries());
+        let mut offsets = Vec::with_capacity(self.offsets.len());
+        for line in 0..self.offsets.len() {
+            let (offset, place) = (self.offsets.get(line), line + subject.base);
+            match offsets.last() {
+                None => {
+                    ensure!(
+                        offset == base,
+                        InvalidData,
+                        "offset {place} of the {name} is {offset}, but must be {base}"
+                    );
+                }
+                Some(&last) => {
+                    let last = last as f64 + base;
+                    ensure!(offset >= last, InvalidData, "offset {place} of the {name} falls from {last} to {offset}");
+                }
+            }
+            let at = (offset - base) as usize;
+            let in_range = if line + 1 == self.offsets.len() { at == entries } else { at <= entries };
+            ensure!(in_range, InvalidData, "offset {place} of the {name} is {offset}, but there are {entries} entries");
+            offsets.push(at);
+        }
+        Ok(offsets)
+    }
+
+    /// Compressed rows, each sorted, with repeated entries joined by `merge` and only those that `keep(row, column,
+    /// value)` allows. The caller has checked the shape.
+    pub(crate) fn cleaned(
+        &self,
+        exec: &Exec,
+        subject: Subject,
+        merge: fn(f64, f64) -> f64,
+        keep: fn(usize, usize, f64) -> bool,
+    ) -> Result<Csr<f64>> {
+        let offsets = self.checked_offsets(subject)?;
+        let by_rows = self.layout == Layout::RowMajor;
+        let (limit, line_name) = if by_rows { (self.cols, "row") } else { (self.rows, "column") };
+        let place = |line, index| if by_rows { (line, index) } else { (index, line) };
+        let lengths = offsets.windows(2).map(|ends| ends[1] - ends[0]);
+        let lines = Csr::build(exec, lengths, Vec::new, |entries: &mut Vec<(usize, f64)>, line, indices, values| {
+            entries.clear();
+            for at in offsets[line]..offsets[line + 1] {
+                let (index, first) = (self.indices.get(at), self.index_base);
+                ensure!(
+                    index >= first as f64 && index < (limit + first) as f64,
+                    InvalidData,
+                    "entry {} of the {}, in {line_name} {}, has the index {index}, outside {first} to {}",
+                    at + subject.base,
+                    subject.name,
+                    line + subject.base,
+                    limit + first - 1
+                );
+                entries.push((index as usize - first, self.values.get(at)));
+                let (row, col) = place(line, index as usize - first);
+                subject.check_value(self.values.get(at), row, col)?;
+            }
+            entries.sort_by_key(|entry| entry.0);
+            let mut count = 0;
+            for repeats in entries.chunk_by(|a, b| a.0 == b.0) {
+                let value = repeats[1..].iter().fold(repeats[0].1, |all, entry| merge(all, entry.1));
+                let (row, col) = place(line, repeats[0].0);
+                subject.check_value(value, row, col)?;
+                if keep(row, col, value) {
+                    (indices[count], values[count]) = (repeats[0].0 as u32, value);
+                    count += 1;
+                }
+            }
+            Ok(count)
+        })?;
+        if by_rows { Ok(lines) } else { lines.transposed(exec, self.rows) }
+    }
+
+    /// The positive entries of a square matrix, off the diagonal, with repeats added up.
+    pub(crate) fn off_diagonal(&self, exec: &Exec, subject: Subject, bytes_per_entry: f64) -> Result<Csr<f64>> {
+        subject.check_square(self.rows, self.cols)?;
+        let job = format!("a sparse matrix of {} {}", self.entries(), subject.name);
+        exec.require(0.0, bytes_per_entry * (self.entries() + self.rows) as f64, &job, "pass fewer entries")?;
+        self.cleaned(exec, subject, |a, b| a + b, |row, col, value| row != col && value > 0.0)
+    }
+}

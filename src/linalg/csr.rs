@@ -1,0 +1,332 @@
+//! Compressed sparse rows, and the rearrangements that turn neighbour lists into a symmetric graph.
+
+use crate::error::Result;
+use crate::exec::{Exec, memory};
+use crate::simd::Real;
+use std::ops::Range;
+
+/// Entries in one block of parallel work: some tens of microseconds.
+const BLOCK_ENTRIES: usize = 1 << 15;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Csr<T> {
+    pub offsets: Vec<usize>,
+    pub indices: Vec<u32>,
+    pub values: Vec<T>,
+}
+
+/// Some consecutive rows of a [`Csr`], open for writing.
+pub struct RowsMut<'a, T> {
+    pub rows: Range<usize>,
+    offsets: &'a [usize],
+    pub indices: &'a mut [u32],
+    pub values: &'a mut [T],
+}
+
+impl<T> RowsMut<'_, T> {
+    pub fn row(&mut self, row: usize) -> (&mut [u32], &mut [T]) {
+        let base = self.offsets[self.rows.start];
+        let span = self.offsets[row] - base..self.offsets[row + 1] - base;
+        (&mut self.indices[span.clone()], &mut self.values[span])
+    }
+}
+
+/// Cuts `values` into the pieces whose lengths are given.
+pub fn split<T>(mut values: &mut [T], lengths: impl IntoIterator<Item = usize>) -> Vec<&mut [T]> {
+    lengths.into_iter().map(|length| values.split_off_mut(..length).expect("the pieces fit")).collect()
+}
+
+/// The inverse of a permutation.
+pub fn invert(order: &[u32]) -> Vec<u32> {
+    let mut inverse = vec![0; order.len()];
+    for (new, &old) in order.iter().enumerate() {
+        inverse[old as usize] = new as u32;
+    }
+    inverse
+}
+
+impl<T: Real> Csr<T> {
+    /// Rows of the given lengths, filled with zeros.
+    pub fn with_lengths(lengths: impl IntoIterator<Item = usize>) -> Result<Self> {
+        let mut total = 0;
+        let ends = lengths.into_iter().map(|length| {
+            total += length;
+            total
+        });
+        let offsets = std::iter::once(0).chain(ends).collect();
+        Ok(Self { offsets, indices: memory::zeros(total)?, values: memory::zeros(total)? })
+    }
+
+    /// Builds each row in parallel. `fill` writes at most the row's `room` entries, and returns how many.
+    /// `scratch` makes working space for a block of rows.
+    pub fn build<S>(
+        exec: &Exec,
+        room: impl IntoIterator<Item = usize>,
+        scratch: impl Fn() -> S + Sync,
+        fill: impl Fn(&mut S, usize, &mut [u32], &mut [T]) -> Result<usize> + Sync,
+    ) -> Result<Self> {
+        let mut csr = Self::with_lengths(room)?;
+        csr.rewrite(exec, scratch, fill)?;
+        Ok(csr)
+    }
+
+    /// Rewrites each row in place and in parallel, keeping as many entries as `change` returns.
+    pub fn rewrite<S>(
+        &mut self,
+        exec: &Exec,
+        scratch: impl Fn() -> S + Sync,
+        change: impl Fn(&mut S, usize, &mut [u32], &mut [T]) -> Result<usize> + Sync,
+    ) -> Result<()> {
+        let blocks = self.blocks(BLOCK_ENTRIES);
+        let lengths = exec.try_map(self.split_rows(blocks), |mut block| {
+            let (mut scratch, rows) = (scratch(), block.rows.clone());
+            let rewrite = |row| {
+                let (indices, values) = block.row(row);
+                change(&mut scratch, row, indices, values)
+            };
+            rows.map(rewrite).collect::<Result<Vec<usize>>>()
+        })?;
+        self.shorten_rows(lengths.into_iter().flatten());
+        Ok(())
+    }
+
+    fn shorten_rows(&mut self, lengths: impl Iterator<Item = usize>) {
+        let mut end = 0;
+        for (row, length) in lengths.enumerate() {
+            let start = std::mem::replace(&mut self.offsets[row], end);
+            if start != end {
+                self.indices.copy_within(start..start + length, end);
+                self.values.copy_within(start..start + length, end);
+            }
+            end += length;
+        }
+        let rows = self.rows();
+        self.offsets[rows] = end;
+        self.indices.truncate(end);
+        self.values.truncate(end);
+        self.indices.shrink_to_fit();
+        self.values.shrink_to_fit();
+    }
+
+    pub fn rows(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    #[inline]
+    pub fn span(&self, row: usize) -> Range<usize> {
+        self.offsets[row]..self.offsets[row + 1]
+    }
+
+    pub fn lengths(&self) -> impl Iterator<Item = usize> + '_ {
+        self.offsets.windows(2).map(|ends| ends[1] - ends[0])
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, T)> + Clone + '_ {
+        let span = self.span(row);
+        self.indices[span.clone()].iter().zip(&self.values[span]).map(|(&index, &value)| (index as usize, value))
+    }
+
+    pub fn bytes(&self) -> f64 {
+        (8 * self.offsets.len() + (4 + size_of::<T>()) * self.indices.len()) as f64
+    }
+
+    /// Ranges of rows that hold about `entries` entries each.
+    pub fn blocks(&self, entries: usize) -> Vec<Range<usize>> {
+        let (mut blocks, mut start) = (Vec::new(), 0);
+        while start < self.rows() {
+            let full = self.offsets[start] + entries;
+            let end = (start + self.offsets[start..].partition_point(|&at| at < full)).min(self.rows());
+            blocks.push(start..end);
+            start = end;
+        }
+        blocks
+    }
+
+    /// `work` on blocks of rows in parallel, each with its part of `out`, which has `width` values a row.
+    pub fn map_rows<O: Send, R: Send>(
+        &self,
+        exec: &Exec,
+        out: &mut [O],
+        width: usize,
+        work: impl Fn(Range<usize>, &mut [O]) -> R + Sync,
+    ) -> Result<Vec<R>> {
+        let blocks = self.blocks(BLOCK_ENTRIES);
+        let parts = split(out, blocks.iter().map(|rows| rows.len() * width));
+        exec.try_map(blocks.into_iter().zip(parts), |(rows, out)| Ok(work(rows, out)))
+    }
+
+    pub fn split_rows(&mut self, blocks: Vec<Range<usize>>) -> Vec<RowsMut<'_, T>> {
+        let offsets = &self.offsets[..];
+        let sizes = || blocks.iter().map(|rows| offsets[rows.end] - offsets[rows.start]);
+        let parts = split(&mut self.indices, sizes()).into_iter().zip(split(&mut self.values, sizes()));
+        blocks
+            .into_iter()
+            .zip(parts)
+            .map(|(rows, (indices, values))| RowsMut { rows, offsets, indices, values })
+            .collect()
+    }
+
+    pub fn convert<U: Real>(self, change: impl Fn(T) -> U) -> Result<Csr<U>> {
+        let mut values = memory::zeros(self.values.len())?;
+        values.iter_mut().zip(&self.values).for_each(|(new, &old)| *new = change(old));
+        Ok(Csr { offsets: self.offsets, indices: self.indices, values })
+    }
+
+    /// The matrix whose point i is this one's point `order[i]`, with each row sorted.
+    pub fn renumbered(&self, exec: &Exec, order: &[u32]) -> Result<Self> {
+        let position = invert(order);
+        let lengths = order.iter().map(|&old| self.span(old as usize).len());
+        Self::build(exec, lengths, Vec::new, |keys: &mut Vec<u64>, row, indices, values| {
+            let span = self.span(order[row] as usize);
+            let keyed = self.indices[span.clone()].iter().zip(0..);
+            keys.clear();
+            keys.extend(keyed.map(|(&old, at): (_, u64)| u64::from(position[old as usize]) << 32 | at));
+            keys.sort_unstable();
+            for ((index, value), key) in indices.iter_mut().zip(values).zip(keys.iter()) {
+                (*index, *value) = ((key >> 32) as u32, self.values[span.start + *key as u32 as usize]);
+            }
+            Ok(keys.len())
+        })
+    }
+
+    fn column_counts(&self, cols: usize) -> Vec<usize> {
+        let mut counts = vec![0; cols];
+        self.indices.iter().for_each(|&index| counts[index as usize] += 1);
+        counts
+    }
+
+    /// Writes each column of this matrix, whose rows are sorted, to the front of that row of `out`.
+    fn scatter_columns(&self, exec: &Exec, out: &mut Self) -> Result<()> {
+        // Every part scans all rows for its own columns, so more parts than threads would only add work.
+        let parts = out.blocks((out.indices.len() / exec.threads().min(8) + 1).max(BLOCK_ENTRIES));
+        exec.try_map(out.split_rows(parts), |part| {
+            let (first, end) = (part.rows.start, part.rows.end);
+            let mut next: Vec<usize> = part.offsets[first..end].iter().map(|at| at - part.offsets[first]).collect();
+            for row in 0..self.rows() {
+                if row % 4096 == 0 {
+                    exec.check()?;
+                }
+                let (indices, values) = (&self.indices[self.span(row)], &self.values[self.span(row)]);
+                let from = indices.partition_point(|&index| (index as usize) < first);
+                let to = indices.partition_point(|&index| (index as usize) < end);
+                for (&index, &value) in indices[from..to].iter().zip(&values[from..to]) {
+                    let at = &mut next[index as usize - first];
+                    (part.indices[*at], part.values[*at]) = (row as u32, value);
+                    *at += 1;
+                }
+            }
+            Ok(())
+        })?;
+        Ok(())
+    }
+
+    /// The transpose of this matrix, which has `cols` columns and sorted rows.
+    pub fn transposed(&self, exec: &Exec, cols: usize) -> Result<Self> {
+        let mut out = Self::with_lengths(self.column_counts(cols))?;
+        self.scatter_columns(exec, &mut out)?;
+        Ok(out)
+    }
+
+    /// `combine(wₙₘ, wₘₙ)` wherever either is stored, with 0 for the absent one. The rows must be sorted.
+    pub fn symmetrized(&self, exec: &Exec, combine: impl Fn(T, T) -> T + Sync) -> Result<Self> {
+        let incoming = self.column_counts(self.rows());
+        let mut out = Self::with_lengths(self.lengths().zip(&incoming).map(|(own, incoming)| own + incoming))?;
+        self.scatter_columns(exec, &mut out)?;
+        type Lists<T> = [(Vec<u32>, Vec<T>); 2];
+        out.rewrite(exec, Lists::<T>::default, |lists, row, indices, values| {
+            let own = (&self.indices[self.span(row)], &self.values[self.span(row)]);
+            let sources = [own, (&indices[..incoming[row]], &values[..incoming[row]])];
+            for (list, source) in lists.iter_mut().zip(sources) {
+                // A sentinel ends each list, so that the merge needs no branch.
+                list.0.clear();
+                list.0.extend_from_slice(source.0);
+                list.0.push(u32::MAX);
+                list.1.clear();
+                list.1.extend_from_slice(source.1);
+                list.1.push(T::zero());
+            }
+            let [own, other] = lists;
+            let (mut a, mut b, mut count) = (0, 0, 0);
+            loop {
+                let (i, j) = (own.0[a], other.0[b]);
+                if i.min(j) == u32::MAX {
+                    return Ok(count);
+                }
+                let share = [T::zero(), T::one()];
+                indices[count] = i.min(j);
+                values[count] = combine(own.1[a] * share[usize::from(i <= j)], other.1[b] * share[usize::from(j <= i)]);
+                a += usize::from(i <= j);
+                b += usize::from(j <= i);
+                count += 1;
+            }
+        })?;
+        Ok(out)
+    }
+
+    /// Each row's `count` largest positive entries, in their present order. Earlier ones win ties.
+    pub fn strongest(&self, exec: &Exec, count: usize) -> Result<Self> {
+        let room = self.lengths().map(|length| length.min(count));
+        Self::build(exec, room, Vec::new, |keys: &mut Vec<u32>, row, indices, values| {
+            // The bits of a non-negative f32 sort as its value does.
+            let key = |value: T| (value.wide() as f32).to_bits();
+            let (mut least, mut ties) = (0, 0);
+            if count > 0 && self.span(row).len() > count {
+                keys.clear();
+                keys.extend(self.values[self.span(row)].iter().map(|&value| !key(value)));
+                let (larger, &mut last, _) = keys.select_nth_unstable(count - 1);
+                least = !last;
+                ties = if least == 0 { 0 } else { 1 + larger.iter().filter(|&&other| other == last).count() };
+            }
+            let mut kept = 0;
+            for (index, value) in self.row(row) {
+                if kept < indices.len() && key(value) >= least && (key(value) > least || ties > 0) {
+                    ties -= usize::from(key(value) == least);
+                    (indices[kept], values[kept]) = (index as u32, value);
+                    kept += 1;
+                }
+            }
+            Ok(kept)
+        })
+    }
+}
+
+#[cfg(test)]
+impl Csr<f64> {
+    /// The positive entries of a square matrix.
+    pub fn from_fn(n: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let mut csr = Csr { offsets: vec![0], indices: Vec::new(), values: Vec::new() };
+        for i in 0..n {
+            for j in (0..n).filter(|&j| entry(i, j) > 0.0) {
+                csr.indices.push(j as u32);
+                csr.values.push(entry(i, j));
+            }
+            csr.offsets.push(csr.indices.len());
+        }
+        csr
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn entry(i: usize, j: usize) -> f64 {
+        ((i * 7 + j * 13 + i * j) % 11).saturating_sub(6) as f64
+    }
+
+    #[test]
+    fn rearrangements_match_their_definitions() {
+        let (exec, n) = (Exec::serial(), 400);
+        let csr = Csr::from_fn(n, entry);
+        assert_eq!(csr.transposed(&exec, n).unwrap(), Csr::from_fn(n, |i, j| entry(j, i)));
+        let combined = csr.symmetrized(&exec, |a, b| a + 10.0 * b).unwrap();
+        assert_eq!(combined, Csr::from_fn(n, |i, j| entry(i, j) + 10.0 * entry(j, i)));
+        let order: Vec<u32> = (0..n as u32).map(|i| i * 7 % n as u32).collect();
+        let renumbered = Csr::from_fn(n, |i, j| entry(order[i] as usize, order[j] as usize));
+        assert_eq!(csr.renumbered(&exec, &order).unwrap(), renumbered);
+        let rank = |i, j| (0..n).filter(|&k| (entry(i, k), j) > (entry(i, j), k)).count();
+        let strongest = Csr::from_fn(n, |i, j| if rank(i, j) < 50 { entry(i, j) } else { 0.0 });
+        assert_eq!(csr.strongest(&exec, 50).unwrap(), strongest);
+    }
+}

@@ -1,0 +1,126 @@
+//! A weighted graph as the pair loops read it: f32 weights of at most 1, to halve the memory traffic.
+
+use super::csr::Csr;
+use crate::error::Result;
+use crate::exec::{Exec, memory};
+
+/// Smaller f32 weights are stored as 0, since subnormal products are slow.
+pub const NEGLIGIBLE: f64 = 1e-25;
+
+pub fn narrow(weight: f64) -> f32 {
+    if weight < NEGLIGIBLE { 0.0 } else { weight as f32 }
+}
+
+pub struct Graph {
+    pub csr: Csr<f32>,
+    /// A caller's weights in full, for double precision. Empty where the f32 weights are the weights.
+    pub precise: Vec<f64>,
+    /// The sum of each row.
+    pub degrees: Vec<f64>,
+    /// The sum of all weights.
+    pub total: f64,
+}
+
+impl Graph {
+    pub fn new(exec: &Exec, csr: Csr<f32>, precise: Vec<f64>) -> Result<Self> {
+        let mut degrees = memory::zeros(csr.rows())?;
+        csr.map_rows(exec, &mut degrees, 1, |rows, degrees| {
+            for (row, degree) in rows.zip(degrees) {
+                *degree = match precise.is_empty() {
+                    true => super::vector::sum(&csr.values[csr.span(row)]),
+                    false => super::vector::sum(&precise[csr.span(row)]),
+                };
+            }
+        })?;
+        let total = super::vector::sum(&degrees);
+        Ok(Self { csr, precise, degrees, total })
+    }
+
+    pub fn from_precise(exec: &Exec, csr: Csr<f64>) -> Result<Self> {
+        let precise = memory::copy(&csr.values)?;
+        Self::new(exec, csr.convert(narrow)?, precise)
+    }
+
+    pub fn points(&self) -> usize {
+        self.csr.rows()
+    }
+
+    #[inline]
+    pub fn weight(&self, entry: usize) -> f64 {
+        if self.precise.is_empty() { self.csr.values[entry].into() } else { self.precise[entry] }
+    }
+
+    #[inline]
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
+        self.csr.span(row).map(|entry| (self.csr.indices[entry] as usize, self.weight(entry)))
+    }
+
+    /// The same edges with the weights `change(row, column, weight)`.
+    pub fn reweighted(&self, exec: &Exec, change: impl Fn(usize, usize, f64) -> f64 + Sync) -> Result<Csr<f64>> {
+        Csr::build(exec, self.csr.lengths(), Vec::<()>::new, |_, row, indices, values| {
+            for (at, (column, weight)) in self.row(row).enumerate() {
+                (indices[at], values[at]) = (column as u32, change(row, column, weight));
+            }
+            Ok(indices.len())
+        })
+    }
+
+    pub fn bytes(&self) -> f64 {
+        self.csr.bytes() + 8.0 * (self.precise.len() + self.degrees.len()) as f64
+    }
+}
+
+/// Sets of points that can be joined.
+pub struct UnionFind(Vec<u32>);
+
+impl UnionFind {
+    pub fn new(n: usize) -> Self {
+        Self((0..n as u32).collect())
+    }
+
+    fn root(&mut self, mut point: usize) -> usize {
+        while self.0[point] as usize != point {
+            self.0[point] = self.0[self.0[point] as usize];
+            point = self.0[point] as usize;
+        }
+        point
+    }
+
+    pub fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b)] = a.min(b) as u32;
+    }
+
+    /// Each point's set, numbered in order of first appearance, and the number of sets.
+    pub fn labels(mut self) -> (Vec<u32>, usize) {
+        let (mut labels, mut count) = (vec![0; self.0.len()], 0);
+        for point in 0..labels.len() {
+            let root = self.root(point);
+            labels[point] = if root == point { count } else { labels[root] };
+            count += u32::from(root == point);
+        }
+        (labels, count as usize)
+    }
+}
+
+/// The connected components, not counting edges weaker than `weakest` times the larger degree at their ends.
+pub fn components(csr: &Csr<f32>, degrees: &[f64], weakest: f64) -> (Vec<u32>, usize) {
+    let mut sets = UnionFind::new(csr.rows());
+    for row in 0..csr.rows() {
+        for (column, weight) in csr.row(row) {
+            if column < row && f64::from(weight) > weakest * degrees[row].max(degrees[column]) {
+                sets.join(row, column);
+            }
+        }
+    }
+    sets.labels()
+}
+
+/// The members of each label, in order.
+pub fn members(labels: &[u32], count: usize) -> Vec<Vec<u32>> {
+    let mut groups = vec![Vec::new(); count];
+    for (point, &label) in labels.iter().enumerate() {
+        groups[label as usize].push(point as u32);
+    }
+    groups
+}

@@ -1,0 +1,74 @@
+//! An order of a graph's points in which neighbours are near in memory.
+//!
+//! Each cluster joins the one it is most strongly tied to, round after round, and the order is that of the leaves
+//! of the resulting tree. It needs no coordinates, so it serves every kind of input.
+
+use super::csr::Csr;
+use super::graph::{UnionFind, members};
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::simd::Real;
+
+/// Edges a point that take part. More cost time and hardly change the order.
+const EDGES: usize = 4;
+
+pub fn local_order<T: Real>(exec: &Exec, graph: &Csr<T>) -> Result<Vec<u32>> {
+    let mut level = graph.strongest(exec, EDGES)?.convert(|weight| weight.wide() as f32)?;
+    let mut sizes = vec![1.0_f32; level.rows()];
+    let mut tree = Vec::new();
+    while !level.indices.is_empty() {
+        exec.check()?;
+        let mut sets = UnionFind::new(level.rows());
+        for cluster in 0..level.rows() {
+            // Dividing by the size keeps one large cluster from swallowing all others in a round.
+            let ties = level.row(cluster).map(|(other, weight)| (other, weight / sizes[other]));
+            if let Some((other, _)) = ties.max_by(|a, b| a.1.total_cmp(&b.1)) {
+                sets.join(cluster, other);
+            }
+        }
+        let (labels, count) = sets.labels();
+        let groups = members(&labels, count);
+        sizes = groups.iter().map(|group| group.iter().map(|&member| sizes[member as usize]).sum()).collect();
+        level = contract(&level, &labels, &groups);
+        tree.push(groups);
+    }
+    let roots = (0..level.rows() as u32).collect();
+    Ok(tree.iter().rev().fold(roots, |order: Vec<u32>, groups| {
+        order.iter().flat_map(|&cluster| groups[cluster as usize].iter().copied()).collect()
+    }))
+}
+
+/// The graph between the groups, with parallel edges added up.
+fn contract(graph: &Csr<f32>, labels: &[u32], groups: &[Vec<u32>]) -> Csr<f32> {
+    let mut coarse = Csr { offsets: vec![0], indices: Vec::new(), values: Vec::new() };
+    let mut entry_of = vec![usize::MAX; groups.len()];
+    for (label, group) in groups.iter().enumerate() {
+        let start = coarse.indices.len();
+        for (other, weight) in group.iter().flat_map(|&member| graph.row(member as usize)) {
+            let other = labels[other] as usize;
+            if (start..coarse.indices.len()).contains(&entry_of[other]) {
+                coarse.values[entry_of[other]] += weight;
+            } else if other != label {
+                entry_of[other] = coarse.indices.len();
+                coarse.indices.push(other as u32);
+                coarse.values.push(weight);
+            }
+        }
+        coarse.offsets.push(coarse.indices.len());
+    }
+    coarse
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn interleaved_cliques_come_out_one_after_another() {
+        let graph = Csr::from_fn(60, |i, j| f64::from(i != j && i % 5 == j % 5));
+        let mut order = local_order(&Exec::serial(), &graph).unwrap();
+        assert_eq!(order.windows(2).filter(|pair| pair[0] % 5 != pair[1] % 5).count(), 4);
+        order.sort_unstable();
+        assert_eq!(order, (0..60).collect::<Vec<u32>>());
+    }
+}

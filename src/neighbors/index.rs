@@ -1,0 +1,248 @@
+//! Nearest neighbours through an inverted file: k-means cuts the points into cells, and each query scans the cells
+//! whose centres are nearest to it. How many is measured on a sample, so data without clusters gets more. The exact
+//! search is the case of one cell.
+
+use super::scan::{Panels, finish};
+use super::shortlist::Shortlist;
+use super::{Metric, Points};
+use crate::error::Result;
+use crate::exec::{Exec, blocks};
+use crate::linalg::csr::Csr;
+use crate::linalg::graph::members;
+use crate::rng::{Rng, Stream};
+
+/// The recall aimed at on the sample, above the 0.95 promised by more than the sample's error.
+const RECALL: f64 = 0.97;
+const RECALL_SAMPLE: usize = 384;
+
+/// k-means runs this many rounds, on this many points a cell.
+const ROUNDS: usize = 4;
+const TRAINING_POINTS: usize = 32;
+
+/// Queries searched together; their lists fit a level-2 cache.
+const BATCH: usize = 192;
+
+pub struct Index {
+    metric: Metric,
+    pub centres: Points,
+    /// The number of cells that a query scans.
+    pub probes: usize,
+    /// The points, cell by cell. Results name neighbours by their place in this list.
+    pub order: Vec<u32>,
+    cells: Vec<Vec<u32>>,
+    centre_panels: Panels,
+    panels: Panels,
+}
+
+fn rows<'a>(points: &'a Points, which: &[u32]) -> Vec<&'a [f32]> {
+    which.iter().map(|&point| points.row(point as usize)).collect()
+}
+
+/// The points nearest to each centre.
+fn assign(exec: &Exec, centres: &Panels, count: usize, points: &Points) -> Result<Vec<Vec<u32>>> {
+    if count == 1 {
+        return Ok(vec![(0..points.len() as u32).collect()]);
+    }
+    let labels = exec.try_map(blocks(points.len(), BATCH), |block| {
+        let lists = centres.nearest(exec, &block.map(|point| points.row(point)).collect::<Vec<_>>(), 1)?;
+        Ok(lists.iter().map(|list| list.ids()[0]).collect::<Vec<u32>>())
+    })?;
+    Ok(members(&labels.concat(), count))
+}
+
+fn k_means(exec: &Exec, points: &Points, count: usize, metric: Metric, seed: u64) -> Result<Points> {
+    let sample = points.select(exec, &Rng::new(seed, Stream::Cells).sample(points.len(), count * TRAINING_POINTS))?;
+    let mut centres = Points { values: sample.values[..count * points.dims].to_vec(), dims: points.dims };
+    for _ in 0..ROUNDS {
+        let cells = assign(exec, &Panels::whole(exec, &centres, metric)?, count, &sample)?;
+        for (centre, cell) in centres.values.chunks_mut(points.dims).zip(&cells).filter(|(_, cell)| !cell.is_empty()) {
+            centre.fill(0.0);
+            for row in rows(&sample, cell) {
+                centre.iter_mut().zip(row).for_each(|(mean, value)| *mean += value / cell.len() as f32);
+            }
+        }
+    }
+    Ok(centres)
+}
+
+/// A list's candidates, the nearest first.
+fn ranked(list: &Shortlist) -> Vec<u32> {
+    let mut pairs: Vec<(u32, u32)> =
+        list.distances().iter().zip(list.ids()).map(|(d, &id)| (d.to_bits(), id)).collect();
+    pairs.sort_unstable();
+    pairs.into_iter().map(|pair| pair.1).collect()
+}
+
+impl Index {
+    /// An index that finds `count` neighbours, exactly or with the promised recall.
+    pub fn new(exec: &Exec, points: &Points, metric: Metric, exact: bool, count: usize, seed: u64) -> Result<Self> {
+        // 2√N cells balance the scan of the centres against that of the cells; each should also fill a few panels.
+        let cells = if exact { 1 } else { (2 * points.len().isqrt()).min(points.len() / 64).max(1) };
+        let centres = match cells {
+            1 => points.select(exec, &[0])?,
+            _ => k_means(exec, points, cells, metric, seed)?,
+        };
+        let mut index = Self::with_centres(exec, points, metric, centres, 1)?;
+        if cells > 1 {
+            index.probes = index.probes_for_recall(exec, points, (count + 1).min(points.len()), seed)?;
+        }
+        Ok(index)
+    }
+
+    pub fn with_centres(exec: &Exec, points: &Points, metric: Metric, centres: Points, probes: usize) -> Result<Self> {
+        let centre_panels = Panels::whole(exec, &centres, metric)?;
+        let cells = assign(exec, &centre_panels, centres.len(), points)?;
+        let panels = Panels::new(exec, points, &cells, metric)?;
+        Ok(Self { metric, centres, probes, order: cells.concat(), cells, centre_panels, panels })
+    }
+
+    /// The fewest probes with which a sample of the points finds [`RECALL`] of its true neighbours.
+    fn probes_for_recall(&self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<usize> {
+        let cell_of: Vec<u32> =
+            self.cells.iter().zip(0..).flat_map(|(cell, at)| cell.iter().map(move |_| at)).collect();
+        let sample = Rng::new(seed, Stream::Probes).sample(points.len(), RECALL_SAMPLE);
+        let ranks = exec.try_map(sample.chunks(48), |sample| {
+            let queries = rows(points, sample);
+            let cells = self.centre_panels.nearest(exec, &queries, self.cells.len())?;
+            let mut ranks = Vec::new();
+            for ((truth, cells), &query) in self.panels.nearest(exec, &queries, count)?.iter().zip(&cells).zip(sample) {
+                let rank = crate::linalg::csr::invert(&ranked(cells));
+                let others = truth.ids().iter().filter(|&&id| self.order[id as usize] != query);
+                ranks.extend(others.map(|&id| rank[cell_of[id as usize] as usize]));
+            }
+            Ok(ranks)
+        })?;
+        let mut ranks = ranks.concat();
+        let needed = (RECALL * ranks.len() as f64) as usize;
+        Ok(*ranks.select_nth_unstable(needed).1 as usize + 1)
+    }
+
+    /// The lists of queries that share the nearest cell `home`. The cells are scanned outwards from it, which
+    /// tightens the thresholds early and makes each list independent of the other queries.
+    fn search_batch(&self, exec: &Exec, home: usize, queries: &[&[f32]], count: usize) -> Result<Vec<Shortlist>> {
+        let mut visitors = vec![Vec::new(); self.cells.len()];
+        for (cells, query) in self.centre_panels.nearest(exec, queries, self.probes)?.iter().zip(0..) {
+            cells.ids().iter().for_each(|&cell| visitors[cell as usize].push(query));
+        }
+        let outwards = &self.centre_panels.nearest(exec, &[self.centres.row(home)], self.cells.len())?[0];
+        let visited =
+            outwards.distances().iter().zip(outwards.ids()).filter(|(_, cell)| !visitors[**cell as usize].is_empty());
+        let mut visited: Vec<(u32, usize)> =
+            visited.map(|(distance, &cell)| (distance.to_bits(), cell as usize)).collect();
+        visited.sort_unstable();
+        let mut lists: Vec<Shortlist> = queries.iter().map(|_| Shortlist::new(count)).collect();
+        for (_, cell) in visited {
+            self.panels.scan(exec, self.panels.group(cell), queries, &visitors[cell], &mut lists)?;
+        }
+        // A query whose cells hold too few points scans them all.
+        let short: Vec<u32> = (0..lists.len() as u32).filter(|&query| lists[query as usize].is_short()).collect();
+        if !short.is_empty() {
+            short.iter().for_each(|&query| lists[query as usize] = Shortlist::new(count));
+            self.panels.scan(exec, self.panels.all(), queries, &short, &mut lists)?;
+        }
+        finish(exec, &mut lists);
+        Ok(lists)
+    }
+
+    /// A row of `count` plain distances for each query, taken cell by cell. With `own`, the queries are the index's
+    /// points, and each is left out of its list.
+    fn search(&self, exec: &Exec, queries: &Points, cells: &[Vec<u32>], count: usize, own: bool) -> Result<Csr<f32>> {
+        let mut found = Csr::with_lengths(std::iter::repeat_n(count, queries.len()))?;
+        let even = |cell: &Vec<u32>| cell.len().div_ceil(cell.len().div_ceil(BATCH).max(1)).next_multiple_of(8).max(8);
+        let batches =
+            cells.iter().enumerate().flat_map(|(home, cell)| cell.chunks(even(cell)).map(move |batch| (home, batch)));
+        let batches: Vec<(usize, &[u32])> = batches.collect();
+        let mut end = 0;
+        let ranges = batches.iter().map(|(_, batch)| {
+            end += batch.len();
+            end - batch.len()..end
+        });
+        let outputs = found.split_rows(ranges.collect());
+        exec.try_map_tracked(batches.into_iter().zip(outputs), |((home, batch), mut out)| {
+            let lists = self.search_batch(exec, home, &rows(queries, batch), count + usize::from(own))?;
+            for (row, list) in out.rows.clone().zip(&lists) {
+                let (ids, distances) = (list.ids(), list.distances());
+                let (indices, values) = out.row(row);
+                indices.copy_from_slice(&ids[..count]);
+                values.copy_from_slice(&distances[..count]);
+                // Among more copies than it has neighbours, a point may miss its own list; all are then as near.
+                if own && let Some(at) = indices.iter().position(|&id| id as usize == row) {
+                    (indices[at], values[at]) = (ids[count], distances[count]);
+                }
+                values.iter_mut().for_each(|value| *value = self.metric.distance(*value));
+            }
+            Ok(())
+        })?;
+        Ok(found)
+    }
+
+    /// The neighbours of the index's own points, with rows and columns both numbered as in `order`.
+    pub fn own_neighbors(&self, exec: &Exec, points: &Points, count: usize) -> Result<Csr<f32>> {
+        self.search(exec, points, &self.cells, count, true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::{Layout, Matrix, Subject};
+    use crate::neighbors::{Settings, Space};
+
+    const METRICS: [Metric; 4] = [Metric::Euclidean, Metric::Cosine, Metric::Correlation, Metric::Manhattan];
+
+    fn distance(metric: Metric, a: &[f64], b: &[f64]) -> f64 {
+        let mean = |v: &[f64]| if metric == Metric::Correlation { v.iter().sum::<f64>() / v.len() as f64 } else { 0.0 };
+        let dot = |u: &[f64], v: &[f64]| {
+            let (mean_u, mean_v) = (mean(u), mean(v));
+            u.iter().zip(v).map(|(x, y)| (x - mean_u) * (y - mean_v)).sum::<f64>()
+        };
+        match metric {
+            Metric::Euclidean => a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt(),
+            Metric::Manhattan => a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum(),
+            _ => 1.0 - dot(a, b) / (dot(a, a) * dot(b, b)).sqrt(),
+        }
+    }
+
+    /// The share of true neighbours found, over every `step`-th point, with each reported distance checked.
+    fn recall(exec: &Exec, metric: Metric, exact: bool, n: usize, separation: f64, step: usize) -> f64 {
+        let (dims, count, mut rng) = (21, 30, Rng::new(1, Stream::Start));
+        let centres: Vec<f64> = (0..8 * dims).map(|_| separation * rng.normal()).collect();
+        let data: Vec<f64> = (0..n * dims).map(|at| centres[at % centres.len()] + rng.normal()).collect();
+        let settings = Settings { metric, pca: 0, pca_center: true, pca_scale: false, seed: 0 };
+        let matrix = Matrix::new(&data, n, dims, Layout::RowMajor).unwrap();
+        let (space, points) =
+            Space::fit(exec, &matrix, Subject { name: "points", base: 0, signed: true }, &settings).unwrap();
+        let index = Index::new(exec, &points, metric, exact, count, 0).unwrap();
+        let found = index.own_neighbors(exec, &points, count).unwrap();
+        let row = |at: usize| &data[index.order[at] as usize * dims..][..dims];
+        let mut hits = 0;
+        for i in (0..n).step_by(step) {
+            let truth: Vec<f64> = (0..n).map(|j| distance(metric, row(i), row(j))).collect();
+            let bound = *truth.clone().select_nth_unstable_by(count, f64::total_cmp).1;
+            for (j, reported) in found.row(i) {
+                assert!(j != i && (f64::from(reported) * space.unit() / truth[j] - 1.0).abs() < 1e-4);
+                hits += usize::from(truth[j] <= bound * (1.0 + 1e-6));
+            }
+        }
+        hits as f64 / (n.div_ceil(step) * count) as f64
+    }
+
+    #[test]
+    fn the_exact_search_matches_a_double_loop() {
+        for exec in Exec::every_path() {
+            for metric in METRICS {
+                assert_eq!(recall(&exec, metric, true, 701, 3.0, 1), 1.0, "{:?} {metric:?}", exec.isa);
+            }
+        }
+    }
+
+    #[test]
+    fn the_approximate_search_meets_its_recall_with_and_without_clusters() {
+        for metric in METRICS {
+            for separation in [0.0, 3.0] {
+                let recall = recall(&Exec::serial(), metric, false, 12_000, separation, 40);
+                assert!((0.95..1.0).contains(&recall), "{metric:?}, separation {separation}: {recall}");
+            }
+        }
+    }
+}

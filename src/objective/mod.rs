@@ -1,0 +1,261 @@
+//! X ↦ E = E⁺ + λE⁻ + γ·mean‖x − x̄‖², and its gradient: the paper's equation (1) with a confinement term.
+//!
+//! Sums run over ordered pairs. A method is an attraction, a kernel and a normalisation; `problem::methods` has the
+//! table. X and the gradient are f64, a point a row. The pair loops run in f32 on centred coordinates when that is
+//! accurate enough, and their sums are carried in f64.
+
+mod attraction;
+mod divergence;
+pub mod force;
+pub mod hessian;
+pub mod kernel;
+mod mixture;
+pub mod pairs;
+pub mod repulsion;
+#[cfg(test)]
+mod tests;
+
+pub use mixture::Mixture;
+
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::linalg::graph::Graph;
+use crate::linalg::vector::Extent;
+use crate::neighbors::Points;
+use crate::simd::Real;
+use repulsion::convolution::Convolver;
+use repulsion::plan::{Level, Rung};
+use repulsion::{Repulsion, Summation};
+use std::sync::Arc;
+use std::time::Instant;
+
+/// The spans that f32 serves: below, 1 + t rounds the distances away, and above, so do the coordinates.
+const SINGLE_SPANS: std::ops::Range<f64> = 5e-3..4e3;
+
+/// Beyond this span a squared distance may overflow, and the energy counts as infinite.
+pub const MAX_SPAN: f64 = 1e60;
+
+/// The span beyond which a squared distance overflows f32, so that it is not used even on request.
+const MAX_SINGLE_SPAN: f64 = 1e8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KernelKind {
+    Student,
+    Gaussian,
+    Epanechnikov,
+}
+
+/// Evaluates `$body` with `$name` bound to the kernel of that kind.
+macro_rules! with_kernel {
+    ($kind:expr, $name:ident => $body:expr) => {{
+        use $crate::objective::{KernelKind, kernel};
+        match $kind {
+            KernelKind::Student => {
+                let $name = kernel::Student;
+                $body
+            }
+            KernelKind::Gaussian => {
+                let $name = kernel::Gaussian;
+                $body
+            }
+            KernelKind::Epanechnikov => {
+                let $name = kernel::Epanechnikov;
+                $body
+            }
+        }
+    }};
+}
+pub(crate) use with_kernel;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    Single,
+    Double,
+}
+
+/// W⁺ is `scale` times the symmetric `graph`.
+#[derive(Clone)]
+pub struct Attractive {
+    pub graph: Arc<Graph>,
+    pub scale: f64,
+    /// Whether an edge costs log(1 + t), and not t.
+    pub logarithmic: bool,
+    /// For kernel information embedding, what replaces the sum over edges.
+    pub mixture: Option<Mixture>,
+}
+
+/// The form of E⁻. Each number is a scale on the weights.
+#[derive(Clone)]
+pub enum Repulsive {
+    /// log Σ K.
+    Normalized,
+    /// Σₙ rₙ log Σₘ K, for these masses r.
+    PerPoint(Arc<Vec<f64>>),
+    Uniform(f64),
+    Distances(Arc<Points>, f64),
+    Graph(Arc<Graph>, f64),
+}
+
+#[derive(Clone)]
+pub struct Objective {
+    pub dims: usize,
+    pub attractive: Attractive,
+    pub kernel: KernelKind,
+    pub repulsive: Repulsive,
+    /// γ.
+    pub confinement: f64,
+    /// Whether sums over all pairs go through meshes; only in up to three dimensions.
+    pub approximate: bool,
+    /// `None` chooses by the span.
+    pub precision: Option<Precision>,
+}
+
+/// What an evaluation leaves for the next. It changes the time taken, and never the result.
+#[derive(Default)]
+pub struct Workspace {
+    kernel: Option<KernelKind>,
+    single: Convolver<f32>,
+    double: Convolver<f64>,
+    pub attraction_seconds: f64,
+    pub repulsion_seconds: f64,
+}
+
+impl Clone for Workspace {
+    fn clone(&self) -> Self {
+        Self {
+            attraction_seconds: self.attraction_seconds,
+            repulsion_seconds: self.repulsion_seconds,
+            ..Self::default()
+        }
+    }
+}
+
+/// X, with what every term needs to know about it.
+pub struct Layout<'a> {
+    pub x: &'a [f64],
+    pub dims: usize,
+    pub extent: Extent,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(exec: &Exec, x: &'a [f64], dims: usize) -> Self {
+        Self { x, dims, extent: Extent::of(exec, x, dims) }
+    }
+
+    pub fn points(&self) -> usize {
+        self.x.len() / self.dims
+    }
+}
+
+/// What an optimiser may ask of an evaluation, to keep the energy smooth as it converges.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Steadiness {
+    /// The spacing that the top mesh should keep.
+    pub rung: Option<Rung>,
+    /// Whether to use f64 unless f32 was asked for.
+    pub double: bool,
+}
+
+pub struct Evaluation {
+    pub energy: f64,
+    /// The spacing and precision that were used.
+    pub used: Steadiness,
+    /// As in [`Repulsion`].
+    pub log_sums: Vec<f64>,
+}
+
+/// Rows of a field in one block of parallel work.
+const ROWS: usize = 4096;
+
+/// The sum of a field's first column.
+fn total(exec: &Exec, field: &[f64], dims: usize) -> f64 {
+    exec.map(field.chunks(ROWS * (1 + dims)), |field| field.iter().step_by(1 + dims).sum::<f64>()).iter().sum()
+}
+
+/// Adds `factor` times a field's forces to `gradient`, and gives the sum of its first column.
+fn add_forces(exec: &Exec, field: &[f64], dims: usize, factor: f64, gradient: &mut [f64]) -> f64 {
+    let parts = exec.map(field.chunks(ROWS * (1 + dims)).zip(gradient.chunks_mut(ROWS * dims)), |(field, gradient)| {
+        for k in 0..dims {
+            let rows = gradient.chunks_exact_mut(dims).zip(field.chunks_exact(1 + dims));
+            rows.for_each(|(gradient, field)| gradient[k] += factor * field[1 + k]);
+        }
+        field.iter().step_by(1 + dims).sum::<f64>()
+    });
+    parts.iter().sum()
+}
+
+impl Objective {
+    pub fn points(&self) -> usize {
+        self.attractive.graph.points()
+    }
+
+    fn is_double(&self, span: f64, steadiness: Steadiness) -> bool {
+        match self.precision {
+            Some(precision) => precision == Precision::Double || span > MAX_SINGLE_SPAN,
+            None => steadiness.double || !SINGLE_SPANS.contains(&span),
+        }
+    }
+
+    /// E at `x`, with ∇E written to `gradient`.
+    pub fn evaluate(
+        &self,
+        exec: &Exec,
+        workspace: &mut Workspace,
+        x: &[f64],
+        lambda: f64,
+        steadiness: Steadiness,
+        gradient: &mut [f64],
+    ) -> Result<Evaluation> {
+        let layout = Layout::new(exec, x, self.dims);
+        let Extent { mean, variance, span } = &layout.extent;
+        let mut used = Steadiness { rung: None, double: self.is_double(*span, steadiness) };
+        if !variance.is_finite() || *span > MAX_SPAN {
+            return Ok(Evaluation { energy: f64::INFINITY, used, log_sums: Vec::new() });
+        }
+        if workspace.kernel.replace(self.kernel) != Some(self.kernel) {
+            (workspace.single, workspace.double) = Default::default();
+        }
+        let started = Instant::now();
+        let (dims, pull) = (self.dims, 2.0 * self.confinement / self.points() as f64);
+        exec.map(gradient.chunks_mut(ROWS * dims).zip(x.chunks(ROWS * dims)), |(gradient, x)| {
+            for (k, mean) in mean.iter().enumerate() {
+                gradient
+                    .chunks_exact_mut(dims)
+                    .zip(x.chunks_exact(dims))
+                    .for_each(|(g, x)| g[k] = pull * (x[k] - mean));
+            }
+        });
+        let attraction = match used.double {
+            true => attraction::add::<f64>(exec, &self.attractive, &layout, gradient)?,
+            false => attraction::add::<f32>(exec, &self.attractive, &layout, gradient)?,
+        };
+        let attracted = Instant::now();
+        used.rung = steadiness.rung;
+        let repulsion = match used.double {
+            _ if lambda == 0.0 || self.points() == 1 => Repulsion { energy: 0.0, log_sums: Vec::new() },
+            true => self.repel(exec, &mut workspace.double, &layout, lambda, &mut used.rung, gradient)?,
+            false => self.repel(exec, &mut workspace.single, &layout, lambda, &mut used.rung, gradient)?,
+        };
+        workspace.attraction_seconds += (attracted - started).as_secs_f64();
+        workspace.repulsion_seconds += attracted.elapsed().as_secs_f64();
+        let energy = attraction + lambda * repulsion.energy + self.confinement * variance;
+        Ok(Evaluation { energy, used, log_sums: repulsion.log_sums })
+    }
+
+    fn repel<T: Real>(
+        &self,
+        exec: &Exec,
+        convolver: &mut Convolver<T>,
+        layout: &Layout<'_>,
+        lambda: f64,
+        rung: &mut Option<Rung>,
+        gradient: &mut [f64],
+    ) -> Result<Repulsion> {
+        with_kernel!(self.kernel, kernel => {
+            let planned = self.approximate && !matches!(self.repulsive, Repulsive::Graph(..));
+            let plan = planned.then(|| Level::plan(exec, kernel, layout.x, self.dims, *rung)).transpose()?;
+            *rung = plan.as_ref().and_then(|plan| plan.rung);
+            Summation { exec, kernel, layout, plan, convolver }.add(&self.repulsive, lambda, gradient)
+        })
+    }
+}

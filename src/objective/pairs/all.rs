@@ -1,0 +1,102 @@
+//! Every pair of points, each visited once.
+//!
+//! The points are cut into tiles. In round r, tile a meets tile (r − a) mod the number of tiles, so the meetings of
+//! one round write to different points and can run on different threads, and each point's sum has a fixed order.
+
+use super::{Channels, Interaction, flush, lane_numbers, meet, vectors};
+use crate::error::Result;
+use crate::exec::{Exec, memory};
+use crate::simd::{Lanes, MAX_LANES, Real, Task};
+
+/// Sources whose mirrored sums stay in the level-1 cache. It also bounds the length of a sum in f32.
+const SOURCES: usize = 128;
+
+/// Each point's outputs, summed over all other points.
+pub fn sum<T: Real, I: Interaction>(exec: &Exec, interaction: I, channels: &Channels<T>) -> Result<Vec<f64>> {
+    let mut out = memory::zeros(channels.len() * interaction.outputs())?;
+    schedule(exec, channels.len(), &mut out, &|targets, sources| {
+        exec.isa.run(Meeting { interaction, channels, targets, sources });
+    })?;
+    Ok(out)
+}
+
+/// A tile's first point, and its outputs.
+type Tile<'a> = (usize, &'a mut [f64]);
+
+fn schedule(
+    exec: &Exec,
+    n: usize,
+    out: &mut [f64],
+    meeting: &(dyn Fn(Tile<'_>, Option<Tile<'_>>) + Sync),
+) -> Result<()> {
+    let size = (n / 32).clamp(384, 1024).next_multiple_of(MAX_LANES);
+    let (count, outputs) = (n.div_ceil(size), out.len() / n);
+    for round in 0..count {
+        let mut tiles: Vec<Option<Tile<'_>>> =
+            (0..).step_by(size).zip(out.chunks_mut(size * outputs)).map(Some).collect();
+        let mut meetings = Vec::new();
+        for a in (0..count).rev() {
+            meetings.extend(tiles[a].take().map(|tile| (tile, tiles[(round + count - a) % count].take())));
+        }
+        exec.try_map(meetings, |(targets, sources)| {
+            meeting(targets, sources);
+            Ok(())
+        })?;
+    }
+    Ok(())
+}
+
+struct Meeting<'a, T, I> {
+    interaction: I,
+    channels: &'a Channels<T>,
+    targets: Tile<'a>,
+    /// An earlier tile, or `None` where the targets meet each other.
+    sources: Option<Tile<'a>>,
+}
+
+impl<T: Real, I: Interaction> Task<T> for Meeting<'_, T, I> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes<Real = T>>(self, zero: V) {
+        let Self { interaction, channels, targets: (first, out), mut sources } = self;
+        let (stride, outputs, one) = (interaction.stride(), interaction.outputs(), zero.constant(1.0));
+        let end = first + out.len() / outputs;
+        let (source_first, source_end) = match &sources {
+            Some((first, out)) => (*first, first + out.len() / outputs),
+            None => (first, end),
+        };
+        vectors!(target, I::FIXED, zero, stride);
+        vectors!(sums, I::FIXED, zero, outputs);
+        let mut mirrors = vec![zero; SOURCES * outputs];
+        for start in (source_first..source_end).step_by(SOURCES) {
+            let stop = (start + SOURCES).min(source_end);
+            for block in (first.max(start)..end).step_by(V::LANES) {
+                channels.load(block, end, target);
+                // A target meets only the sources before it. Those before the block need no mask, if it is full.
+                let (lanes, last) = (end - block, stop.min(block + V::LANES));
+                let plain = if lanes >= V::LANES { last.min(block) - start } else { 0 };
+                let rows = channels.values[start * stride..last * stride].chunks_exact(stride);
+                for (source, mirror) in rows.clone().zip(mirrors[..plain * outputs].chunks_exact_mut(outputs)) {
+                    meet(interaction, one, target, source, sums, mirror);
+                }
+                let numbers = lane_numbers(zero);
+                let present = numbers.if_below(zero.constant(lanes as f64), one, zero);
+                for (at, (source, mirror)) in rows.zip(mirrors.chunks_exact_mut(outputs)).enumerate().skip(plain) {
+                    let weight = zero.constant((start + at) as f64 - block as f64).if_below(numbers, present, zero);
+                    meet(interaction, weight, target, source, sums, mirror);
+                }
+                flush(sums, &mut out[(block - first) * outputs..]);
+            }
+            let source_out = match &mut sources {
+                Some((_, out)) => &mut **out,
+                None => &mut *out,
+            };
+            let rows = (start - source_first) * outputs..(stop - source_first) * outputs;
+            for (total, mirror) in source_out[rows].iter_mut().zip(&mut mirrors) {
+                *total += mirror.sum().wide();
+                *mirror = zero;
+            }
+        }
+    }
+}

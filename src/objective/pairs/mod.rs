@@ -1,0 +1,216 @@
+//! Loops over pairs of points: all of them, those within a cut-off, or a graph's edges.
+//!
+//! What a pair contributes is an [`Interaction`]. Each point brings a few input channels, its coordinates first, and
+//! collects a few outputs. A vector holds one channel of several *targets*, which meet one *source* at a time.
+
+pub mod all;
+pub mod edges;
+pub mod near;
+pub mod tree;
+
+use crate::error::{Result, ensure};
+use crate::exec::{Exec, memory};
+use crate::simd::{Lanes, MAX_LANES, Real};
+
+/// The number of coordinates: known to the compiler in the common cases, which keeps the loops in registers.
+pub trait Dims: Copy + Send + Sync {
+    const FIXED: bool;
+    fn get(self) -> usize;
+}
+
+#[derive(Clone, Copy)]
+pub struct Fixed<const D: usize>;
+
+impl<const D: usize> Dims for Fixed<D> {
+    const FIXED: bool = true;
+    #[inline(always)]
+    fn get(self) -> usize {
+        D
+    }
+}
+
+impl Dims for usize {
+    const FIXED: bool = false;
+    #[inline(always)]
+    fn get(self) -> usize {
+        self
+    }
+}
+
+/// Evaluates `$body` with `$name` bound to the [`Dims`] for `$count` coordinates.
+macro_rules! with_dims {
+    ($count:expr, $name:ident => $body:expr) => {
+        match $count {
+            2 => {
+                let $name = $crate::objective::pairs::Fixed::<2>;
+                $body
+            }
+            3 => {
+                let $name = $crate::objective::pairs::Fixed::<3>;
+                $body
+            }
+            $name => $body,
+        }
+    };
+}
+pub(crate) use with_dims;
+
+/// Some targets and one source.
+pub struct Pair<'a, V: Lanes> {
+    /// An edge's weight; elsewhere 1, or 0 in a lane that is no pair.
+    pub weight: V,
+    /// The squared distance.
+    pub t: V,
+    pub target: &'a [V],
+    pub source: &'a [V::Real],
+}
+
+impl<V: Lanes> Pair<'_, V> {
+    /// The targets' channel less the source's.
+    #[inline(always)]
+    pub fn gap(&self, channel: usize) -> V {
+        self.target[channel] - self.t.splat(self.source[channel])
+    }
+}
+
+pub trait Interaction: Copy + Send + Sync {
+    /// Whether the counts below are constants of at most [`REGISTERS`].
+    const FIXED: bool;
+    fn dims(self) -> usize;
+    fn inputs(self) -> usize;
+    fn outputs(self) -> usize;
+
+    /// Adds the pair's terms to the targets' outputs, and to the source's in `mirror`.
+    fn add<V: Lanes>(self, pair: Pair<'_, V>, out: &mut [V], mirror: &mut [V]);
+
+    /// Channels are gathered two at a time.
+    #[inline(always)]
+    fn stride(self) -> usize {
+        self.inputs().next_multiple_of(2)
+    }
+}
+
+const REGISTERS: usize = 8;
+
+/// Declares a slice of zero vectors: in registers if the interaction is of fixed size, else on the heap.
+macro_rules! vectors {
+    ($name:ident, $fixed:expr, $zero:expr, $len:expr) => {
+        let (mut fixed, mut heap) = ([$zero; super::REGISTERS], Vec::new());
+        let $name = if $fixed {
+            &mut fixed[..$len]
+        } else {
+            heap.resize($len, $zero);
+            &mut heap[..]
+        };
+    };
+}
+use vectors;
+
+/// Every point's inputs, a point a row.
+pub struct Channels<T> {
+    values: Vec<T>,
+    pub stride: usize,
+}
+
+impl<T: Real> Channels<T> {
+    /// The coordinates `x` less `centre`, followed by `extra` channels that `fill` writes for each point.
+    pub fn new(
+        exec: &Exec,
+        x: &[f64],
+        centre: &[f64],
+        extra: usize,
+        fill: impl Fn(usize, &mut [T]) + Sync,
+    ) -> Result<Self> {
+        const ROWS: usize = 4096;
+        let dims = centre.len();
+        let (len, stride) = (x.len() / dims, (dims + extra).next_multiple_of(2));
+        ensure!(
+            len * stride <= i32::MAX as usize,
+            InvalidArgument,
+            "{len} points of {stride} values each are over the limit of 2^31"
+        );
+        let mut values = memory::zeros::<T>(len * stride)?;
+        exec.map(values.chunks_mut(ROWS * stride).zip(x.chunks(ROWS * dims)).enumerate(), |(block, (values, x))| {
+            for (k, centre) in centre.iter().enumerate() {
+                let rows = values.chunks_exact_mut(stride).zip(x.chunks_exact(dims));
+                rows.for_each(|(row, point)| row[k] = T::of(point[k] - centre));
+            }
+            if extra > 0 {
+                values
+                    .chunks_exact_mut(stride)
+                    .zip(block * ROWS..)
+                    .for_each(|(row, point)| fill(point, &mut row[dims..dims + extra]));
+            }
+        });
+        Ok(Self { values, stride })
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len() / self.stride
+    }
+
+    #[inline(always)]
+    pub fn row(&self, point: usize) -> &[T] {
+        &self.values[point * self.stride..][..self.stride]
+    }
+
+    /// Loads the points that `indices` names.
+    #[inline(always)]
+    fn gather<V: Lanes<Real = T>>(&self, indices: &[u32], target: &mut [V]) {
+        let stride = target.len();
+        for pair in 0..stride / 2 {
+            [target[2 * pair], target[2 * pair + 1]] = target[0].gather(&self.values[2 * pair..], indices, stride);
+        }
+    }
+
+    /// Loads the points from `first` on. Lanes at or past `end` repeat the last point.
+    #[inline(always)]
+    fn load<V: Lanes<Real = T>>(&self, first: usize, end: usize, target: &mut [V]) {
+        let mut indices = [0; MAX_LANES];
+        for lane in 0..V::LANES {
+            indices[lane] = ((first + lane) as u32).min(end as u32 - 1);
+        }
+        self.gather(&indices, target);
+    }
+}
+
+/// The one place where points meet.
+#[inline(always)]
+fn meet<V: Lanes, I: Interaction>(
+    interaction: I,
+    weight: V,
+    target: &[V],
+    source: &[V::Real],
+    out: &mut [V],
+    mirror: &mut [V],
+) {
+    let gap = target[0] - weight.splat(source[0]);
+    let mut t = gap * gap;
+    for k in 1..interaction.dims() {
+        let gap = target[k] - weight.splat(source[k]);
+        t = gap.mul_add(gap, t);
+    }
+    interaction.add(Pair { weight, t, target, source }, out, mirror);
+}
+
+/// 0, 1, 2, …
+#[inline(always)]
+fn lane_numbers<V: Lanes>(mut vector: V) -> V {
+    for (lane, value) in vector.lanes_mut().iter_mut().enumerate() {
+        *value = V::Real::of(lane as f64);
+    }
+    vector
+}
+
+/// Adds each lane of `sums` to its target's row of `out`, for as many rows as `out` has, and clears the sums.
+#[inline(always)]
+fn flush<V: Lanes>(sums: &mut [V], out: &mut [f64]) {
+    let outputs = sums.len();
+    for k in 0..outputs {
+        let sum = sums[k];
+        for (row, value) in out.chunks_exact_mut(outputs).zip(sum.lanes()) {
+            row[k] += value.wide();
+        }
+        sums[k] = sum.constant(0.0);
+    }
+}

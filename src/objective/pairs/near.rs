@@ -1,0 +1,73 @@
+//! The pairs within a cut-off, and some beyond it, where the interaction must vanish.
+
+use super::tree::Tree;
+use super::{Channels, Interaction, flush, lane_numbers, meet, vectors};
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::simd::{Lanes, Real, Task};
+
+/// Targets in one block of parallel work.
+const TARGETS: usize = 512;
+
+/// Adds to `out`, the outputs of the first points, what they get from the other points of `sources`.
+pub fn add<T: Real, I: Interaction>(
+    exec: &Exec,
+    interaction: I,
+    channels: &Channels<T>,
+    sources: &Tree<T>,
+    cutoff: f64,
+    out: &mut [f64],
+) -> Result<()> {
+    exec.try_map(out.chunks_mut(TARGETS * interaction.outputs()).enumerate(), |(block, out)| {
+        exec.isa.run(Targets { interaction, channels, sources, cutoff, first: block * TARGETS, out });
+        Ok(())
+    })?;
+    Ok(())
+}
+
+struct Targets<'a, T, I> {
+    interaction: I,
+    channels: &'a Channels<T>,
+    sources: &'a Tree<T>,
+    cutoff: f64,
+    first: usize,
+    out: &'a mut [f64],
+}
+
+impl<T: Real, I: Interaction> Task<T> for Targets<'_, T, I> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes<Real = T>>(self, zero: V) {
+        let Self { interaction, channels, sources, cutoff, first, out } = self;
+        let (stride, outputs, one) = (interaction.stride(), interaction.outputs(), zero.constant(1.0));
+        let end = first + out.len() / outputs;
+        vectors!(target, I::FIXED, zero, stride);
+        vectors!(sums, I::FIXED, zero, outputs);
+        vectors!(unused, I::FIXED, zero, outputs);
+        let mut found = [Vec::new(), Vec::new()];
+        for block in (first..end).step_by(V::LANES) {
+            channels.load(block, end, target);
+            let mut bounds = [[T::zero(); 2]; 3];
+            for axis in 0..interaction.dims().min(3) {
+                bounds[axis] = [target[axis].least(), target[axis].most()];
+            }
+            sources.search(zero, &bounds, cutoff * cutoff, &mut found);
+            for &leaf in &found[0] {
+                let points = sources.leaf(leaf);
+                let rows = channels.values[points.start * stride..points.end * stride].chunks_exact(stride);
+                if points.end <= block || points.start >= block + V::LANES {
+                    for source in rows {
+                        meet(interaction, one, target, source, sums, unused);
+                    }
+                } else {
+                    for (point, source) in points.zip(rows) {
+                        let apart = (lane_numbers(zero) - zero.constant(point as f64 - block as f64)).abs();
+                        meet(interaction, apart.min(one), target, source, sums, unused);
+                    }
+                }
+            }
+            flush(sums, &mut out[(block - first) * outputs..]);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Gaussian sums for points so far from all others that Σₘ e⁻ᵗ underflows, or drowns in a mesh's absolute error.
+//! Each is summed over its nearest points, shifted by the nearest one's t.
+
+use super::curve::{Grid, select};
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::linalg::vector::squared_distance;
+use crate::objective::pairs::{Channels, tree::Tree};
+use crate::simd::scalar;
+
+/// One point's log Zₙ, and its neighbours with their shares e⁻ᵗ/Zₙ.
+pub struct Row {
+    pub point: usize,
+    pub log_sum: f64,
+    pub neighbors: Vec<(u32, f64)>,
+}
+
+/// The rows of `points`, leaving out terms more than e^`depth` times smaller than a row's largest.
+pub fn rows(exec: &Exec, x: &[f64], dims: usize, points: &[u32], depth: f64) -> Result<Vec<Row>> {
+    let ids = Grid::around(exec, x, dims).sort(exec, x, dims)?.ids();
+    let (n, place) = (ids.len(), crate::linalg::csr::invert(&ids));
+    let channels = Channels::<f64>::new(exec, &select(exec, x, dims, &ids)?, &vec![0.0; dims], 0, |_, _| ())?;
+    let tree = Tree::new(exec, &channels, dims, 0..n);
+    let blocks = exec.try_map(points.chunks(64), |points| {
+        let mut found = [Vec::new(), Vec::new()];
+        let row = |&point: &u32| {
+            let own = place[point as usize] as usize;
+            let distance = |other: usize| squared_distance(channels.row(own), channels.row(other));
+            // The points beside it on the curve bound the distance to the nearest.
+            let beside = (own.saturating_sub(4)..(own + 5).min(n)).filter(|&other| other != own);
+            let reach = (beside.map(distance).fold(f64::MAX, f64::min) + depth) * (1.0 + 1e-9);
+            tree.search(scalar(0.0), &[0, 1, 2].map(|k| [channels.row(own)[k.min(dims - 1)]; 2]), reach, &mut found);
+            let others = found[0].iter().flat_map(|&leaf| tree.leaf(leaf)).filter(|&other| other != own);
+            let mut neighbors: Vec<(u32, f64)> = others.map(|other| (ids[other], distance(other))).collect();
+            let least = neighbors.iter().map(|pair| pair.1).fold(f64::MAX, f64::min);
+            neighbors.retain(|pair| pair.1 - least <= depth);
+            neighbors.shrink_to_fit();
+            neighbors.iter_mut().for_each(|pair| pair.1 = (least - pair.1).exp());
+            let sum: f64 = neighbors.iter().map(|pair| pair.1).sum();
+            neighbors.iter_mut().for_each(|pair| pair.1 /= sum);
+            Row { point: point as usize, log_sum: sum.ln() - least, neighbors }
+        };
+        Ok(points.iter().map(row).collect::<Vec<Row>>())
+    })?;
+    Ok(blocks.into_iter().flatten().collect())
+}
+
+impl Row {
+    /// Adds `factor` times the gradient of log Zₙ.
+    pub fn add_gradient(&self, x: &[f64], dims: usize, factor: f64, gradient: &mut [f64]) {
+        for &(other, share) in &self.neighbors {
+            for k in 0..dims {
+                let (own, other) = (self.point * dims + k, other as usize * dims + k);
+                let pull = 2.0 * factor * share * (x[own] - x[other]);
+                gradient[own] -= pull;
+                gradient[other] += pull;
+            }
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! E⁻ and its gradient: Σ w⁻K as it is, its log, or Σₙ rₙ log Zₙ with Zₙ = Σₘ Kₙₘ and rₙ the mass of row n.
+
+pub mod approximate;
+pub mod convolution;
+pub mod curve;
+mod lonely;
+pub mod mesh;
+pub mod plan;
+pub mod weights;
+
+use super::force::{Force, Unit};
+use super::kernel::Kernel;
+use super::pairs::{Channels, all, edges, with_dims};
+use super::{Layout, Repulsive, add_forces};
+use crate::error::Result;
+use crate::exec::{Exec, memory};
+use crate::simd::Real;
+use convolution::Convolver;
+use plan::Level;
+use weights::{Weights, with_force};
+
+/// Sums of one kernel over all pairs of one layout.
+pub struct Summation<'a, T: Real, K> {
+    pub exec: &'a Exec,
+    pub kernel: K,
+    pub layout: &'a Layout<'a>,
+    /// The plan of an approximate sum.
+    pub plan: Option<Level>,
+    pub convolver: &'a mut Convolver<T>,
+}
+
+/// E⁻, and the log of each Z that it divides by: none, one, or one for each point.
+pub struct Repulsion {
+    pub energy: f64,
+    pub log_sums: Vec<f64>,
+}
+
+impl<T: Real, K: Kernel> Summation<'_, T, K> {
+    /// Each point's kernel sum and force.
+    fn field(&mut self, weights: Weights<'_>) -> Result<Vec<f64>> {
+        let (exec, Layout { x, dims, extent }) = (self.exec, self.layout);
+        let Some(plan) = &self.plan else {
+            let channels = weights.with_coordinates::<T>(exec, x, &extent.mean, None)?;
+            return with_force!(self.kernel, *dims, weights, K::CHARGED, force => all::sum(exec, force, &channels));
+        };
+        let mut out = memory::zeros(self.layout.points() * (1 + dims))?;
+        approximate::add(exec, self.convolver, self.kernel, plan, weights, &mut out)?;
+        Ok(out)
+    }
+
+    /// The Gaussian sum under which a point counts as lonely, and how far below its largest term a lonely sum goes.
+    /// An approximate sum's error is absolute; an exact one is good until f32 underflows.
+    fn loneliness(&self) -> (f64, f64) {
+        if self.plan.is_some() { (0.02, 16.0) } else { (1e-12, 36.0) }
+    }
+
+    fn lonely_rows(&self, points: &[u32]) -> Result<Vec<lonely::Row>> {
+        match points {
+            [] => Ok(Vec::new()),
+            _ => lonely::rows(self.exec, self.layout.x, self.layout.dims, points, self.loneliness().1),
+        }
+    }
+
+    /// E⁻, with λ times its gradient added to `gradient`.
+    pub fn add(&mut self, repulsive: &Repulsive, lambda: f64, gradient: &mut [f64]) -> Result<Repulsion> {
+        let (exec, layout) = (self.exec, self.layout);
+        let (field, scale) = match repulsive {
+            Repulsive::Normalized => return self.add_normalized(lambda, gradient),
+            Repulsive::PerPoint(masses) => return self.add_per_point(masses, lambda, gradient),
+            Repulsive::Uniform(scale) => (self.field(Weights::Unit)?, *scale),
+            Repulsive::Distances(features, scale) => (self.field(Weights::Distances(features))?, *scale),
+            Repulsive::Graph(graph, scale) => {
+                let channels = Channels::<T>::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?;
+                let profile = self.kernel;
+                (
+                    with_dims!(layout.dims, dims => edges::sum(exec, Force { profile, dims, weighting: Unit }, &channels, graph))?,
+                    *scale,
+                )
+            }
+        };
+        let energy = scale * add_forces(exec, &field, layout.dims, -4.0 * lambda * scale, gradient);
+        Ok(Repulsion { energy, log_sums: Vec::new() })
+    }
+
+    fn add_normalized(&mut self, lambda: f64, gradient: &mut [f64]) -> Result<Repulsion> {
+        let (field, Layout { x, dims, .. }, n) = (self.field(Weights::Unit)?, *self.layout, self.layout.points());
+        let total = super::total(self.exec, &field, dims);
+        let energy = if K::CHARGED && total < self.loneliness().0 * n as f64 {
+            let rows = self.lonely_rows(&(0..n as u32).collect::<Vec<u32>>())?;
+            let largest = rows.iter().map(|row| row.log_sum).fold(f64::MIN, f64::max);
+            let sum = rows.iter().map(|row| (row.log_sum - largest).exp()).sum::<f64>();
+            rows.iter()
+                .for_each(|row| row.add_gradient(x, dims, lambda * (row.log_sum - largest).exp() / sum, gradient));
+            largest + sum.ln()
+        } else {
+            add_forces(self.exec, &field, dims, -4.0 * lambda / total, gradient).ln()
+        };
+        Ok(Repulsion { energy, log_sums: vec![energy] })
+    }
+
+    /// With cₙ = rₙ/Zₙ, the gradient at n is 2 Σₘ (cₙ + cₘ) K′ (xₙ − xₘ): one sum for the Z, and one with charges.
+    fn add_per_point(&mut self, masses: &[f64], lambda: f64, gradient: &mut [f64]) -> Result<Repulsion> {
+        let (field, Layout { x, dims, .. }, least) = (self.field(Weights::Unit)?, *self.layout, self.loneliness().0);
+        let sums = || field.iter().step_by(1 + dims).zip(masses);
+        let charges: Vec<f64> = sums().map(|(&sum, mass)| if sum < least { 0.0 } else { mass / sum }).collect();
+        let mut log_sums: Vec<f64> = sums().map(|(sum, _)| sum.max(least).ln()).collect();
+        let lonely: Vec<u32> =
+            sums().zip(0..).filter(|&((&sum, &mass), _)| sum < least && mass > 0.0).map(|pair| pair.1).collect();
+        for row in self.lonely_rows(&lonely)? {
+            row.add_gradient(x, dims, lambda * masses[row.point], gradient);
+            log_sums[row.point] = row.log_sum;
+        }
+        let mut charged = self.field(Weights::Charges(&charges))?;
+        for ((all, own), charge) in charged.chunks_exact_mut(1 + dims).zip(field.chunks_exact(1 + dims)).zip(&charges) {
+            all.iter_mut().zip(own).for_each(|(all, own)| *all += charge * own);
+        }
+        add_forces(self.exec, &charged, dims, -2.0 * lambda, gradient);
+        Ok(Repulsion { energy: crate::linalg::vector::serial_dot(masses, &log_sums), log_sums })
+    }
+}

@@ -1,0 +1,221 @@
+//! How an approximate sum is divided between meshes and direct pairs.
+//!
+//! A level must sum the kernel's part within `outer` over its points. Its mesh takes the smooth part, and leaves the
+//! part within `cutoff` to direct pairs. Where points are so dense that those would be many, they form a level of
+//! their own, with a finer mesh. So a far outlier only adds a coarse level on top, and a dense cluster a fine one
+//! below.
+//!
+//! The plan follows from X alone, so the energy is one function whose small jumps are within the sum's error.
+
+use super::convolution::period;
+use super::curve::{Grid, Sorted, select};
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::linalg::graph::{UnionFind, members};
+use crate::objective::kernel::Kernel;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+/// Measured costs in nanoseconds: a pair, a node of the padded mesh, and by dimension a point of a further level.
+const PAIR: f64 = 0.11;
+const NODE: f64 = 4.0;
+const LEVEL: [f64; 4] = [0.0, 120.0, 250.0, 700.0];
+
+/// The fewest spacings across a level, by dimension, for accuracy where the kernel is nearly flat.
+const COARSEST: [f64; 4] = [0.0, 128.0, 40.0, 16.0];
+
+/// The most nodes in a padded mesh: about 200 MB of work space.
+const MAX_NODES: f64 = 2e7;
+
+/// Each level is at least twice as fine as the last, and usually a thousand times.
+const MAX_DEPTH: usize = 16;
+
+/// Points at which the density is sampled.
+const SAMPLES: usize = 96;
+
+/// Mesh spacings are powers of √2, so that a kernel's spectrum can be reused. This is the exponent.
+pub type Rung = i32;
+
+pub fn spacing(rung: Rung) -> f64 {
+    (0.5 * f64::from(rung)).exp2()
+}
+
+pub struct Level {
+    pub grid: Grid,
+    /// The points' numbers and coordinates, along the curve: first the loose ones, then those of `dense`.
+    pub ids: Vec<u32>,
+    pub x: Vec<f64>,
+    pub loose: usize,
+    pub rung: Option<Rung>,
+    pub outer: f64,
+    pub cutoff: f64,
+    /// Groups that are more than `cutoff` apart.
+    pub dense: Vec<Level>,
+}
+
+/// What a level inherits.
+#[derive(Clone, Copy)]
+struct Context {
+    outer: f64,
+    coarsest: Rung,
+    /// A level with no mesh may have levels below it only if it is narrower than this.
+    split_below: f64,
+    depth: usize,
+}
+
+impl Level {
+    /// The plan for all of `x`. The top mesh keeps the spacing `held` if that costs little more than the best.
+    pub fn plan<K: Kernel>(exec: &Exec, _: K, x: &[f64], dims: usize, held: Option<Rung>) -> Result<Self> {
+        let top = Context { outer: K::REACH, coarsest: Rung::MAX, split_below: f64::INFINITY, depth: 0 };
+        Self::new::<K>(exec, x, None, dims, top, held)
+    }
+
+    fn new<K: Kernel>(
+        exec: &Exec,
+        x: &[f64],
+        names: Option<&[u32]>,
+        dims: usize,
+        context: Context,
+        held: Option<Rung>,
+    ) -> Result<Self> {
+        exec.check()?;
+        let grid = Grid::around(exec, x, dims);
+        let sorted = grid.sort(exec, x, dims)?;
+        let mut ids = sorted.ids();
+        let may_split =
+            |rung: Option<Rung>| context.depth < MAX_DEPTH && (rung.is_some() || grid.side < context.split_below);
+        let density = Density::sample(&grid, &sorted, ids.len());
+        let options = options::<K>(&grid, context).map(|(rung, cutoff, mesh)| {
+            (rung, cutoff, mesh + ids.len() as f64 * density.cost(cutoff, may_split(rung)))
+        });
+        let discounted = |option: &(Option<Rung>, f64, f64)| {
+            if held.is_some() && option.0 == held { option.2 / 2.0 } else { option.2 }
+        };
+        let best = options.min_by(|a, b| discounted(a).total_cmp(&discounted(b)));
+        let (rung, cutoff, _) = best.expect("there is always a mesh or a finite cut-off");
+        let point = |at: usize| &x[ids[at] as usize * dims..];
+        let groups = if cutoff > 0.0 && may_split(rung) {
+            dense_groups(&grid, &sorted, ids.len(), cutoff, point)
+        } else {
+            Vec::new()
+        };
+        let groups: Vec<Vec<u32>> =
+            groups.into_iter().map(|runs| runs.into_iter().flat_map(|run| ids[run].to_vec()).collect()).collect();
+        let mut loose = ids.len();
+        if !groups.is_empty() {
+            let mut is_dense = vec![false; ids.len()];
+            groups.iter().flatten().for_each(|&id| is_dense[id as usize] = true);
+            ids.retain(|&id| !is_dense[id as usize]);
+            loose = ids.len();
+            ids.extend(groups.iter().flatten());
+        }
+        let x = select(exec, x, dims, &ids)?;
+        if let Some(names) = names {
+            ids.iter_mut().for_each(|id| *id = names[*id as usize]);
+        }
+        let coarsest = rung.map_or(context.coarsest, |rung| rung - 2);
+        let split_below = if rung.is_some() { f64::INFINITY } else { 0.5 * grid.side };
+        let inner = Context { outer: cutoff, coarsest, split_below, depth: context.depth + 1 };
+        let (mut dense, mut end) = (Vec::new(), loose);
+        for group in groups {
+            let start = end;
+            end = start + group.len();
+            dense.push(Self::new::<K>(exec, &x[start * dims..end * dims], Some(&ids[start..end]), dims, inner, None)?);
+        }
+        Ok(Self { grid, ids, x, loose, rung, outer: context.outer, cutoff, dense })
+    }
+}
+
+/// Each way to do a level: its mesh if any, the cut-off that this leaves, and the mesh's cost.
+fn options<K: Kernel>(grid: &Grid, context: Context) -> impl Iterator<Item = (Option<Rung>, f64, f64)> {
+    let coarsest = ((2.0 * (grid.side / COARSEST[grid.axes]).log2()).floor() as Rung).min(context.coarsest);
+    let nodes = move |rung: Rung| {
+        let across = |k: usize| ((grid.high[k] - grid.low[k]) / spacing(rung)).min(MAX_NODES) as usize + 6;
+        (0..grid.axes).map(|k| period(across(k), context.outer / spacing(rung)) as f64).product::<f64>()
+    };
+    let rungs = (0..40).map(move |finer| coarsest - finer).map(move |rung| (rung, nodes(rung)));
+    let meshes = rungs.take_while(|&(_, nodes)| nodes <= MAX_NODES).filter_map(move |(rung, nodes)| {
+        K::cutoff(spacing(rung))
+            .filter(|&cutoff| cutoff < context.outer)
+            .map(|cutoff| (Some(rung), cutoff, NODE * nodes))
+    });
+    meshes.chain(context.outer.is_finite().then_some((None, context.outer, 0.0)))
+}
+
+/// The sources that a target scans, where a cube whose side is the cut-off holds `count` points: a ball of that
+/// radius, widened by the block of targets and the leaves.
+fn scanned(count: f64, axes: usize) -> f64 {
+    let root = |value: f64| [value, value.sqrt(), value.cbrt()][axes - 1];
+    ([2.0, 1.77, 1.61][axes - 1] * root(count) + root(16.0) + root(8.0)).powi(axes as i32)
+}
+
+/// The mean cost a point of direct pairs, for a cut-off of the grid's side over each power of two.
+struct Density {
+    side: f64,
+    /// Without levels below, and with them.
+    costs: Vec<[f64; 2]>,
+}
+
+impl Density {
+    fn sample(grid: &Grid, sorted: &Sorted, n: usize) -> Self {
+        let mut costs = vec![[0.0; 2]; grid.levels as usize + 1];
+        let alone = PAIR * scanned(0.0, grid.axes).min(n as f64);
+        for at in (0..SAMPLES).map(|i| (2 * i + 1) * n / (2 * SAMPLES)) {
+            let mut cell = 0..n;
+            for (level, [direct, capped]) in costs.iter_mut().enumerate() {
+                cell = sorted.cell(at, level as u32, cell);
+                let cost = if cell.len() == 1 {
+                    alone
+                } else {
+                    PAIR * scanned(cell.len() as f64 - 1.0, grid.axes).min(n as f64)
+                };
+                *direct += cost / SAMPLES as f64;
+                *capped += cost.min(LEVEL[grid.axes]) / SAMPLES as f64;
+            }
+        }
+        Self { side: grid.side, costs }
+    }
+
+    fn cost(&self, cutoff: f64, may_split: bool) -> f64 {
+        if cutoff == 0.0 {
+            return 0.0;
+        }
+        let level = (self.side / cutoff).log2().clamp(0.0, self.costs.len() as f64 - 1.001);
+        let [coarse, fine] = [0, 1].map(|step| self.costs[level as usize + step][usize::from(may_split)]);
+        coarse * (fine / coarse).powf(level.fract())
+    }
+}
+
+/// The runs of points in crowded cells, grouped so that cells which touch are together. A cell is at least `cutoff`
+/// wide, so different groups do not interact.
+fn dense_groups<'a>(
+    grid: &Grid,
+    sorted: &Sorted,
+    n: usize,
+    cutoff: f64,
+    point: impl Fn(usize) -> &'a [f64],
+) -> Vec<Vec<Range<usize>>> {
+    let level = ((grid.side / cutoff).log2().floor().max(0.0) as u32).min(grid.levels);
+    let oversize = (grid.side / f64::from(level).exp2() / cutoff).clamp(1.0, 2.0).powi(grid.axes as i32);
+    let crowded = |count: usize| PAIR * scanned(count as f64 / oversize, grid.axes) > LEVEL[grid.axes];
+    let Some(least) = (1..=n).step_by(32).find(|&count| crowded(count)) else { return Vec::new() };
+    let (mut cells, mut runs, mut at) = (BTreeMap::new(), Vec::new(), 0);
+    while at < n {
+        let run = sorted.cell(at, level, 0..n);
+        at = if run.len() >= least { run.end } else { at + least };
+        if run.len() >= least {
+            cells.insert(grid.cell(point(run.start)).map(|cell| i64::from(cell) >> (grid.levels - level)), runs.len());
+            runs.push(run);
+        }
+    }
+    let mut sets = UnionFind::new(runs.len());
+    for (cell, &index) in &cells {
+        let touching = (0..27).map(|i| [cell[0] + i % 3 - 1, cell[1] + i / 3 % 3 - 1, cell[2] + i / 9 - 1]);
+        touching.filter_map(|other| cells.get(&other)).for_each(|&other| sets.join(index, other));
+    }
+    let (labels, count) = sets.labels();
+    members(&labels, count)
+        .iter()
+        .map(|group| group.iter().map(|&index| runs[index as usize].clone()).collect())
+        .collect()
+}

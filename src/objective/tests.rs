@@ -1,0 +1,1 @@
+//! The objective against plain double loops and finite differences.
