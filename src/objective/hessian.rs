@@ -4,123 +4,24 @@
 //! is normalised. With f the term's profile, L has the weights w·f′ and Lˣˣ the weights w·f″·(xᵢₙ − xᵢₘ)(xⱼₙ − xⱼₘ).
 //! These sums are always exact, and no matrix is stored.
 
+use super::curvature::{Curvature, Part, Relative, RowGradients, Shifted};
 use super::force::{Distances, Unit, Weighting};
-use super::kernel::{Curved, Logarithmic, Quadratic};
-use super::pairs::{Channels, Dims, Fixed, Interaction, Pair, all, edges};
-use super::{Layout, Objective, Repulsive, Steadiness, Workspace, with_kernel};
+use super::kernel::{Curved, Gaussian, Logarithmic, Quadratic};
+use super::pairs::{Channels, Fixed, all, edges};
+use super::repulsion::weights::Weights;
+use super::{Evaluation, KernelKind, Layout, Mixture, Objective, Repulsive, with_kernel};
 use crate::error::Result;
 use crate::exec::{Exec, memory};
+use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
-use crate::simd::{Lanes, Real, exp};
+use crate::simd::Real;
+use std::sync::OnceLock;
 
-/// Which sums over m a [`Curvature`] gives for each point n and axis i, with δ = xₙ − xₘ and Δ = vₙ − vₘ.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Part {
-    /// w(|f′| + c|f″|δᵢ²), and w|f′|δᵢ.
-    Diagonal,
-    /// w|f″|δᵢ²Δᵢ: the blocks of Lˣˣ within one axis, times v.
-    AxisProduct,
-    /// w(|f′|Δᵢ + c|f″|δᵢ δ·Δ), and w|f′|δᵢ.
-    Product,
-}
+/// Below this log Z, a Gaussian's terms are divided by Z before they can underflow, at the cost of a second exp.
+const LEAST_PLAIN_LOG_SUM: f64 = -15.0;
 
-/// The ratio of the factors of Lˣˣ and L. Their signs differ, for attraction and repulsion alike.
-const BEND: f64 = -2.0;
-
-/// Channels: x, then v, then the weighting's. Outputs: the first sum on each axis, then the second.
-#[derive(Clone, Copy)]
-struct Curvature<P, D, W> {
-    profile: P,
-    dims: D,
-    weighting: W,
-    part: Part,
-}
-
-impl<P: Curved, D: Dims, W: Weighting> Interaction for Curvature<P, D, W> {
-    const FIXED: bool = D::FIXED && W::FIXED;
-
-    #[inline(always)]
-    fn dims(self) -> usize {
-        self.dims.get()
-    }
-
-    #[inline(always)]
-    fn inputs(self) -> usize {
-        2 * self.dims() + self.weighting.channels()
-    }
-
-    #[inline(always)]
-    fn outputs(self) -> usize {
-        2 * self.dims()
-    }
-
-    #[inline(always)]
-    fn add<V: Lanes>(self, pair: Pair<'_, V>, out: &mut [V], mirror: &mut [V]) {
-        let dims = self.dims();
-        let weight = self.weighting.weights(&pair, 2 * dims).0;
-        let bend = weight * self.profile.bend(pair.t);
-        if self.part == Part::AxisProduct {
-            for k in 0..dims {
-                let term = bend * pair.gap(k) * pair.gap(k) * pair.gap(dims + k);
-                (out[k], mirror[k]) = (out[k] + term, mirror[k] - term);
-            }
-            return;
-        }
-        let (slope, bend) = (weight * self.profile.at(pair.t).1, bend * bend.constant(BEND));
-        let mut along = bend.constant(0.0);
-        for k in 0..dims {
-            along = pair.gap(k).mul_add(pair.gap(dims + k), along);
-        }
-        for k in 0..dims {
-            let gap = pair.gap(k);
-            if self.part == Part::Diagonal {
-                let term = (bend * gap).mul_add(gap, slope);
-                (out[k], mirror[k]) = (out[k] + term, mirror[k] + term);
-            } else {
-                let term = (bend * gap).mul_add(along, slope * pair.gap(dims + k));
-                (out[k], mirror[k]) = (out[k] + term, mirror[k] - term);
-            }
-            (out[dims + k], mirror[dims + k]) =
-                (slope.mul_add(gap, out[dims + k]), slope.mul_sub_from(gap, mirror[dims + k]));
-        }
-    }
-}
-
-/// wₙₘ = (exp(aₙ − t) + exp(aₘ − t))/2: a Gaussian's q with log(r/Z) as the channel a, which cannot underflow.
-#[derive(Clone, Copy)]
-struct Shifted;
-
-impl Weighting for Shifted {
-    #[inline(always)]
-    fn channels(self) -> usize {
-        1
-    }
-
-    #[inline(always)]
-    fn weights<V: Lanes>(self, pair: &Pair<'_, V>, first: usize) -> (V, V) {
-        let both = exp(pair.target[first] - pair.t) + exp(pair.t.splat(pair.source[first]) - pair.t);
-        let weight = pair.weight * both * both.constant(0.5);
-        (weight, weight)
-    }
-}
-
-/// The Gaussian's derivatives over its value, for a weighting that holds the value.
-#[derive(Clone, Copy)]
-struct Relative;
-
-impl super::kernel::Profile for Relative {
-    #[inline(always)]
-    fn at<V: Lanes>(self, t: V) -> (V, V) {
-        (t.constant(1.0), t.constant(1.0))
-    }
-}
-
-impl Curved for Relative {
-    #[inline(always)]
-    fn bend<V: Lanes>(self, t: V) -> V {
-        t.constant(1.0)
-    }
-}
+/// Stands for log 0 in a channel.
+const NO_WEIGHT: f64 = -1e30;
 
 /// The Hessian at one X and λ.
 pub struct Hessian<'a> {
@@ -129,47 +30,270 @@ pub struct Hessian<'a> {
     lambda: f64,
     log_sums: &'a [f64],
     double: bool,
+    responsibilities: OnceLock<Responsibilities>,
 }
 
-/// One call's inputs.
-struct Sums<'a> {
+/// A mixture's rₙₘ, and the graph of (rₙₘ + rₘₙ)/2.
+struct Responsibilities {
+    rows: Csr<f32>,
+    symmetric: Graph,
+}
+
+/// The outputs of a [`Curvature`] for each point, and the scale of the weights that they leave out.
+struct Sums {
+    values: Vec<f64>,
+    scale: f64,
+    dims: usize,
+}
+
+impl Sums {
+    /// The first (0) or second (1) sum, scaled, in the order of X.
+    fn each(&self, which: usize) -> impl Iterator<Item = f64> + '_ {
+        self.values.chunks_exact(self.dims).skip(which).step_by(2).flatten().map(|sum| self.scale * sum)
+    }
+
+    fn add_to(&self, factor: f64, out: &mut [f64]) {
+        out.iter_mut().zip(self.each(0)).for_each(|(out, sum)| *out += factor * sum);
+    }
+}
+
+impl<'a> Hessian<'a> {
+    /// `evaluation` must be of this `x` and `lambda`.
+    pub fn new(exec: &Exec, objective: &'a Objective, x: &'a [f64], lambda: f64, evaluation: &'a Evaluation) -> Self {
+        let (layout, log_sums) = (Layout::new(exec, x, objective.dims), &evaluation.log_sums[..]);
+        Self { objective, layout, lambda, log_sums, double: evaluation.used.double, responsibilities: OnceLock::new() }
+    }
+
+    /// The whole Hessian's diagonal, in the order of X. It may be negative.
+    pub fn diagonal(&self, exec: &Exec) -> Result<Vec<f64>> {
+        let (x, dims, n) = (self.layout.x, self.layout.dims, self.layout.points() as f64);
+        let mut out = memory::zeros(x.len())?;
+        out.fill(2.0 * self.objective.confinement / n * (1.0 - 1.0 / n));
+        self.attraction(exec, Part::Diagonal, &[])?.add_to(4.0, &mut out);
+        if let Some(mixture) = &self.objective.attractive.mixture {
+            let rows = &self.responsibilities(exec, mixture)?.rows;
+            for (row, k) in (0..rows.rows()).flat_map(|row| (0..dims).map(move |k| (row, k))) {
+                let mut own = 0.0;
+                for (other, share) in rows.row(row) {
+                    let pull = 2.0 * f64::from(share) * (x[row * dims + k] - x[other * dims + k]);
+                    own += pull;
+                    out[other * dims + k] += pull * pull;
+                }
+                out[row * dims + k] += own * own;
+            }
+        }
+        let Some(sums) = self.repulsion(exec, Part::Diagonal, &[])? else { return Ok(out) };
+        sums.add_to(-4.0 * self.lambda, &mut out);
+        match &self.objective.repulsive {
+            Repulsive::Normalized => {
+                out.iter_mut().zip(sums.each(1)).for_each(|(out, force)| *out -= 16.0 * self.lambda * force * force);
+            }
+            Repulsive::PerPoint(masses) => {
+                let sums = match self.double {
+                    true => self.row_gradients::<f64>(exec, masses)?,
+                    false => self.row_gradients::<f32>(exec, masses)?,
+                };
+                for (at, (own, others)) in sums.each(0).zip(sums.each(1)).enumerate() {
+                    out[at] -= 4.0 * self.lambda * (masses[at / dims] * own * own + others);
+                }
+            }
+            _ => (),
+        }
+        Ok(out)
+    }
+
+    /// 8Lˣˣ times v, with only the repulsion's weights λK₂q, which are not negative, and only within each axis.
+    pub fn axis_product(&self, exec: &Exec, v: &[f64]) -> Result<Vec<f64>> {
+        let mut out = memory::zeros(v.len())?;
+        if let Some(sums) = self.repulsion(exec, Part::AxisProduct, v)? {
+            sums.add_to(8.0 * self.lambda, &mut out);
+        }
+        Ok(out)
+    }
+
+    /// (4L⁺ + 2γ/N) times v, with the attraction's weights w·f′ at this X: for a mixture, its responsibilities.
+    pub fn attraction_product(&self, exec: &Exec, v: &[f64]) -> Result<Vec<f64>> {
+        let (mut out, pull) = (memory::copy(v)?, 2.0 * self.objective.confinement / self.layout.points() as f64);
+        out.iter_mut().for_each(|value| *value *= pull);
+        self.attraction(exec, Part::Laplacian, v)?.add_to(4.0, &mut out);
+        Ok(out)
+    }
+
+    fn responsibilities(&self, exec: &Exec, mixture: &Mixture) -> Result<&Responsibilities> {
+        if let Some(known) = self.responsibilities.get() {
+            return Ok(known);
+        }
+        let rows = mixture.responsibilities(exec, self.layout.x, self.layout.dims)?;
+        let symmetric = Graph::new(exec, rows.symmetrized(exec, |a, b| 0.5 * (a + b))?, Vec::new())?;
+        Ok(self.responsibilities.get_or_init(|| Responsibilities { rows, symmetric }))
+    }
+
+    fn attraction(&self, exec: &Exec, part: Part, v: &[f64]) -> Result<Sums> {
+        let (attractive, pass) = (&self.objective.attractive, Pass::new(exec, self, part, v));
+        match &attractive.mixture {
+            Some(mixture) => pass.edges(Relative, &self.responsibilities(exec, mixture)?.symmetric, 1.0),
+            None if attractive.logarithmic => pass.edges(Logarithmic, &attractive.graph, attractive.scale),
+            None => pass.edges(Quadratic, &attractive.graph, attractive.scale),
+        }
+    }
+
+    /// The repulsion's sums without λ, if there is a repulsion.
+    fn repulsion(&self, exec: &Exec, part: Part, v: &[f64]) -> Result<Option<Sums>> {
+        if self.lambda == 0.0 || self.layout.points() == 1 {
+            return Ok(None);
+        }
+        let (kind, pass) = (self.objective.kernel, Pass::new(exec, self, part, v));
+        let uniform = |scale: f64| with_kernel!(kind, kernel => pass.all(kernel, Unit, Weights::Unit, scale));
+        let shifted = |shifts: Vec<f64>| pass.all(Relative, Shifted, Weights::Charges(&shifts), 1.0);
+        let sums = match &self.objective.repulsive {
+            Repulsive::Normalized if kind != KernelKind::Gaussian => uniform((-self.log_sums[0]).exp()),
+            Repulsive::Normalized if self.log_sums[0] > LEAST_PLAIN_LOG_SUM => {
+                pass.all(Gaussian, Unit, Weights::Unit, (-self.log_sums[0]).exp())
+            }
+            Repulsive::Normalized => shifted(vec![-self.log_sums[0]; self.layout.points()]),
+            Repulsive::PerPoint(masses) => {
+                shifted(masses.iter().zip(self.log_sums).map(|(mass, log)| (mass.ln() - log).max(NO_WEIGHT)).collect())
+            }
+            Repulsive::Uniform(scale) => uniform(*scale),
+            Repulsive::Distances(features, scale) => with_kernel!(kind, kernel => {
+                pass.all(kernel, Distances(features.dims), Weights::Distances(features), *scale)
+            }),
+            Repulsive::Graph(graph, scale) => with_kernel!(kind, kernel => pass.edges(kernel, graph, *scale)),
+        };
+        sums.map(Some)
+    }
+
+    fn row_gradients<T: Real>(&self, exec: &Exec, masses: &[f64]) -> Result<Sums> {
+        let Layout { x, dims, extent } = &self.layout;
+        let channels = Channels::<T>::new(exec, x, &extent.mean, 2, |point, out| {
+            out[0] = T::of(if masses[point] > 0.0 { -self.log_sums[point] } else { NO_WEIGHT });
+            out[1] = T::of(masses[point]);
+        })?;
+        Ok(Sums { values: all::sum(exec, RowGradients(*dims), &channels)?, scale: 1.0, dims: *dims })
+    }
+}
+
+#[cfg(test)]
+impl Hessian<'_> {
+    /// The whole Hessian times v. No optimiser needs it; it lets the tests check every kernel's second derivative.
+    pub fn product(&self, exec: &Exec, v: &[f64]) -> Result<Vec<f64>> {
+        let (x, dims, n) = (self.layout.x, self.layout.dims, self.layout.points());
+        let (mean, pull) = (Layout::new(exec, v, dims).extent.mean, 2.0 * self.objective.confinement / n as f64);
+        let mut out: Vec<f64> = v.iter().zip(mean.iter().cycle()).map(|(v, mean)| pull * (v - mean)).collect();
+        self.attraction(exec, Part::Product, v)?.add_to(4.0, &mut out);
+        if let Some(mixture) = &self.objective.attractive.mixture {
+            let rows = &self.responsibilities(exec, mixture)?.rows;
+            for row in 0..n {
+                self.add_rank_one(row, rows.row(row).map(|(other, share)| (other, share.into())), 1.0, v, &mut out);
+            }
+        }
+        let Some(sums) = self.repulsion(exec, Part::Product, v)? else { return Ok(out) };
+        sums.add_to(-4.0 * self.lambda, &mut out);
+        match &self.objective.repulsive {
+            Repulsive::Normalized => {
+                let along = 16.0 * self.lambda * sums.each(1).zip(v).map(|(force, v)| force * v).sum::<f64>();
+                out.iter_mut().zip(sums.each(1)).for_each(|(out, force)| *out -= along * force);
+            }
+            Repulsive::PerPoint(masses) => {
+                let t = |a, b| crate::linalg::vector::squared_distance(&x[a * dims..][..dims], &x[b * dims..][..dims]);
+                for row in (0..n).filter(|&row| masses[row] > 0.0) {
+                    let others = (0..n).filter(|&other| other != row);
+                    let shares = others.map(|other| (other, (-t(row, other) - self.log_sums[row]).exp()));
+                    self.add_rank_one(row, shares, -self.lambda * masses[row], v, &mut out);
+                }
+            }
+            _ => (),
+        }
+        Ok(out)
+    }
+
+    /// Adds `factor`·g gᵀv, where g is the gradient of Σₘ shareₘ·tₙₘ for one row n.
+    fn add_rank_one(
+        &self,
+        row: usize,
+        shares: impl Iterator<Item = (usize, f64)> + Clone,
+        factor: f64,
+        v: &[f64],
+        out: &mut [f64],
+    ) {
+        let (x, dims) = (self.layout.x, self.layout.dims);
+        let terms = shares.flat_map(|(other, share)| (0..dims).map(move |k| (row * dims + k, other * dims + k, share)));
+        let terms = terms.map(|(own, other, share)| (own, other, 2.0 * share * (x[own] - x[other])));
+        let along = factor * terms.clone().map(|(own, other, pull)| pull * (v[own] - v[other])).sum::<f64>();
+        for (own, other, pull) in terms {
+            out[own] += along * pull;
+            out[other] -= along * pull;
+        }
+    }
+}
+
+/// One pass over pairs. Two dimensions, the case of the paper's experiments, are unrolled.
+struct Pass<'a> {
     exec: &'a Exec,
     layout: &'a Layout<'a>,
-    vector: &'a [f64],
+    double: bool,
     part: Part,
+    /// v over `size`, its largest entry, is what the loops see, so that f32 neither overflows nor underflows.
+    v: &'a [f64],
+    size: f64,
 }
 
-impl Sums<'_> {
-    /// Over a graph's edges, or over all pairs. Two dimensions, the case of the paper's experiments, are unrolled.
-    fn of<T: Real, P: Curved, W: Weighting>(
+impl<'a> Pass<'a> {
+    fn new(exec: &'a Exec, hessian: &'a Hessian<'a>, part: Part, v: &'a [f64]) -> Self {
+        let size = Some(v.iter().fold(0.0, |most, v| v.abs().max(most))).filter(|&size| size > 0.0).unwrap_or(1.0);
+        Self { exec, layout: &hessian.layout, double: hessian.double, part, v, size }
+    }
+
+    fn channels<T: Real>(&self, weights: Weights<'_>) -> Result<Channels<T>> {
+        let Layout { x, dims, extent } = self.layout;
+        Channels::new(self.exec, x, &extent.mean, dims + weights.channels(), |point, out| {
+            let v = self.v.get(point * dims..(point + 1) * dims).unwrap_or(&[]);
+            out.iter_mut().zip(v).for_each(|(out, v)| *out = T::of(v / self.size));
+            weights.fill(point, &mut out[*dims..]);
+        })
+    }
+
+    fn sums(&self, mut values: Vec<f64>, scale: f64) -> Sums {
+        let dims = self.layout.dims;
+        values.chunks_exact_mut(dims).step_by(2).flatten().for_each(|sum| *sum *= self.size);
+        Sums { values, scale, dims }
+    }
+
+    fn edges<P: Curved>(&self, profile: P, graph: &Graph, scale: f64) -> Result<Sums> {
+        let values =
+            if self.double { self.edges_in::<f64, P>(profile, graph) } else { self.edges_in::<f32, P>(profile, graph) };
+        Ok(self.sums(values?, scale))
+    }
+
+    fn edges_in<T: Real, P: Curved>(&self, profile: P, graph: &Graph) -> Result<Vec<f64>> {
+        let (exec, part, channels) = (self.exec, self.part, &self.channels::<T>(Weights::Unit)?);
+        match self.layout.dims {
+            2 => edges::sum(exec, Curvature { profile, dims: Fixed::<2>, weighting: Unit, part }, channels, graph),
+            dims => edges::sum(exec, Curvature { profile, dims, weighting: Unit, part }, channels, graph),
+        }
+    }
+
+    /// `weights` fills the channels that `weighting` reads.
+    fn all<P: Curved, W: Weighting>(&self, profile: P, weighting: W, weights: Weights<'_>, scale: f64) -> Result<Sums> {
+        let values = match self.double {
+            true => self.all_in(profile, weighting, &self.channels::<f64>(weights)?),
+            false => self.all_in(profile, weighting, &self.channels::<f32>(weights)?),
+        };
+        Ok(self.sums(values?, scale))
+    }
+
+    fn all_in<T: Real, P: Curved, W: Weighting>(
         &self,
         profile: P,
-        graph: Option<&Graph>,
         weighting: W,
-        fill: &(dyn Fn(usize, &mut [T]) + Sync),
+        channels: &Channels<T>,
     ) -> Result<Vec<f64>> {
         let (exec, dims, part) = (self.exec, self.layout.dims, self.part);
-        let channels = Channels::<T>::new(
-            exec,
-            self.layout.x,
-            &self.layout.extent.mean,
-            dims + weighting.channels(),
-            |point, out| {
-                out.iter_mut()
-                    .zip(self.vector.get(point * dims..(point + 1) * dims).unwrap_or(&[]))
-                    .for_each(|(out, &v)| *out = T::of(v));
-                fill(point, &mut out[dims..]);
-            },
-        )?;
-        match graph {
-            Some(graph) if W::FIXED && dims == 2 => {
-                edges::sum(exec, Curvature { profile, dims: Fixed::<2>, weighting: Unit, part }, &channels, graph)
-            }
-            Some(graph) => edges::sum(exec, Curvature { profile, dims, weighting: Unit, part }, &channels, graph),
-            None if W::FIXED && dims == 2 => {
-                all::sum(exec, Curvature { profile, dims: Fixed::<2>, weighting, part }, &channels)
-            }
-            None => all::sum(exec, Curvature { profile, dims, weighting, part }, &channels),
+        // A constant condition, so that the unrolled loop is not compiled where it cannot run.
+        if const { W::FIXED } && dims == 2 {
+            all::sum(exec, Curvature { profile, dims: Fixed::<2>, weighting, part }, channels)
+        } else {
+            all::sum(exec, Curvature { profile, dims, weighting, part }, channels)
         }
     }
 }

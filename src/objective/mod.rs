@@ -5,6 +5,7 @@
 //! accurate enough, and their sums are carried in f64.
 
 mod attraction;
+mod curvature;
 mod divergence;
 pub mod force;
 pub mod hessian;

@@ -83,7 +83,7 @@ impl<T: Real, K: Kernel> Summation<'_, T, K> {
     }
 
     fn add_normalized(&mut self, lambda: f64, gradient: &mut [f64]) -> Result<Repulsion> {
-        let (field, Layout { x, dims, .. }, n) = (self.field(Weights::Unit)?, *self.layout, self.layout.points());
+        let (field, &Layout { x, dims, .. }, n) = (self.field(Weights::Unit)?, self.layout, self.layout.points());
         let total = super::total(self.exec, &field, dims);
         let energy = if K::CHARGED && total < self.loneliness().0 * n as f64 {
             let rows = self.lonely_rows(&(0..n as u32).collect::<Vec<u32>>())?;
@@ -100,7 +100,7 @@ impl<T: Real, K: Kernel> Summation<'_, T, K> {
 
     /// With cₙ = rₙ/Zₙ, the gradient at n is 2 Σₘ (cₙ + cₘ) K′ (xₙ − xₘ): one sum for the Z, and one with charges.
     fn add_per_point(&mut self, masses: &[f64], lambda: f64, gradient: &mut [f64]) -> Result<Repulsion> {
-        let (field, Layout { x, dims, .. }, least) = (self.field(Weights::Unit)?, *self.layout, self.loneliness().0);
+        let (field, &Layout { x, dims, .. }, least) = (self.field(Weights::Unit)?, self.layout, self.loneliness().0);
         let sums = || field.iter().step_by(1 + dims).zip(masses);
         let charges: Vec<f64> = sums().map(|(&sum, mass)| if sum < least { 0.0 } else { mass / sum }).collect();
         let mut log_sums: Vec<f64> = sums().map(|(sum, _)| sum.max(least).ln()).collect();
