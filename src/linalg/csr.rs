@@ -190,7 +190,7 @@ impl<T: Real> Csr<T> {
         })
     }
 
-    fn column_counts(&self, cols: usize) -> Vec<usize> {
+    pub fn column_counts(&self, cols: usize) -> Vec<usize> {
         let mut counts = vec![0; cols];
         self.indices.iter().for_each(|&index| counts[index as usize] += 1);
         counts

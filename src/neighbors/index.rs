@@ -22,14 +22,20 @@ const TRAINING_POINTS: usize = 32;
 /// Queries searched together; their lists fit a level-2 cache.
 const BATCH: usize = 192;
 
-pub struct Index {
-    metric: Metric,
+/// What is kept of an index: with the points, it is enough to build the same one again.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cells {
     pub centres: Points,
     /// The number of cells that a query scans.
     pub probes: usize,
+}
+
+pub struct Index {
+    metric: Metric,
+    pub cells: Cells,
     /// The points, cell by cell. Results name neighbours by their place in this list.
     pub order: Vec<u32>,
-    cells: Vec<Vec<u32>>,
+    members: Vec<Vec<u32>>,
     centre_panels: Panels,
     panels: Panels,
 }
@@ -82,28 +88,28 @@ impl Index {
             1 => points.select(exec, &[0])?,
             _ => k_means(exec, points, cells, metric, seed)?,
         };
-        let mut index = Self::with_centres(exec, points, metric, centres, 1)?;
-        if cells > 1 {
-            index.probes = index.probes_for_recall(exec, points, (count + 1).min(points.len()), seed)?;
+        let mut index = Self::with_cells(exec, points, metric, Cells { centres, probes: 1 })?;
+        if cells > 1 && count > 0 {
+            index.cells.probes = index.probes_for_recall(exec, points, (count + 1).min(points.len()), seed)?;
         }
         Ok(index)
     }
 
-    pub fn with_centres(exec: &Exec, points: &Points, metric: Metric, centres: Points, probes: usize) -> Result<Self> {
-        let centre_panels = Panels::whole(exec, &centres, metric)?;
-        let cells = assign(exec, &centre_panels, centres.len(), points)?;
-        let panels = Panels::new(exec, points, &cells, metric)?;
-        Ok(Self { metric, centres, probes, order: cells.concat(), cells, centre_panels, panels })
+    pub fn with_cells(exec: &Exec, points: &Points, metric: Metric, cells: Cells) -> Result<Self> {
+        let centre_panels = Panels::whole(exec, &cells.centres, metric)?;
+        let members = assign(exec, &centre_panels, cells.centres.len(), points)?;
+        let panels = Panels::new(exec, points, &members, metric)?;
+        Ok(Self { metric, cells, order: members.concat(), members, centre_panels, panels })
     }
 
     /// The fewest probes with which a sample of the points finds [`RECALL`] of its true neighbours.
     fn probes_for_recall(&self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<usize> {
         let cell_of: Vec<u32> =
-            self.cells.iter().zip(0..).flat_map(|(cell, at)| cell.iter().map(move |_| at)).collect();
+            self.members.iter().zip(0..).flat_map(|(cell, at)| cell.iter().map(move |_| at)).collect();
         let sample = Rng::new(seed, Stream::Probes).sample(points.len(), RECALL_SAMPLE);
         let ranks = exec.try_map(sample.chunks(48), |sample| {
             let queries = rows(points, sample);
-            let cells = self.centre_panels.nearest(exec, &queries, self.cells.len())?;
+            let cells = self.centre_panels.nearest(exec, &queries, self.members.len())?;
             let mut ranks = Vec::new();
             for ((truth, cells), &query) in self.panels.nearest(exec, &queries, count)?.iter().zip(&cells).zip(sample) {
                 let rank = crate::linalg::csr::invert(&ranked(cells));
@@ -120,11 +126,11 @@ impl Index {
     /// The lists of queries that share the nearest cell `home`. The cells are scanned outwards from it, which
     /// tightens the thresholds early and makes each list independent of the other queries.
     fn search_batch(&self, exec: &Exec, home: usize, queries: &[&[f32]], count: usize) -> Result<Vec<Shortlist>> {
-        let mut visitors = vec![Vec::new(); self.cells.len()];
-        for (cells, query) in self.centre_panels.nearest(exec, queries, self.probes)?.iter().zip(0..) {
+        let mut visitors = vec![Vec::new(); self.members.len()];
+        for (cells, query) in self.centre_panels.nearest(exec, queries, self.cells.probes)?.iter().zip(0..) {
             cells.ids().iter().for_each(|&cell| visitors[cell as usize].push(query));
         }
-        let outwards = &self.centre_panels.nearest(exec, &[self.centres.row(home)], self.cells.len())?[0];
+        let outwards = &self.centre_panels.nearest(exec, &[self.cells.centres.row(home)], self.members.len())?[0];
         let visited =
             outwards.distances().iter().zip(outwards.ids()).filter(|(_, cell)| !visitors[**cell as usize].is_empty());
         let mut visited: Vec<(u32, usize)> =
@@ -178,7 +184,7 @@ impl Index {
 
     /// The neighbours of the index's own points, with rows and columns both numbered as in `order`.
     pub fn own_neighbors(&self, exec: &Exec, points: &Points, count: usize) -> Result<Csr<f32>> {
-        self.search(exec, points, &self.cells, count, true)
+        self.search(exec, points, &self.members, count, true)
     }
 }
 

@@ -3,10 +3,14 @@
 mod index;
 mod points;
 mod reduce;
+mod reference;
 mod scan;
+mod shifted;
 mod shortlist;
 mod space;
+mod sparse;
 
 pub use index::Index;
 pub use points::{Metric, Points};
+pub use reference::{Features, Reference};
 pub use space::{Settings, Space};

@@ -15,6 +15,11 @@ pub enum Metric {
 }
 
 impl Metric {
+    /// Whether only a row's direction counts.
+    pub fn is_angular(self) -> bool {
+        matches!(self, Metric::Cosine | Metric::Correlation)
+    }
+
     /// The plain distance, from the sum of squared (for Manhattan, absolute) differences.
     #[inline]
     pub fn distance(self, sum: f32) -> f32 {

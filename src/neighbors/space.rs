@@ -5,11 +5,15 @@ use super::{Metric, Points};
 use crate::error::Result;
 use crate::exec::{Exec, Phase, memory};
 use crate::input::{Layout, Matrix, Subject};
+use crate::linalg::csr::Csr;
 use crate::linalg::vector::{median, serial_dot, sum};
 
 /// The largest stored coordinate: its square leaves f32 room for any number of columns, and the bulk of the data
 /// room to be 1e25 times smaller.
-const LARGEST: f64 = (1u64 << 32) as f64;
+pub const LARGEST: f64 = (1u64 << 32) as f64;
+
+/// The largest coordinate of a new point, which may lie far outside the fitted data.
+pub const FARTHEST: f64 = 1e4 * LARGEST;
 
 /// Rows from which each column's median is taken. Unlike the mean, one far point does not move it.
 const MEDIAN_ROWS: usize = 63;
@@ -44,20 +48,50 @@ pub struct Space {
 
 impl Space {
     pub fn fit(exec: &Exec, matrix: &Matrix<'_>, subject: Subject, settings: &Settings) -> Result<(Self, Points)> {
-        let (features, components) = (matrix.cols, settings.components(matrix.rows, matrix.cols));
-        let (reduction, scores) = match components {
-            0 => (None, Vec::new()),
-            _ => {
-                exec.phase(Phase::Pca, || Reduction::fit(exec, matrix, subject, settings)).map(|(r, s)| (Some(r), s))?
-            }
-        };
-        let matrix =
-            if components == 0 { *matrix } else { Matrix::new(&scores, matrix.rows, components, Layout::RowMajor)? };
-        let columns = Columns::scan(exec, &matrix, subject)?;
-        let mut space =
-            Self { metric: settings.metric, features, reduction, centre: vec![0.0; matrix.cols], scale: 1.0 };
-        if !space.angular() {
-            space.centre = medians(&matrix);
+        if settings.components(matrix.rows, matrix.cols) == 0 {
+            return Self::after(exec, None, matrix, subject, settings.metric);
+        }
+        let (reduction, scores) = exec.phase(Phase::Pca, || Reduction::fit(exec, matrix, subject, settings))?;
+        Self::of_scores(exec, reduction, &scores, subject, settings.metric)
+    }
+
+    /// For sparse rows of `cols` columns, which the settings reduce.
+    pub fn fit_sparse(
+        exec: &Exec,
+        rows: &Csr<f64>,
+        cols: usize,
+        subject: Subject,
+        settings: &Settings,
+    ) -> Result<(Self, Points)> {
+        let (reduction, scores) = exec.phase(Phase::Pca, || Reduction::fit_sparse(exec, rows, cols, settings))?;
+        Self::of_scores(exec, reduction, &scores, subject, settings.metric)
+    }
+
+    fn of_scores(
+        exec: &Exec,
+        reduction: Reduction,
+        scores: &[f64],
+        subject: Subject,
+        metric: Metric,
+    ) -> Result<(Self, Points)> {
+        let count = reduction.components();
+        let matrix = Matrix::new(scores, scores.len() / count, count, Layout::RowMajor)?;
+        Self::after(exec, Some(reduction), &matrix, subject, metric)
+    }
+
+    /// The space of a matrix that has been through the reduction, if there is one.
+    fn after(
+        exec: &Exec,
+        reduction: Option<Reduction>,
+        matrix: &Matrix<'_>,
+        subject: Subject,
+        metric: Metric,
+    ) -> Result<(Self, Points)> {
+        let features = reduction.as_ref().map_or(matrix.cols, |reduction| reduction.centre.len());
+        let columns = Columns::scan(exec, matrix, subject)?;
+        let mut space = Self { metric, features, reduction, centre: vec![0.0; matrix.cols], scale: 1.0 };
+        if !metric.is_angular() {
+            space.centre = medians(matrix);
             let reach = (0..matrix.cols).map(|col| columns.reach(col, space.centre[col])).fold(0.0, f64::max);
             space.scale = LARGEST * normalizer(reach);
         }
@@ -68,18 +102,18 @@ impl Space {
         Ok((space, points))
     }
 
-    fn angular(&self) -> bool {
-        matches!(self.metric, Metric::Cosine | Metric::Correlation)
-    }
-
     /// The length of one unit of distance between [`Points`], in the caller's units.
     pub fn unit(&self) -> f64 {
-        if self.angular() { 1.0 } else { self.reduction.as_ref().map_or(1.0, |reduction| reduction.unit) / self.scale }
+        if self.metric.is_angular() {
+            1.0
+        } else {
+            self.reduction.as_ref().map_or(1.0, |reduction| reduction.unit) / self.scale
+        }
     }
 
     /// The number of columns of the [`Points`].
     pub fn dims(&self) -> usize {
-        self.centre.len() + usize::from(self.angular())
+        self.centre.len() + usize::from(self.metric.is_angular())
     }
 
     /// Points from the reduced rows that `read` gives.
@@ -90,13 +124,12 @@ impl Space {
             let mut row = vec![0.0; self.centre.len()];
             for (at, out) in out.chunks_mut(dims).enumerate() {
                 read(index * block + at, &mut row)?;
-                if self.angular() {
+                if self.metric.is_angular() {
                     // A row with no direction gets one of its own, at right angles to all others.
                     out[dims - 1] = f32::from(!normalize(&mut row, self.metric == Metric::Correlation));
                 }
                 for ((out, value), centre) in out.iter_mut().zip(&row).zip(&self.centre) {
-                    // Only a new point, far outside the fitted data, can reach the clamp.
-                    *out = ((value - centre) * self.scale).clamp(-1e4 * LARGEST, 1e4 * LARGEST) as f32;
+                    *out = ((value - centre) * self.scale).clamp(-FARTHEST, FARTHEST) as f32;
                 }
             }
             Ok(())
@@ -106,7 +139,7 @@ impl Space {
 }
 
 /// Scales a row to unit length, or returns false if it has none.
-fn normalize(row: &mut [f64], centre: bool) -> bool {
+pub fn normalize(row: &mut [f64], centre: bool) -> bool {
     let scale = normalizer(row.iter().fold(0.0, |most, value| value.abs().max(most)));
     let origin = if centre { row[0] * scale } else { 0.0 };
     row.iter_mut().for_each(|value| *value = *value * scale - origin);

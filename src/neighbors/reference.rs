@@ -1,0 +1,245 @@
+//! The points of a problem or a model, as the neighbour search keeps them.
+
+use super::index::{Cells, Index};
+use super::sparse::{self, SparsePoints, SparseSpace};
+use super::{Points, Settings, Space};
+use crate::error::Result;
+use crate::exec::{Exec, Phase, memory};
+use crate::input::{Matrix, SparseMatrix, Subject};
+use crate::linalg::csr::Csr;
+use crate::linalg::pca;
+use crate::rng::{Rng, Stream};
+
+/// The most N²D at which the search is exact unless the caller chooses: a few tenths of a second.
+const EXACT_WORK: f64 = 2e10;
+
+/// Points from which the axes of a start are found. More would not change the picture.
+const AXIS_SAMPLE: usize = 8192;
+
+/// A caller's points, a point a row.
+#[derive(Clone, Copy)]
+pub enum Features<'a> {
+    Dense(Matrix<'a>),
+    Sparse(SparseMatrix<'a>),
+}
+
+impl Features<'_> {
+    pub fn shape(&self) -> (usize, usize) {
+        match self {
+            Features::Dense(matrix) => (matrix.rows, matrix.cols),
+            Features::Sparse(matrix) => (matrix.rows, matrix.cols),
+        }
+    }
+}
+
+/// Points in the caller's order, with the map that made them.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reference {
+    Dense {
+        space: Space,
+        points: Points,
+        cells: Cells,
+    },
+    /// Sparse features that were not reduced. Their search is always exact.
+    Sparse {
+        space: SparseSpace,
+        points: SparsePoints,
+    },
+}
+
+/// The memory needed to keep and index the points, and to list `count` neighbours of each.
+fn need(features: &Features<'_>, settings: &Settings, count: usize) -> f64 {
+    let (rows, cols) = features.shape();
+    let components = settings.components(rows, cols);
+    let reduction = if components > 0 { pca::bytes(rows, cols, components) } else { 0.0 };
+    // The points, and their transposed copy in the index.
+    let dense = |cols: usize| 8.0 * (rows + 32) as f64 * (cols + 1) as f64 + reduction;
+    let kept = match features {
+        Features::Dense(_) => dense(if components > 0 { components } else { cols }) + 600.0 * cols as f64,
+        Features::Sparse(matrix) if components > 0 => dense(components) + sparse::bytes(matrix),
+        Features::Sparse(matrix) => sparse::bytes(matrix),
+    };
+    kept + rows as f64 * (8.0 * count as f64 + 32.0)
+}
+
+impl Reference {
+    /// The reference, each point's `count` nearest others at plain distances in [`Reference::unit`]s, and the
+    /// caller's number for each row and column of those lists. `count` is less than the number of points.
+    pub fn fit(
+        exec: &Exec,
+        features: Features<'_>,
+        subject: Subject,
+        settings: &Settings,
+        exact: Option<bool>,
+        count: usize,
+    ) -> Result<(Self, Csr<f32>, Vec<u32>)> {
+        let (rows, cols) = features.shape();
+        subject.check_shape(rows, cols)?;
+        let job = format!("finding {count} neighbours for each of {rows} points with {cols} columns");
+        exec.require(0.0, need(&features, settings, count), &job, "ask for fewer neighbors or pca components")?;
+        let (space, points) = match features {
+            Features::Dense(matrix) => Space::fit(exec, &matrix, subject, settings)?,
+            Features::Sparse(matrix) if settings.components(rows, cols) > 0 => {
+                Space::fit_sparse(exec, &sparse::read(exec, &matrix, subject)?, cols, subject, settings)?
+            }
+            Features::Sparse(matrix) => {
+                let (space, points) =
+                    SparseSpace::fit(exec, sparse::read(exec, &matrix, subject)?, cols, settings.metric)?;
+                let lists = exec.phase(Phase::Neighbors, || points.own_neighbors(exec, count))?;
+                return Ok((Self::Sparse { space, points }, lists, (0..rows as u32).collect()));
+            }
+        };
+        let exact = exact.unwrap_or((rows as f64).powi(2) * points.dims as f64 <= EXACT_WORK) || count + 1 == rows;
+        exec.phase(Phase::Neighbors, || {
+            let index = Index::new(exec, &points, settings.metric, exact, count, settings.seed)?;
+            let lists = index.own_neighbors(exec, &points, count)?;
+            Ok((Self::Dense { space, points, cells: index.cells }, lists, index.order))
+        })
+    }
+
+    /// The length of one unit of the lists' distances, in the caller's units.
+    pub fn unit(&self) -> f64 {
+        match self {
+            Self::Dense { space, .. } => space.unit(),
+            Self::Sparse { space, .. } => space.unit(),
+        }
+    }
+
+    pub fn is_exact(&self) -> bool {
+        match self {
+            Self::Dense { cells, .. } => cells.centres.len() == 1,
+            Self::Sparse { .. } => true,
+        }
+    }
+
+    /// The number of principal components that the features were reduced to, or 0.
+    pub fn components(&self) -> usize {
+        match self {
+            Self::Dense { space, .. } if space.reduction.is_some() => space.centre.len(),
+            _ => 0,
+        }
+    }
+
+    pub fn bytes(&self) -> f64 {
+        match self {
+            Self::Dense { space, points, cells } => {
+                let map = space.features * (self.components() + 2);
+                (4 * (points.values.len() + cells.centres.values.len()) + 8 * map) as f64
+            }
+            Self::Sparse { space, points } => points.rows.bytes() + 8.0 * (space.centre.len() + points.len()) as f64,
+        }
+    }
+
+    /// The dense points, unless the features are sparse and were not reduced.
+    pub fn points(&self) -> Option<&Points> {
+        match self {
+            Self::Dense { points, .. } => Some(points),
+            Self::Sparse { .. } => None,
+        }
+    }
+
+    /// The first `count` principal components, a point a row, in no particular unit. Those that the points lack are 0.
+    pub fn principal(&self, exec: &Exec, count: usize, seed: u64) -> Result<Vec<f64>> {
+        let scores = |sample: &dyn pca::Data, all: &dyn pca::Data| {
+            let (rows, cols) = all.shape();
+            let found = count.min(cols).min(sample.shape().0);
+            exec.require(0.0, pca::bytes(rows, cols, found), "the start from principal components", "set init")?;
+            let scores = pca::project(exec, all, pca::basis(exec, sample, found, seed)?.as_ref())?;
+            let mut padded = memory::zeros(rows * count)?;
+            padded.chunks_mut(count).zip(scores.chunks(found)).for_each(|(out, row)| out[..found].copy_from_slice(row));
+            Ok(padded)
+        };
+        match self {
+            Self::Dense { points, .. } if points.len() > AXIS_SAMPLE => {
+                let sample = points.select(exec, &Rng::new(seed, Stream::Pca).sample(points.len(), AXIS_SAMPLE))?;
+                scores(&sample.centred(), &points.centred())
+            }
+            Self::Dense { points, .. } => {
+                let centred = points.centred();
+                scores(&centred, &centred)
+            }
+            Self::Sparse { points, .. } => {
+                let centred = points.centred();
+                scores(&centred, &centred)
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Layout;
+    use crate::neighbors::Metric;
+
+    const SUBJECT: Subject = Subject { name: "points", base: 0, signed: true };
+
+    /// Mostly zeros, with a full column far from 0, a full row, an empty row, a constant row and a duplicate.
+    fn counts(n: usize, cols: usize, offset: f64) -> Vec<f64> {
+        let mut rng = Rng::new(3, Stream::Start);
+        let mut data: Vec<f64> = (0..n * cols)
+            .map(|at| match (at / cols, at % cols) {
+                (0, _) => 0.0,
+                (1, _) => 2.5,
+                (2, _) => 5.0 + rng.normal(),
+                (row, col) if col % 4 == row % 4 && rng.uniform() < 0.6 => (3.0 + rng.normal()) / (1 + col / 8) as f64,
+                _ => 0.0,
+            })
+            .collect();
+        if offset > 0.0 {
+            data.iter_mut().step_by(cols).for_each(|value| *value += offset);
+        }
+        data.copy_within(3 * cols..4 * cols, 4 * cols);
+        data
+    }
+
+    /// Each point's sorted distances in the caller's units, and the size of its first principal component.
+    fn summary(features: Features<'_>, settings: &Settings) -> (Vec<Vec<f64>>, Vec<f64>) {
+        let exec = Exec::serial();
+        let (reference, lists, order) = Reference::fit(&exec, features, SUBJECT, settings, None, 12).unwrap();
+        let mut rows = vec![Vec::new(); order.len()];
+        for (row, &point) in order.iter().enumerate() {
+            assert!(lists.row(row).all(|(other, _)| other != row));
+            rows[point as usize] = lists.row(row).map(|(_, distance)| f64::from(distance) * reference.unit()).collect();
+            rows[point as usize].sort_by(f64::total_cmp);
+        }
+        let first = reference.principal(&exec, 1, 0).unwrap();
+        let norm = first.iter().map(|value| value * value).sum::<f64>().sqrt();
+        (rows, first.iter().map(|value| value.abs() / norm).collect())
+    }
+
+    #[test]
+    fn sparse_features_have_the_neighbours_of_their_dense_copy() {
+        let n = 150;
+        for metric in [Metric::Euclidean, Metric::Cosine, Metric::Correlation, Metric::Manhattan] {
+            // With 400 columns the axes come from the randomised method, and with 40 from the covariance.
+            for (cols, pca, pca_scale) in [(40, 0, false), (40, 6, false), (40, 6, true), (400, 6, false)] {
+                let data = counts(n, cols, if metric.is_angular() && pca == 0 { 0.0 } else { 1e9 });
+                let stored: Vec<usize> = (0..data.len()).filter(|&at| data[at] != 0.0).collect();
+                let offsets: Vec<i32> =
+                    (0..=n).map(|row| stored.partition_point(|at| at / cols < row) as i32).collect();
+                let indices: Vec<i32> = stored.iter().map(|at| (at % cols) as i32).collect();
+                let values: Vec<f64> = stored.iter().map(|&at| data[at]).collect();
+                let sparse = SparseMatrix::new([n, cols], &offsets, &indices, &values, 0, Layout::RowMajor).unwrap();
+                let settings = Settings { metric, pca, pca_center: true, pca_scale, seed: 0 };
+                let dense = summary(Features::Dense(Matrix::new(&data, n, cols, Layout::RowMajor).unwrap()), &settings);
+                let sparse = summary(Features::Sparse(sparse), &settings);
+                assert_eq!(sparse.0[3][0], 0.0);
+                for (a, b) in dense.0.concat().into_iter().zip(sparse.0.concat()) {
+                    assert!((a - b).abs() <= 2e-5 * a.max(0.05), "{metric:?}, pca {pca}: {a} and {b}");
+                }
+                assert!(dense.1.iter().zip(&sparse.1).all(|(a, b)| (a - b).abs() < 1e-4), "{metric:?}, pca {pca}");
+            }
+        }
+    }
+
+    #[test]
+    fn one_point_has_no_neighbours_and_no_components() {
+        let (exec, matrix) = (Exec::serial(), Matrix::new(&[1.0, 2.0], 1, 2, Layout::RowMajor).unwrap());
+        let settings = Settings { metric: Metric::Euclidean, pca: 0, pca_center: true, pca_scale: false, seed: 0 };
+        let (reference, lists, order) =
+            Reference::fit(&exec, Features::Dense(matrix), SUBJECT, &settings, None, 0).unwrap();
+        assert_eq!((lists.offsets, order), (vec![0, 0], vec![0]));
+        assert_eq!(reference.principal(&exec, 3, 0).unwrap(), [0.0; 3]);
+    }
+}
