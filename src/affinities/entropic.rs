@@ -119,7 +119,7 @@ mod tests {
                 let beta = isa.run(Search(&mut row, perplexity));
                 let gaussian: Vec<f64> = distances.iter().map(|d| (-beta * (d - least) * (d + least)).exp()).collect();
                 let total: f64 = gaussian.iter().sum();
-                let entropy: f64 = gaussian.iter().filter(|&&g| g > 0.0).map(|g| -g / total * (g / total).ln()).sum();
+                let entropy: f64 = gaussian.iter().map(|g| g / total).filter(|&p| p > 0.0).map(|p| -p * p.ln()).sum();
                 prop_assert!((entropy - perplexity.ln()).abs() < 1e-6);
                 prop_assert!(gaussian.iter().zip(&row.weights).all(|(g, weight)| (g / total - weight).abs() < 1e-9));
             }

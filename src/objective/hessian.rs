@@ -61,7 +61,9 @@ impl<'a> Hessian<'a> {
     /// `evaluation` must be of this `x` and `lambda`.
     pub fn new(exec: &Exec, objective: &'a Objective, x: &'a [f64], lambda: f64, evaluation: &'a Evaluation) -> Self {
         let (layout, log_sums) = (Layout::new(exec, x, objective.dims), &evaluation.log_sums[..]);
-        Self { objective, layout, lambda, log_sums, double: evaluation.used.double, responsibilities: OnceLock::new() }
+        // A small Z means large t, and two terms of the order of t cancel in the Hessian of log Z.
+        let double = evaluation.used.double || log_sums.iter().any(|&log_sum| log_sum < LEAST_PLAIN_LOG_SUM);
+        Self { objective, layout, lambda, log_sums, double, responsibilities: OnceLock::new() }
     }
 
     /// The whole Hessian's diagonal, in the order of X. It may be negative.

@@ -30,7 +30,7 @@ pub trait Kernel: Curved {
     fn near(self, cutoff: f64) -> Self::Near;
 
     /// The cut-off whose smooth rest a mesh of this spacing resolves, if there is one.
-    fn cutoff(spacing: f64) -> Option<f64>;
+    fn cutoff(spacing: f64, dims: usize) -> Option<f64>;
 }
 
 /// K = 1/(1 + t).
@@ -80,7 +80,7 @@ impl Kernel for Student {
     }
 
     /// A spacing under 0.2 resolves the whole kernel; three spacings keep the force's error near 0.3%.
-    fn cutoff(spacing: f64) -> Option<f64> {
+    fn cutoff(spacing: f64, _: usize) -> Option<f64> {
         Some(if spacing < 0.2 { 0.0 } else { 3.0 * spacing + 0.5 })
     }
 }
@@ -114,7 +114,7 @@ impl Kernel for Gaussian {
         self
     }
 
-    fn cutoff(spacing: f64) -> Option<f64> {
+    fn cutoff(spacing: f64, _: usize) -> Option<f64> {
         (spacing < 0.26).then_some(0.0)
     }
 }
@@ -146,9 +146,10 @@ impl Kernel for Epanechnikov {
         self
     }
 
-    /// The slope jumps at t = 1, so only a very fine mesh will do.
-    fn cutoff(spacing: f64) -> Option<f64> {
-        (spacing < 0.02).then_some(0.0)
+    /// The slope jumps at t = 1, so only a very fine mesh will do. On a line a mesh is cheap even where points
+    /// are too few for their errors to average out.
+    fn cutoff(spacing: f64, dims: usize) -> Option<f64> {
+        (spacing < if dims == 1 { 0.001 } else { 0.02 }).then_some(0.0)
     }
 }
 

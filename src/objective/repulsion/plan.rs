@@ -85,7 +85,7 @@ impl Level {
         let may_split =
             |rung: Option<Rung>| context.depth < MAX_DEPTH && (rung.is_some() || grid.side < context.split_below);
         let density = Density::sample(&grid, &sorted, ids.len());
-        let options = options::<K>(&grid, context).map(|(rung, cutoff, mesh)| {
+        let options = options::<K>(&grid, context, held).map(|(rung, cutoff, mesh)| {
             (rung, cutoff, mesh + ids.len() as f64 * density.cost(cutoff, may_split(rung)))
         });
         let discounted = |option: &(Option<Rung>, f64, f64)| {
@@ -127,15 +127,21 @@ impl Level {
 }
 
 /// Each way to do a level: its mesh if any, the cut-off that this leaves, and the mesh's cost.
-fn options<K: Kernel>(grid: &Grid, context: Context) -> impl Iterator<Item = (Option<Rung>, f64, f64)> {
+fn options<K: Kernel>(
+    grid: &Grid,
+    context: Context,
+    held: Option<Rung>,
+) -> impl Iterator<Item = (Option<Rung>, f64, f64)> {
     let coarsest = ((2.0 * (grid.side / COARSEST[grid.axes]).log2()).floor() as Rung).min(context.coarsest);
+    // A layout that shrinks a little must not lose the mesh that it holds.
+    let coarsest = coarsest + Rung::from(held == Some(coarsest + 1));
     let nodes = move |rung: Rung| {
         let across = |k: usize| ((grid.high[k] - grid.low[k]) / spacing(rung)).min(MAX_NODES) as usize + 6;
         (0..grid.axes).map(|k| period(across(k), context.outer / spacing(rung)) as f64).product::<f64>()
     };
     let rungs = (0..40).map(move |finer| coarsest - finer).map(move |rung| (rung, nodes(rung)));
     let meshes = rungs.take_while(|&(_, nodes)| nodes <= MAX_NODES).filter_map(move |(rung, nodes)| {
-        K::cutoff(spacing(rung))
+        K::cutoff(spacing(rung), grid.axes)
             .filter(|&cutoff| cutoff < context.outer)
             .map(|cutoff| (Some(rung), cutoff, NODE * nodes))
     });

@@ -1,1 +1,0 @@
-//! The objective against plain double loops and finite differences.

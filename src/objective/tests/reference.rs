@@ -1,0 +1,103 @@
+//! E and ∇E from their definitions, a pair at a time in f64, with none of the library's loops or kernels.
+
+use super::{KernelKind, LAMBDA, Objective, Repulsive};
+use crate::linalg::graph::Graph;
+
+/// A term of E: its value, and its derivative by the squared distance of each ordered pair.
+#[derive(Default)]
+pub struct Term {
+    pub value: f64,
+    pub slopes: Vec<(usize, usize, f64)>,
+}
+
+pub fn distance(x: &[f64], dims: usize, a: usize, b: usize) -> f64 {
+    (0..dims).map(|k| (x[a * dims + k] - x[b * dims + k]).powi(2)).sum()
+}
+
+pub fn kernel(kind: KernelKind, t: f64) -> (f64, f64) {
+    match kind {
+        KernelKind::Student => (1.0 / (1.0 + t), -1.0 / (1.0 + t).powi(2)),
+        KernelKind::Gaussian => ((-t).exp(), -(-t).exp()),
+        KernelKind::Epanechnikov => ((1.0 - t).max(0.0), -f64::from(t < 1.0)),
+    }
+}
+
+type Weighted = (usize, usize, f64);
+
+fn edges(graph: &Graph) -> impl Iterator<Item = Weighted> + '_ {
+    (0..graph.points()).flat_map(|a| graph.row(a).map(move |(b, weight)| (a, b, weight)))
+}
+
+impl Term {
+    /// Adds `factor` · Σ w f(t).
+    fn add_sum(&mut self, factor: f64, pairs: impl Iterator<Item = Weighted>, f: impl Fn(usize, usize) -> (f64, f64)) {
+        for (a, b, weight) in pairs {
+            let (value, slope) = f(a, b);
+            self.value += factor * weight * value;
+            self.slopes.push((a, b, factor * weight * slope));
+        }
+    }
+
+    /// Adds `factor` · log Σ w K(t), if there are any pairs. A Gaussian is shifted by the least t.
+    fn add_log_sum(&mut self, factor: f64, pairs: Vec<Weighted>, kind: KernelKind, t: impl Fn(usize, usize) -> f64) {
+        let Some(least) = pairs.iter().map(|&(a, b, _)| t(a, b)).reduce(f64::min) else { return };
+        let (shift, mut sum) = (if kind == KernelKind::Gaussian { least } else { 0.0 }, Term::default());
+        sum.add_sum(1.0, pairs.into_iter(), |a, b| kernel(kind, t(a, b) - shift));
+        self.value += factor * (sum.value.ln() - shift);
+        self.slopes.extend(sum.slopes.iter().map(|&(a, b, slope)| (a, b, factor * slope / sum.value)));
+    }
+}
+
+pub fn attraction(objective: &Objective, x: &[f64]) -> Term {
+    let (attractive, t, mut term) = (&objective.attractive, |a, b| distance(x, objective.dims, a, b), Term::default());
+    match &attractive.mixture {
+        Some(mixture) => (0..objective.points()).for_each(|a| {
+            let row = mixture.rows.row(a).map(|(b, weight)| (a, b, weight));
+            term.add_log_sum(-1.0, row.collect(), KernelKind::Gaussian, t);
+        }),
+        None => term.add_sum(attractive.scale, edges(&attractive.graph), |a, b| match attractive.logarithmic {
+            true => (t(a, b).ln_1p(), 1.0 / (1.0 + t(a, b))),
+            false => (t(a, b), 1.0),
+        }),
+    }
+    term
+}
+
+/// λE⁻.
+pub fn repulsion(objective: &Objective, x: &[f64]) -> Term {
+    let (n, kind, t) = (objective.points(), objective.kernel, |a, b| distance(x, objective.dims, a, b));
+    let row = |a: usize| (0..n).filter(move |&b| b != a).map(move |b| (a, b, 1.0));
+    let (all, plain, mut term) = ((0..n).flat_map(row), |a, b| kernel(kind, t(a, b)), Term::default());
+    match &objective.repulsive {
+        Repulsive::Normalized => term.add_log_sum(LAMBDA, all.collect(), kind, t),
+        Repulsive::PerPoint(masses) => {
+            (0..n).for_each(|a| term.add_log_sum(LAMBDA * masses[a], row(a).collect(), kind, t));
+        }
+        Repulsive::Uniform(scale) => term.add_sum(LAMBDA * scale, all, plain),
+        Repulsive::Distances(features, scale) => {
+            let y: Vec<f64> = features.values.iter().map(|&value| value.into()).collect();
+            term.add_sum(LAMBDA * scale, all.map(|(a, b, _)| (a, b, distance(&y, features.dims, a, b))), plain);
+        }
+        Repulsive::Graph(graph, scale) => term.add_sum(LAMBDA * scale, edges(graph), plain),
+    }
+    term
+}
+
+pub fn evaluate(objective: &Objective, x: &[f64]) -> (f64, Vec<f64>) {
+    let (n, dims, gamma) = (objective.points() as f64, objective.dims, objective.confinement);
+    let mean: Vec<f64> = (0..dims).map(|k| x[k..].iter().step_by(dims).sum::<f64>() / n).collect();
+    let centred: Vec<f64> = x.iter().zip(mean.iter().cycle()).map(|(x, mean)| x - mean).collect();
+    let mut energy = gamma * centred.iter().map(|x| x * x).sum::<f64>() / n;
+    let mut gradient: Vec<f64> = centred.iter().map(|x| 2.0 * gamma * x / n).collect();
+    for term in [attraction(objective, x), repulsion(objective, x)] {
+        energy += term.value;
+        for (a, b, slope) in term.slopes {
+            for k in 0..dims {
+                let pull = 2.0 * slope * (x[a * dims + k] - x[b * dims + k]);
+                gradient[a * dims + k] += pull;
+                gradient[b * dims + k] -= pull;
+            }
+        }
+    }
+    (energy, gradient)
+}
