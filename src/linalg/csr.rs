@@ -90,6 +90,18 @@ impl<T: Real> Csr<T> {
         Ok(())
     }
 
+    /// Drops the entries that are not positive.
+    pub fn keep_positive(&mut self, exec: &Exec) -> Result<()> {
+        self.rewrite(exec, Vec::<()>::new, |_, _, indices, values| {
+            let mut kept = 0;
+            for at in 0..values.len() {
+                (indices[kept], values[kept]) = (indices[at], values[at]);
+                kept += usize::from(values[at] > T::zero());
+            }
+            Ok(kept)
+        })
+    }
+
     fn shorten_rows(&mut self, lengths: impl Iterator<Item = usize>) {
         let mut end = 0;
         for (row, length) in lengths.enumerate() {

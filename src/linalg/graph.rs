@@ -65,6 +65,19 @@ impl Graph {
         })
     }
 
+    /// W · x, for a row of `width` values a point.
+    pub fn times(&self, exec: &Exec, x: &[f64], width: usize) -> Result<Vec<f64>> {
+        let mut out = memory::zeros(x.len())?;
+        self.csr.map_rows(exec, &mut out, width, |rows, out| {
+            for (row, out) in rows.zip(out.chunks_exact_mut(width)) {
+                for (other, weight) in self.row(row) {
+                    out.iter_mut().zip(&x[other * width..][..width]).for_each(|(sum, value)| *sum += weight * value);
+                }
+            }
+        })?;
+        Ok(out)
+    }
+
     pub fn bytes(&self) -> f64 {
         self.csr.bytes() + 8.0 * (self.precise.len() + self.degrees.len()) as f64
     }

@@ -157,6 +157,7 @@ pub struct Steadiness {
     pub double: bool,
 }
 
+#[derive(Clone, Default)]
 pub struct Evaluation {
     pub energy: f64,
     /// The spacing and precision that were used.
@@ -188,6 +189,13 @@ fn add_forces(exec: &Exec, field: &[f64], dims: usize, factor: f64, gradient: &m
 impl Objective {
     pub fn points(&self) -> usize {
         self.attractive.graph.points()
+    }
+
+    /// The memory that an evaluation needs: some copies of X and of the sums, and the usual size of the meshes.
+    pub fn bytes(&self) -> f64 {
+        let features = if let Repulsive::Distances(points, _) = &self.repulsive { points.dims } else { 0 };
+        let mesh = if self.approximate { [0.0, 50.0, 150.0, 600.0][self.dims] } else { 0.0 };
+        self.points() as f64 * (8.0 * (6 * (self.dims + 1) + features) as f64 + mesh)
     }
 
     fn is_double(&self, span: f64, steadiness: Steadiness) -> bool {

@@ -1,0 +1,47 @@
+//! Laplacian eigenmaps: the solutions of L⁺v = λD⁺v after the constant one, with VᵀD⁺V = I.
+//!
+//! They are D^(−½) times the eigenvectors of I − D^(−½) W D^(−½).
+
+use super::{Solution, by_component, rough_inverse};
+use crate::error::Result;
+use crate::exec::{Exec, memory};
+use crate::linalg::eigen::{self, Accuracy};
+use crate::linalg::graph::Graph;
+
+/// The edges of each point that the preconditioner keeps.
+const KAPPA: usize = 15;
+
+/// Each row of `x` times its factor.
+fn scaled(x: &[f64], factors: &[f64]) -> Result<Vec<f64>> {
+    let (mut out, width) = (memory::copy(x)?, x.len() / factors.len());
+    out.chunks_exact_mut(width)
+        .zip(factors)
+        .for_each(|(row, factor)| row.iter_mut().for_each(|value| *value *= factor));
+    Ok(out)
+}
+
+/// The embedding of a symmetric graph, with D⁺ in the graph's own units.
+pub fn solve(exec: &Exec, graph: &Graph, dims: usize, accuracy: Accuracy) -> Result<Solution> {
+    by_component(exec, graph, graph, &graph.degrees, dims, |graph| {
+        let roots: Vec<f64> = graph.degrees.iter().map(|degree| degree.sqrt()).collect();
+        let inverse_roots: Vec<f64> = roots.iter().map(|root| root.recip()).collect();
+        let operator = |v: &[f64], width: usize| {
+            let mut image = scaled(&graph.times(exec, &scaled(v, &inverse_roots)?, width)?, &inverse_roots)?;
+            image.iter_mut().zip(v).for_each(|(image, v)| *image = v - *image);
+            Ok(image)
+        };
+        let inverse =
+            (graph.points() > eigen::DENSE).then(|| rough_inverse(exec, graph, KAPPA, accuracy.seed)).transpose()?;
+        let precondition = |v: &[f64], width: usize| {
+            let mut out = memory::zeros(v.len())?;
+            inverse.iter().try_for_each(|inverse| inverse.solve(exec, &scaled(v, &roots)?, width, &mut out))?;
+            scaled(&out, &roots)
+        };
+        let trivial: Vec<f64> = roots.iter().map(|root| root / graph.total.sqrt()).collect();
+        let mut found = eigen::smallest(exec, &operator, &precondition, &trivial, dims, accuracy)?;
+        for column in found.vectors.col_iter_mut() {
+            column.iter_mut().zip(&inverse_roots).for_each(|(value, factor)| *value *= factor);
+        }
+        Ok(found)
+    })
+}

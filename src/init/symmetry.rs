@@ -1,0 +1,67 @@
+//! Layouts that the gradient can never leave: all points in one place, some points in one place, or all in a line or
+//! plane of a larger space.
+
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::linalg::dense::{product, symmetric_eigen};
+use crate::linalg::vector::Extent;
+use crate::rng::{Rng, Stream};
+use faer::Mat;
+
+/// A layout whose least variance is under this share of its greatest is flat.
+const FLAT: f64 = 1e-7;
+
+/// The noise on a flat layout, over its spread: enough that it does not pass for converged before it unfolds.
+const UNFOLDING: f64 = 1e-2;
+
+/// Points closer than this share of the spread coincide in the f32 pair loops.
+const RESOLUTION: f64 = 2e-7;
+
+/// The noise on coincident points, over the spread.
+const PARTING: f64 = 1e-4;
+
+/// Points from which the variances are taken.
+const SAMPLE: usize = 4096;
+
+/// Whether the points' root mean square distance from their mean is under `least`.
+pub fn is_collapsed(exec: &Exec, x: &[f64], dims: usize, least: f64) -> bool {
+    x.len() > dims && Extent::of(exec, x, dims).variance < least * least
+}
+
+fn is_flat(x: &[f64], dims: usize, spread: f64) -> Result<bool> {
+    let n = x.len() / dims;
+    let (step, rank) = (n.div_ceil(SAMPLE), dims.min(n - 1));
+    let offsets = Mat::from_fn(n.div_ceil(step), dims, |i, k| (x[i * step * dims + k] - x[k]) / spread);
+    let variances = symmetric_eigen(product(offsets.transpose(), offsets.as_ref()).as_ref())?.0;
+    Ok(variances[dims - rank] <= FLAT * variances[dims - 1])
+}
+
+/// The points that share their place with an earlier one.
+fn coincident(x: &[f64], dims: usize, mean: &[f64], cell: f64) -> Vec<u32> {
+    let hash = |row: &[f64]| {
+        let cells = row.iter().zip(mean).map(|(value, mean)| ((value - mean) / cell) as i64 as u64);
+        cells.fold(0, |hash: u64, cell| (hash.rotate_left(29) ^ cell).wrapping_mul(0x9E37_79B9_7F4A_7C15))
+    };
+    let mut keys: Vec<(u64, u32)> = x.chunks_exact(dims).map(hash).zip(0..).collect();
+    keys.sort_unstable();
+    keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1).collect()
+}
+
+/// Adds noise where the layout is flat or has coincident points. The layout must not be collapsed.
+pub fn break_symmetry(exec: &Exec, x: &mut [f64], dims: usize, seed: u64) -> Result<()> {
+    let Extent { mean, variance, .. } = Extent::of(exec, x, dims);
+    if !variance.is_normal() {
+        return Ok(());
+    }
+    // Every kernel has a width of 1, so more noise than that would undo work; far less would be lost to rounding.
+    let size = variance.sqrt().min(1.0).max(1e-6 * variance.sqrt());
+    let mut rng = Rng::new(seed, Stream::Jitter);
+    if is_flat(x, dims, variance.sqrt())? {
+        x.iter_mut().for_each(|value| *value += UNFOLDING * size * rng.normal());
+        return Ok(());
+    }
+    for point in coincident(x, dims, &mean, RESOLUTION * size) {
+        x[point as usize * dims..][..dims].iter_mut().for_each(|value| *value += PARTING * size * rng.normal());
+    }
+    Ok(())
+}

@@ -1,0 +1,189 @@
+//! The one optimiser loop: xₖ₊₁ = xₖ + αₖpₖ, where a rule makes pₖ from B⁻¹gₖ and a line search finds αₖ.
+//!
+//! It sees only a [`Function`]: an energy with a gradient and some positive curvature B. An iteration that fails or
+//! is cancelled leaves the last accepted point, and repeating it gives the same result.
+
+pub mod direction;
+mod line_search;
+pub mod linear;
+mod stop;
+#[cfg(test)]
+mod tests;
+
+pub use direction::Rule;
+pub use line_search::LineSearch;
+pub use stop::{Limits, Spent, Stop};
+
+use crate::error::{Result, ensure};
+use crate::exec::{Exec, memory};
+use crate::linalg::vector::dot;
+use direction::{History, Last};
+use line_search::Line;
+use std::mem::{swap, take};
+
+pub trait Function {
+    /// What an evaluation gives beside the energy and gradient.
+    type Detail: Clone + Default;
+
+    /// The energy at `x`, with the gradient written to `gradient`. It may be infinite at a trial point.
+    fn evaluate(&mut self, exec: &Exec, x: &[f64], gradient: &mut [f64]) -> Result<(f64, Self::Detail)>;
+
+    /// out = B⁻¹ · `gradient`. An iterative solver may start from `previous`, the last iteration's solution.
+    fn solve(&mut self, exec: &Exec, gradient: &[f64], previous: Option<&[f64]>, out: &mut [f64]) -> Result<()>;
+
+    /// The norm of `x` that a step is compared with.
+    fn size(&self, exec: &Exec, x: &[f64]) -> f64;
+
+    /// The relative change in energy that rounding may hide at a point.
+    fn noise(&self, detail: &Self::Detail) -> f64;
+
+    /// Lowers that noise for later evaluations, if it can.
+    fn sharpen(&mut self, detail: &Self::Detail) -> bool;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    pub rule: Rule,
+    pub line_search: LineSearch,
+    /// The relative decrease at which a run has converged.
+    pub tolerance: f64,
+}
+
+#[derive(Clone, Default)]
+pub struct Point<D> {
+    pub x: Vec<f64>,
+    pub gradient: Vec<f64>,
+    pub energy: f64,
+    pub detail: D,
+}
+
+/// Buffers that are reused, and hold nothing between iterations.
+#[derive(Default)]
+pub struct Scratch<D> {
+    direction: Vec<f64>,
+    solved: Vec<f64>,
+    trials: [Point<D>; 2],
+}
+
+impl<D: Default> Clone for Scratch<D> {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+/// A minimisation in progress.
+#[derive(Clone, Default)]
+pub struct Descent<D: Default> {
+    pub point: Point<D>,
+    /// Whether the point's energy and gradient are those of the present function.
+    pub evaluated: bool,
+    pub history: History,
+    /// The last accepted α.
+    pub step_size: f64,
+    /// The α that the next search starts from, where the rule has no natural one; 0 before the first.
+    pub carried: f64,
+    /// The last few relative decreases, the latest last.
+    pub decreases: Vec<f64>,
+    pub scratch: Scratch<D>,
+}
+
+/// Gives `buffer` the length `len`, without keeping its values.
+fn fit(buffer: &mut Vec<f64>, len: usize) -> Result<()> {
+    if buffer.len() != len {
+        *buffer = memory::zeros(len)?;
+    }
+    Ok(())
+}
+
+impl<D: Clone + Default> Descent<D> {
+    pub fn new(x: Vec<f64>) -> Self {
+        Self { point: Point { x, ..Point::default() }, ..Self::default() }
+    }
+
+    /// The vectors of x's length that a descent holds at most.
+    pub fn vectors(rule: Rule) -> f64 {
+        12.0 + if let Rule::Lbfgs(pairs) = rule { 2.0 * pairs as f64 } else { 0.0 }
+    }
+
+    /// Starts afresh from the present x, after a change to it or to the function.
+    pub fn restart(&mut self) {
+        (self.evaluated, self.carried, self.history) = (false, 0.0, History::default());
+        self.decreases.clear();
+    }
+
+    /// Makes the point's energy and gradient current.
+    pub fn evaluate(&mut self, exec: &Exec, function: &mut impl Function<Detail = D>) -> Result<()> {
+        if !self.evaluated {
+            let point = &mut self.point;
+            fit(&mut point.gradient, point.x.len())?;
+            (point.energy, point.detail) = function.evaluate(exec, &point.x, &mut point.gradient)?;
+            ensure!(
+                point.energy.is_finite() && point.gradient.iter().all(|value| value.is_finite()),
+                Numerical,
+                "the energy or its gradient overflows at this embedding: scale the weights, lambda or the start down"
+            );
+            self.evaluated = true;
+        }
+        Ok(())
+    }
+
+    /// One iteration. It gives [`Stop::Running`], [`Stop::Converged`] or [`Stop::Stalled`], and whether x moved.
+    pub fn iterate(
+        &mut self,
+        exec: &Exec,
+        function: &mut impl Function<Detail = D>,
+        settings: &Settings,
+    ) -> Result<(Stop, bool)> {
+        loop {
+            self.evaluate(exec, function)?;
+            let Self { point, history, scratch: Scratch { direction, solved, trials }, .. } = self;
+            let [first, second] = trials;
+            for buffer in [&mut *direction, solved, &mut first.x, &mut first.gradient] {
+                fit(buffer, point.x.len())?;
+            }
+            function.solve(exec, &point.gradient, history.last.as_ref().map(|last| &last.solved[..]), solved)?;
+            settings.rule.direction(exec, history, &point.gradient, solved, direction)?;
+            let slope = dot(exec, &point.gradient, direction);
+            let line = Line { exec, origin: point, direction, slope, noise: function.noise(&point.detail) };
+            let start = settings.rule.first_step(history, self.carried, slope);
+            if let Some(step_size) = line.search(function, settings, start, first, second)? {
+                return Ok((self.accept(exec, function, settings, step_size, slope), true));
+            }
+            // Nothing lower was found: try without the history, and then with less rounding.
+            if self.history.last.is_some() {
+                (self.history, self.carried) = (History::default(), 0.0);
+            } else if function.sharpen(&self.point.detail) {
+                self.evaluated = false;
+            } else {
+                let at_minimum = stop::nothing_to_gain(slope, self.point.energy, settings.tolerance);
+                return Ok((if at_minimum { Stop::Converged } else { Stop::Stalled }, false));
+            }
+        }
+    }
+
+    /// Moves to the first trial point.
+    fn accept(
+        &mut self,
+        exec: &Exec,
+        function: &impl Function,
+        settings: &Settings,
+        step_size: f64,
+        slope: f64,
+    ) -> Stop {
+        let Self { point, history, scratch: Scratch { direction, solved, trials: [trial, _] }, .. } = self;
+        swap(point, trial);
+        let length = step_size * dot(exec, direction, direction).sqrt();
+        let mut last = history.last.take().unwrap_or_default();
+        swap(&mut last.direction, direction);
+        swap(&mut last.solved, solved);
+        swap(&mut last.gradient, &mut trial.gradient);
+        history.last = Some(Last { step_size, slope, absorbed: false, ..take(&mut last) });
+        (self.step_size, self.carried) = (step_size, step_size);
+        stop::record(&mut self.decreases, trial.energy, point.energy);
+        let sizes = || [function.size(exec, &trial.x), function.size(exec, &point.x)];
+        match stop::converged(&self.decreases, settings.tolerance, length, point.x.len(), sizes) {
+            true => Stop::Converged,
+            false => Stop::Running,
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! When a run ends, and why.
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It has not ended.
+    #[default]
+    Running,
+    /// The energy has stopped falling, to within `tolerance`.
+    Converged,
+    /// It made `max_iterations` iterations.
+    MaxIterations,
+    /// It ran for `max_seconds`.
+    MaxSeconds,
+    /// The line search found nothing lower, though the gradient promised more than `tolerance`.
+    Stalled,
+    /// The monitor asked to stop.
+    Cancelled,
+}
+
+/// Decreases that are averaged: quasi-Newton steps vary, and one short step is no sign of a minimum.
+const WINDOW: usize = 4;
+
+/// A converged step is at most this times √tolerance of the layout's size. Near X = 0 the energy is flat, but the
+/// layout still grows by a large share at each step.
+const STEP_RATIO: f64 = 10.0;
+
+/// The root mean square coordinate under which a shrinking layout has reached X = 0.
+const VANISHED: f64 = 1e-9;
+
+/// A relative gain that f64 cannot tell from rounding over a sum of many terms.
+const UNSEEN: f64 = 1e-11;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub iterations: u64,
+    pub seconds: f64,
+}
+
+/// What counts against the [`Limits`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Spent {
+    pub iterations: u64,
+    pub seconds: f64,
+}
+
+impl Limits {
+    pub fn check(&self, spent: Spent) -> Stop {
+        match spent {
+            _ if spent.iterations >= self.iterations => Stop::MaxIterations,
+            _ if spent.seconds >= self.seconds => Stop::MaxSeconds,
+            _ => Stop::Running,
+        }
+    }
+}
+
+pub fn record(decreases: &mut Vec<f64>, before: f64, after: f64) {
+    decreases.drain(..decreases.len().saturating_sub(WINDOW - 1));
+    decreases.push((before - after) / before.abs().max(after.abs()).max(f64::MIN_POSITIVE));
+}
+
+/// `length` is the step's norm, and `sizes` gives the layout's before and after it.
+pub fn converged(
+    decreases: &[f64],
+    tolerance: f64,
+    length: f64,
+    unknowns: usize,
+    sizes: impl Fn() -> [f64; 2],
+) -> bool {
+    let vanished = VANISHED * (unknowns as f64).sqrt();
+    let settled = decreases.len() == WINDOW && decreases.iter().sum::<f64>() <= WINDOW as f64 * tolerance;
+    if !settled && length > vanished {
+        return false;
+    }
+    let [before, after] = sizes();
+    (settled && length <= STEP_RATIO * tolerance.sqrt() * after) || (after <= vanished && after <= before)
+}
+
+/// Whether a whole step along a direction of this slope would gain no more than the tolerance.
+pub fn nothing_to_gain(slope: f64, energy: f64, tolerance: f64) -> bool {
+    slope.abs() <= tolerance.max(UNSEEN) * energy.abs()
+}

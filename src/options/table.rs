@@ -1,0 +1,125 @@
+//! The one table of options. Parsing, checking, help, the manual's page and both wrappers read it.
+
+use super::choices::{self, Choice, Exactness};
+use super::value::Domain;
+use crate::{affinities, neighbors, objective, optimize, precondition};
+
+/// What a change to an option undoes in a problem. Each undoes all that the ones before it do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    Nothing,
+    /// The reason for stopping, and what has been spent of the limits.
+    Stop,
+    /// The optimiser's history.
+    History,
+    /// The embedding.
+    Embedding,
+    /// The affinities, so it is refused.
+    Creation,
+}
+
+pub struct Row {
+    pub key: Key,
+    pub name: &'static str,
+    pub domain: Domain,
+    pub effect: Effect,
+    pub default: &'static str,
+    pub help: &'static str,
+}
+
+const COUNT: Domain = Domain::Integer(0, u64::MAX as i128);
+const POSITIVE_COUNT: Domain = Domain::Integer(1, u64::MAX as i128);
+const FLAG: Domain = Domain::Integer(0, 1);
+const AMOUNT: Domain = Domain::Real(0.0, f64::MAX);
+const SHARE: Domain = Domain::Real(0.0, 1.0);
+
+/// The most dimensions of an embedding.
+const MAX_DIMS: usize = 1024;
+
+const fn one_of<T: Choice>() -> Domain {
+    Domain::Choice(T::NAMES)
+}
+
+macro_rules! table {
+    ($($key:ident, $name:literal, $domain:expr, $effect:ident, $default:literal, $help:literal;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Key { $($key),* }
+
+        pub const TABLE: &[Row] = &[$(
+            Row { key: Key::$key, name: $name, domain: $domain, effect: Effect::$effect, default: $default, help: $help }
+        ),*];
+    };
+}
+
+table! {
+    Method, "method", one_of::<choices::Method>(), History, "tsne",
+        "What is minimised.";
+    Optimizer, "optimizer", one_of::<choices::Optimizer>(), History, "sd-lbfgs",
+        "How it is minimised. Eigenmaps and LLE take none.";
+    Dims, "dims", Domain::Integer(1, MAX_DIMS as i128), Embedding, "2",
+        "The number of coordinates of each point.";
+    Lambda, "lambda", AMOUNT, History, "1 for normalised methods, else from the weights and N",
+        "The weight of the repulsion. For t-SNE, 1/lambda is the exaggeration.";
+    Kappa, "kappa", COUNT, History, "10, or all for sd on up to 2000 points",
+        "The strongest edges of each point that the spectral direction keeps. 0 keeps the diagonal alone.";
+    Confinement, "confinement", AMOUNT, History, "from N and the weights for tsne, tee and kie, else 0",
+        "The weight of the layout's variance in the energy, which keeps clusters from drifting apart.";
+    WarmupLambda, "warmup_lambda", SHARE, History, "1/12 and then 1/4",
+        "The share of lambda that is used during the warm-up.";
+    WarmupIterations, "warmup_iterations", COUNT, History, "from N, or 0 after a given start or on a path",
+        "The length of the warm-up.";
+    Repulsion, "repulsion", one_of::<Exactness>(), History, "by size",
+        "Whether sums over all pairs go through a mesh. In more than 3 dimensions they are always exact.";
+    Factor, "factor", one_of::<precondition::FactorKind>(), History, "by predicted work",
+        "The Cholesky factor of the spectral direction.";
+    Precision, "precision", one_of::<objective::Precision>(), History, "by tolerance and span",
+        "The arithmetic of the loops over pairs.";
+    RepulsiveWeights, "repulsive_weights", one_of::<choices::RepulsiveWeights>(), History, "uniform",
+        "W- for ee, tee and epanechnikov: equal, or the squared distances between the points. It replaces given weights.";
+    Init, "init", one_of::<choices::Init>(), Embedding, "pca if there are points, else spectral",
+        "The starting layout.";
+    Tolerance, "tolerance", AMOUNT, Stop, "where the picture has settled",
+        "The relative decrease in energy an iteration at which a run has converged.";
+    MaxIterations, "max_iterations", COUNT, Stop, "10000",
+        "The most iterations from one stop or change to the next.";
+    MaxSeconds, "max_seconds", Domain::Real(0.0, f64::INFINITY), Stop, "none",
+        "The most seconds from one stop or change to the next.";
+    LineSearch, "line_search", one_of::<optimize::LineSearch>(), History, "wolfe for cg, else backtracking",
+        "How the step size is found.";
+    LbfgsMemory, "lbfgs_memory", Domain::Integer(1, 10_000), History, "6 for sd-lbfgs, 100 for lbfgs",
+        "The pairs of vectors that L-BFGS keeps.";
+    Refresh, "refresh", COUNT, History, "1 for sd-minus and diagh, 10 for kie, else 0",
+        "The iterations after which the partial Hessian is rebuilt at the present layout. 0 is never.";
+    CgTolerance, "cg_tolerance", SHARE, History, "0.1",
+        "The relative residual at which sd-minus ends its linear solve.";
+    CgIterations, "cg_iterations", POSITIVE_COUNT, History, "50",
+        "The most iterations of that solve.";
+    Perplexity, "perplexity", Domain::Reals(1.0), Creation, "30, lowered for few points",
+        "The effective number of neighbours. The affinities of several are averaged.";
+    Affinity, "affinity", one_of::<affinities::Weighting>(), Creation, "entropic",
+        "A Gaussian of the given perplexity, or equal weights on the neighbours.";
+    Neighbors, "neighbors", POSITIVE_COUNT, Creation, "3 times the perplexity, or 15 for uniform affinities and lle",
+        "The neighbours of each point. N - 1 or more gives dense affinities.";
+    Search, "search", one_of::<Exactness>(), Creation, "by size",
+        "The search for neighbours. The approximate one finds at least 95% of them.";
+    Metric, "metric", one_of::<neighbors::Metric>(), Creation, "euclidean",
+        "The distance between points.";
+    Pca, "pca", COUNT, Creation, "0",
+        "The principal components that are kept before the search. 0 keeps the features as they are.";
+    PcaCenter, "pca_center", FLAG, Creation, "1",
+        "Whether the columns are centred for those components.";
+    PcaScale, "pca_scale", FLAG, Creation, "0",
+        "Whether the columns are scaled to unit variance for them.";
+    PlacementPerplexity, "placement_perplexity", Domain::Real(1.0, f64::MAX), Nothing, "5, lowered for few neighbours",
+        "The perplexity with which a model places new points.";
+    PlacementNeighbors, "placement_neighbors", POSITIVE_COUNT, Nothing, "3 times that perplexity",
+        "The reference points that attract each new point.";
+    IndexBase, "index_base", FLAG, Nothing, "0",
+        "The number by which messages call the first row and column.";
+    Threads, "threads", Domain::Integer(0, 1024), Nothing, "0",
+        "The number of threads. 0 is one for each core. The result does not depend on it.";
+    Seed, "seed", Domain::Integer(i64::MIN as i128, u64::MAX as i128), History, "0",
+        "The seed of every random choice.";
+    MemoryLimit, "memory_limit", COUNT, Nothing, "what the process may have",
+        "The most bytes that a job may need.";
+}

@@ -1,0 +1,145 @@
+//! Changes between steps. Each checks its own value, and undoes only what depends on it.
+
+use super::Problem;
+use super::methods::GivenRepulsion;
+use super::settings::Settings;
+use crate::affinities::{BYTES_PER_GIVEN_ENTRY, symmetrize};
+use crate::error::{Result, ensure};
+use crate::exec::{Exec, memory};
+use crate::input::{Matrix, SparseMatrix, Subject};
+use crate::linalg::csr::Csr;
+use crate::linalg::graph::Graph;
+use crate::objective::MAX_SPAN;
+use crate::options::{Choice, Effect, Key, Method, Optimizer, Options, TABLE};
+use std::sync::Arc;
+
+impl Problem {
+    /// Sets the option `method`. The embedding stays, as the new method's start.
+    pub fn set_method(&mut self, method: Method) -> Result<()> {
+        self.configure(Options::new().set("method", method.name())?)
+    }
+
+    /// Sets the option `optimizer`.
+    pub fn set_optimizer(&mut self, optimizer: Optimizer) -> Result<()> {
+        self.configure(Options::new().set("optimizer", optimizer.name())?)
+    }
+
+    /// Sets the option `kappa`: 0 keeps the diagonal of the partial Hessian, and N or more all of it.
+    pub fn set_kappa(&mut self, kappa: usize) -> Result<()> {
+        self.configure(Options::new().set("kappa", kappa)?)
+    }
+
+    /// Sets the option `lambda`. The factor is kept.
+    pub fn set_lambda(&mut self, lambda: f64) -> Result<()> {
+        self.configure(Options::new().set("lambda", lambda)?)
+    }
+
+    /// Applies the options that were set, and the monitor if it was set or cleared. The options that shape the
+    /// affinities are refused. A new `dims` or `init` discards the embedding.
+    pub fn configure(&mut self, changes: &Options) -> Result<()> {
+        for row in TABLE.iter().filter(|row| row.effect == Effect::Creation) {
+            let name = row.name;
+            ensure!(!changes.mentions(row.key), InvalidArgument, "{name} can be set only when a problem is made");
+        }
+        let mut options = self.options.clone();
+        let mut effect = options.apply(changes);
+        let (old, new) = (self.settings(), Settings { options: &options, ..self.settings() });
+        new.check_needs()?;
+        // Naming the value that was already in effect must not cost the caller an embedding.
+        let unmoved = self.state.lambda.is_none() && !self.state.given_start;
+        if effect == Effect::Embedding
+            && new.dims() == old.dims()
+            && new.init() == old.init()
+            && !self.state.given_start
+        {
+            effect = Effect::History;
+        }
+        if unmoved && options.seed() != self.options.seed() {
+            effect = Effect::Embedding;
+        }
+        if new.precision() != old.precision() {
+            effect = effect.max(Effect::History);
+        }
+        let replaced = changes.mentions(Key::RepulsiveWeights) && self.given_repulsion.is_some();
+        if replaced || new.repulsive_weights() != old.repulsive_weights() {
+            self.replace_repulsion(None);
+        }
+        self.options = options;
+        self.undo(effect);
+        Ok(())
+    }
+
+    pub(super) fn undo(&mut self, effect: Effect) {
+        if effect >= Effect::Stop {
+            self.state.clear_stop();
+        }
+        if effect >= Effect::History {
+            self.state.clear_history();
+        }
+        if effect >= Effect::Embedding {
+            self.state.replace_embedding(Vec::new());
+        }
+    }
+
+    fn replace_repulsion(&mut self, given: Option<GivenRepulsion>) {
+        (self.given_repulsion, self.cache.terms) = (given, None);
+        self.undo(Effect::History);
+    }
+
+    /// Sets W⁻ for `ee`, `tee` and `epanechnikov`. It is made symmetric, and otherwise used as given.
+    pub fn set_repulsive_dense(&mut self, weights: &Matrix<'_>) -> Result<()> {
+        let read = |exec: &Exec, subject| weights.off_diagonal(exec, subject, BYTES_PER_GIVEN_ENTRY);
+        self.set_repulsive([weights.rows, weights.cols], read)
+    }
+
+    /// As [`Problem::set_repulsive_dense`], for a sparse W⁻.
+    pub fn set_repulsive_csr(&mut self, weights: &SparseMatrix<'_>) -> Result<()> {
+        let read = |exec: &Exec, subject| weights.off_diagonal(exec, subject, BYTES_PER_GIVEN_ENTRY);
+        self.set_repulsive([weights.rows, weights.cols], read)
+    }
+
+    fn set_repulsive(
+        &mut self,
+        [rows, cols]: [usize; 2],
+        read: impl FnOnce(&Exec, Subject) -> Result<Csr<f64>> + Send,
+    ) -> Result<()> {
+        let n = self.points();
+        ensure!(
+            rows == n && cols == n,
+            InvalidArgument,
+            "the repulsive weights must be {n} x {n}, not {rows} x {cols}"
+        );
+        let given = self.work(true, |problem, exec| {
+            let mut weights = read(exec, problem.options.subject("repulsive weights", false))?;
+            let scale = crate::affinities::normalize(&mut weights, "repulsive weights")?;
+            let weights = symmetrize(exec, &weights.renumbered(exec, &problem.data.affinities.order)?)?;
+            Ok(GivenRepulsion { graph: Arc::new(Graph::from_precise(exec, weights)?), scale })
+        })?;
+        self.replace_repulsion(Some(given));
+        Ok(())
+    }
+
+    /// Sets X, a point a row. It is taken as it is, except that a collapsed or degenerate layout is spread at the
+    /// first step.
+    pub fn set_embedding(&mut self, x: &Matrix<'_>) -> Result<()> {
+        let (n, dims, Matrix { rows, cols, .. }) = (self.points(), self.dims(), *x);
+        ensure!(
+            rows == n && cols == dims,
+            InvalidArgument,
+            "the embedding must be {n} x {dims} (points x dims), not {rows} x {cols}"
+        );
+        let (mut values, subject) = (memory::zeros::<f64>(n * dims)?, self.options.subject("coordinates", true));
+        for (point, place) in crate::linalg::csr::invert(&self.data.affinities.order).into_iter().enumerate() {
+            let row = &mut values[place as usize * dims..][..dims];
+            x.read_checked(subject, point, row)?;
+            let (point, limit) = (point + subject.base, 0.1 * MAX_SPAN);
+            ensure!(
+                row.iter().all(|value| value.abs() <= limit),
+                InvalidData,
+                "the coordinates in row {point} are beyond {limit:.0e}"
+            );
+        }
+        self.state.replace_embedding(values);
+        Ok(())
+    }
+}

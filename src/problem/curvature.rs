@@ -1,0 +1,145 @@
+//! The partial Hessian B of each optimiser, built at X = 0 or at the layout where it was last refreshed.
+
+use super::optimizers::Curvature;
+use super::settings::{Settings, tune};
+use crate::affinities::symmetrize;
+use crate::error::Result;
+use crate::exec::{Exec, Phase};
+use crate::linalg::graph::{Graph, narrow};
+use crate::linalg::vector::{combine, squared_distance};
+use crate::objective::hessian::Hessian;
+use crate::objective::{Evaluation, Objective};
+use crate::optimize::{Rule, linear};
+use crate::options::Key;
+use crate::precondition::{self, Preconditioner, floored_degrees};
+
+/// The multiplications that an exact factor may cost when none is asked for. `sd` has only B to go by, so it gets
+/// the longest factorisation that can go uncancelled; L-BFGS does as well with the approximate factor.
+const EXACT_WORK: f64 = 1.5e10;
+const EXACT_WORK_WITH_LBFGS: f64 = 2e7;
+
+/// The least entry of the Hessian's diagonal, over that of 4D⁺.
+const DIAGONAL_FLOOR: f64 = 0.1;
+
+/// Where B was last rebuilt.
+#[derive(Clone)]
+pub struct Anchor {
+    pub x: Vec<f64>,
+    pub lambda: f64,
+    pub evaluation: Evaluation,
+    /// The iterations since.
+    pub age: u64,
+}
+
+/// All that B depends on, beside the method and the anchor.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Blueprint {
+    pub curvature: Curvature,
+    factor: precondition::Settings,
+}
+
+impl Blueprint {
+    pub fn new(settings: &Settings<'_>, objective: &Objective) -> Self {
+        let recipe = settings.recipe();
+        let (kappa, ridge) = match recipe.curvature {
+            Curvature::Spectral { ridge } => (settings.kappa(), if ridge > 0.0 { tune("RIDGE", ridge) } else { 0.0 }),
+            _ => (0, 0.0),
+        };
+        let factor = precondition::Settings {
+            kappa,
+            ridge,
+            shift: 2.0 * objective.confinement / objective.points() as f64,
+            scale: objective.attractive.scale,
+            factor: settings.options.choice(Key::Factor),
+            exact_work: if recipe.rule == Rule::Plain { EXACT_WORK } else { EXACT_WORK_WITH_LBFGS },
+            seed: settings.options.seed(),
+        };
+        Self { curvature: recipe.curvature, factor }
+    }
+
+    /// Whether B differs from layout to layout.
+    pub fn follows_layout(&self, objective: &Objective) -> bool {
+        match self.curvature {
+            Curvature::Identity => false,
+            Curvature::Diagonal | Curvature::Minus => true,
+            _ => objective.attractive.logarithmic || objective.attractive.mixture.is_some(),
+        }
+    }
+
+    /// Whether B has no form at X = 0.
+    pub fn needs_layout(&self) -> bool {
+        matches!(self.curvature, Curvature::Diagonal | Curvature::Minus)
+    }
+
+    /// The solver for B. SD– has none, since it solves by products.
+    pub fn build(
+        &self,
+        exec: &Exec,
+        objective: &Objective,
+        anchor: Option<&Anchor>,
+        held: f64,
+    ) -> Result<Option<Preconditioner>> {
+        let (graph, factor) = (&objective.attractive.graph, &self.factor);
+        let degrees = || floored_degrees(graph).map(|degree| 4.0 * factor.scale * degree + factor.shift);
+        Ok(Some(match (self.curvature, anchor) {
+            (Curvature::Minus, _) => return Ok(None),
+            (Curvature::Identity, _) => {
+                Preconditioner::diagonal(vec![degrees().sum::<f64>() / graph.points() as f64; graph.points()])
+            }
+            (Curvature::Diagonal, Some(anchor)) => {
+                let mut entries = anchor.hessian(exec, objective).diagonal(exec)?;
+                for (row, degree) in entries.chunks_exact_mut(objective.dims).zip(degrees()) {
+                    row.iter_mut().for_each(|entry| *entry = entry.max(tune("FLOOR", DIAGONAL_FLOOR) * degree));
+                }
+                Preconditioner::diagonal(entries)
+            }
+            (_, None) => exec.phase(Phase::Factor, || Preconditioner::spectral(exec, graph, factor, held))?,
+            (_, Some(anchor)) => exec.phase(Phase::Factor, || {
+                exec.require(held, 4.0 * graph.csr.bytes(), "rebuilding the partial Hessian", "set refresh to 0")?;
+                Preconditioner::spectral(exec, &anchor.attractive_graph(exec, objective)?, factor, held)
+            })?,
+        }))
+    }
+}
+
+impl Anchor {
+    fn hessian<'a>(&'a self, exec: &Exec, objective: &'a Objective) -> Hessian<'a> {
+        Hessian::new(exec, objective, &self.x, self.lambda, &self.evaluation)
+    }
+
+    /// The weights of L⁺ here: −K₁w⁺ for Student's kernel, or a mixture's responsibilities.
+    fn attractive_graph(&self, exec: &Exec, objective: &Objective) -> Result<Graph> {
+        let (dims, attractive) = (objective.dims, &objective.attractive);
+        let point = |index: usize| &self.x[index * dims..][..dims];
+        let weights = match &attractive.mixture {
+            Some(mixture) => symmetrize(exec, &mixture.responsibilities(exec, &self.x, dims)?)?,
+            None => attractive
+                .graph
+                .reweighted(exec, |i, j, w| w / (1.0 + squared_distance(point(i), point(j))))?
+                .convert(narrow)?,
+        };
+        Graph::new(exec, weights, Vec::new())
+    }
+
+    /// SD–'s solve of (4L⁺ + 8λLˣˣ) · out = `gradient`. Gives the number of products.
+    pub fn solve(
+        &self,
+        exec: &Exec,
+        objective: &Objective,
+        accuracy: linear::Accuracy,
+        gradient: &[f64],
+        previous: Option<&[f64]>,
+        out: &mut [f64],
+    ) -> Result<u64> {
+        let (hessian, mut products) = (self.hessian(exec, objective), 0);
+        let mu = 4e-10 * objective.attractive.scale * objective.attractive.graph.total / objective.points() as f64;
+        let times = |v: &[f64]| {
+            products += 1;
+            let mut image = hessian.attraction_product(exec, v)?;
+            combine(exec, &mut image, 1.0, &[(1.0, &hessian.axis_product(exec, v)?), (mu, v)]);
+            Ok(image)
+        };
+        linear::solve(exec, times, gradient, previous, accuracy, out)?;
+        Ok(products)
+    }
+}

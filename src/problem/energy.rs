@@ -1,0 +1,67 @@
+//! A problem's objective at one λ, as the optimiser sees it.
+
+use super::curvature::Anchor;
+use super::state::Counts;
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::linalg::vector::Extent;
+use crate::objective::{Evaluation, Objective, Steadiness, Workspace};
+use crate::optimize::{Function, linear};
+use crate::precondition::Preconditioner;
+use std::time::Instant;
+
+/// The relative rounding of an energy from f32 and from f64 pair loops. Most of it averages out over the pairs.
+const NOISE: [f64; 2] = [3e-9, 2e-16];
+
+pub struct Energy<'a> {
+    pub objective: &'a Objective,
+    pub workspace: &'a mut Workspace,
+    pub lambda: f64,
+    pub steadiness: &'a mut Steadiness,
+    pub counts: &'a mut Counts,
+    /// B's solver, or else the anchor at which SD– forms its products.
+    pub preconditioner: Option<&'a Preconditioner>,
+    pub anchor: Option<&'a Anchor>,
+    pub accuracy: linear::Accuracy,
+}
+
+impl Function for Energy<'_> {
+    type Detail = Evaluation;
+
+    fn evaluate(&mut self, exec: &Exec, x: &[f64], gradient: &mut [f64]) -> Result<(f64, Evaluation)> {
+        (self.workspace.attraction_seconds, self.workspace.repulsion_seconds) = (0.0, 0.0);
+        let evaluation = self.objective.evaluate(exec, self.workspace, x, self.lambda, *self.steadiness, gradient)?;
+        self.counts.evaluations += 1;
+        self.counts.attraction_seconds += self.workspace.attraction_seconds;
+        self.counts.repulsion_seconds += self.workspace.repulsion_seconds;
+        Ok((evaluation.energy, evaluation))
+    }
+
+    fn solve(&mut self, exec: &Exec, gradient: &[f64], previous: Option<&[f64]>, out: &mut [f64]) -> Result<()> {
+        let started = Instant::now();
+        match (self.preconditioner, self.anchor) {
+            (Some(preconditioner), _) => preconditioner.solve(exec, gradient, self.objective.dims, out)?,
+            (None, Some(anchor)) => {
+                self.counts.cg_iterations +=
+                    anchor.solve(exec, self.objective, self.accuracy, gradient, previous, out)?;
+            }
+            (None, None) => unreachable!("B is built before a direction is asked for"),
+        }
+        self.counts.direction_seconds += started.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    fn size(&self, exec: &Exec, x: &[f64]) -> f64 {
+        (Extent::of(exec, x, self.objective.dims).variance * self.objective.points() as f64).sqrt()
+    }
+
+    fn noise(&self, evaluation: &Evaluation) -> f64 {
+        NOISE[usize::from(evaluation.used.double)]
+    }
+
+    fn sharpen(&mut self, evaluation: &Evaluation) -> bool {
+        let before = *self.steadiness;
+        *self.steadiness = Steadiness { rung: evaluation.used.rung, double: self.objective.precision.is_none() };
+        *self.steadiness != before
+    }
+}

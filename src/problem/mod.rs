@@ -1,0 +1,180 @@
+//! An embedding problem: its data, its options, and a run that can be stepped, changed and resumed.
+
+mod change;
+pub mod curvature;
+pub mod data;
+mod describe;
+mod energy;
+pub mod methods;
+mod optimizers;
+mod read;
+mod run;
+pub mod settings;
+mod start;
+pub mod state;
+mod step;
+mod warmup;
+
+pub use read::SparseRows;
+
+use crate::error::Result;
+use crate::exec::{self, Exec, Resources};
+use crate::input::{Matrix, SparseMatrix};
+use crate::neighbors::Features;
+use crate::objective::{Objective, Workspace};
+use crate::optimize::Descent;
+use crate::options::Options;
+use crate::precondition::Preconditioner;
+use curvature::Blueprint;
+use data::Data;
+use methods::{GivenRepulsion, Terms};
+use settings::Settings;
+use state::State;
+use std::sync::Arc;
+
+/// Affinities between some points, and an embedding of them that can be improved.
+///
+/// Inputs are read while the problem is made, and not afterwards. A call that fails changes nothing, except that a
+/// failed run keeps its last accepted iterate. Any number of threads gives the same bits.
+///
+/// ```
+/// use spectral::{Layout, Matrix, Options, Problem, Stop};
+///
+/// let circle: Vec<f64> = (0..200).flat_map(|i| [(f64::from(i) / 32.0).cos(), (f64::from(i) / 32.0).sin(), 0.0]).collect();
+/// let mut problem = Problem::from_points(&Matrix::new(&circle, 200, 3, Layout::RowMajor)?, &Options::new())?;
+/// assert_eq!(problem.run()?, Stop::Converged);
+/// assert_eq!(problem.embedding()?.len(), 200 * 2);
+/// # Ok::<(), spectral::Error>(())
+/// ```
+pub struct Problem {
+    pub(crate) options: Options,
+    pub(crate) data: Arc<Data>,
+    pub(crate) given_repulsion: Option<GivenRepulsion>,
+    pub(crate) state: State,
+    cache: Cache,
+}
+
+/// What can be rebuilt, to the same bits, from the rest of a problem.
+#[derive(Clone, Default)]
+struct Cache {
+    terms: Option<Arc<Terms>>,
+    solver: Option<Arc<Solver>>,
+    workspace: Workspace,
+}
+
+/// B's solver, and what it was built from.
+struct Solver {
+    blueprint: Blueprint,
+    anchored: bool,
+    preconditioner: Option<Preconditioner>,
+}
+
+impl std::fmt::Debug for Problem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = f.debug_struct("Problem");
+        fields.field("points", &self.points()).field("options", &self.options).field("stop", &self.stop());
+        fields.finish_non_exhaustive()
+    }
+}
+
+impl Problem {
+    /// From a dense square matrix of affinities. They are made symmetric as (W + Wᵀ)/2, and the diagonal is ignored.
+    pub fn from_dense(affinities: &Matrix<'_>, options: &Options) -> Result<Self> {
+        Self::create(options, |exec| Data::from_dense(exec, options, affinities))
+    }
+
+    /// From a sparse square matrix of affinities, treated as [`Problem::from_dense`] does. Repeated entries add up.
+    pub fn from_csr(affinities: &SparseMatrix<'_>, options: &Options) -> Result<Self> {
+        Self::create(options, |exec| Data::from_csr(exec, options, affinities))
+    }
+
+    /// From points, one a row.
+    pub fn from_points(points: &Matrix<'_>, options: &Options) -> Result<Self> {
+        Self::create(options, |exec| Data::from_points(exec, options, Features::Dense(*points)))
+    }
+
+    /// From points whose features are mostly zeros, one a row. They are never made dense.
+    pub fn from_sparse_points(points: &SparseMatrix<'_>, options: &Options) -> Result<Self> {
+        Self::create(options, |exec| Data::from_points(exec, options, Features::Sparse(*points)))
+    }
+
+    /// From a square matrix of plain, not squared, distances. If one triangle is all zeros, the other is mirrored.
+    pub fn from_distances(distances: &Matrix<'_>, options: &Options) -> Result<Self> {
+        Self::create(options, |exec| Data::from_distances(exec, options, distances))
+    }
+
+    /// From each point's distances to its neighbours. An absent entry is far, and a stored zero is a duplicate.
+    pub fn from_neighbors(distances: &SparseMatrix<'_>, options: &Options) -> Result<Self> {
+        Self::create(options, |exec| Data::from_neighbors(exec, options, distances))
+    }
+
+    fn create(options: &Options, make: impl FnOnce(&Exec) -> Result<Data> + Send) -> Result<Self> {
+        let (data, seconds) = exec::run(options.resources(), |exec| Ok((make(exec)?, exec.seconds())))?;
+        let mut state = State::default();
+        state.counts.phase_seconds = seconds;
+        let problem = Self::assemble(options.clone(), Arc::new(data), None, state);
+        problem.settings().check_needs()?;
+        Ok(problem)
+    }
+
+    pub(crate) fn assemble(
+        options: Options,
+        data: Arc<Data>,
+        given_repulsion: Option<GivenRepulsion>,
+        state: State,
+    ) -> Self {
+        Self { options, data, given_repulsion, state, cache: Cache::default() }
+    }
+
+    /// An independent copy, which shares the affinities and the factor, and has no monitor.
+    pub fn try_clone(&self) -> Result<Self> {
+        let (limit, bytes) = (self.options.resources().memory_limit, self.run_bytes(self.state.x().len()));
+        exec::memory::require(limit, self.held(), bytes, "a copy of the problem", "free another problem")?;
+        let mut options = self.options.clone();
+        options.clear_monitor();
+        let copy = Self::assemble(options, self.data.clone(), self.given_repulsion.clone(), self.state.clone());
+        Ok(Self { cache: self.cache.clone(), ..copy })
+    }
+
+    pub(crate) fn settings(&self) -> Settings<'_> {
+        Settings { options: &self.options, data: &self.data, given_repulsion: self.given_repulsion.as_ref() }
+    }
+
+    /// The memory that the data, the terms and the factor take.
+    fn held(&self) -> f64 {
+        let factor = self.cache.solver.as_ref().and_then(|solver| solver.preconditioner.as_ref());
+        let reconstruction = self.cache.terms.as_ref().and_then(|terms| terms.reconstruction.as_ref());
+        self.data.bytes()
+            + self.given_repulsion.as_ref().map_or(0.0, |given| given.graph.bytes())
+            + factor.map_or(0.0, Preconditioner::bytes)
+            + reconstruction.map_or(0.0, |weights| weights.bytes())
+    }
+
+    /// The memory that the optimiser takes for an X of this length.
+    fn run_bytes(&self, len: usize) -> f64 {
+        8.0 * len as f64 * Descent::<()>::vectors(self.settings().recipe().rule)
+    }
+
+    /// Runs a job on the problem's threads, and counts its time. Only a `monitored` one can be cancelled.
+    fn work<R: Send>(&mut self, monitored: bool, job: impl FnOnce(&mut Self, &Exec) -> Result<R> + Send) -> Result<R> {
+        let resources = self.options.resources();
+        exec::run(Resources { monitor: resources.monitor.filter(|_| monitored), ..resources }, |exec| {
+            let result = job(self, exec);
+            self.state.counts.phase_seconds.iter_mut().zip(exec.seconds()).for_each(|(total, more)| *total += more);
+            result
+        })
+    }
+
+    fn terms(&mut self, exec: &Exec) -> Result<Arc<Terms>> {
+        if let Some(terms) = self.cache.terms.as_ref().filter(|terms| terms.method == self.settings().method()) {
+            return Ok(terms.clone());
+        }
+        (self.cache.terms, self.cache.solver) = (None, None);
+        let terms = Arc::new(Terms::new(exec, &self.settings(), self.held())?);
+        Ok(self.cache.terms.insert(terms).clone())
+    }
+
+    fn objective(&mut self, exec: &Exec) -> Result<Objective> {
+        Ok(self.terms(exec)?.objective(&self.settings()))
+    }
+}

@@ -1,0 +1,226 @@
+//! The value in effect of each option. An unset one follows the method and the problem's size, and never the thread
+//! count or the clock.
+
+use super::data::Data;
+use super::methods::{Attraction, Form, GivenRepulsion, Normalization, form, points};
+use super::optimizers::{Curvature, Recipe, recipe};
+use crate::error::{Result, ensure};
+use crate::linalg::eigen;
+use crate::objective::{KernelKind, Precision};
+use crate::optimize::{self, Limits, Rule, linear};
+use crate::options::{Choice, Exactness, Init, Key, Method, Optimizer, Options, RepulsiveWeights};
+
+/// The points from which a mesh is faster than the exact sum, by dimension.
+const MESH_POINTS: [usize; 4] = [0, 2500, 2500, 8000];
+
+/// Up to this size `sd` keeps every edge, as the paper advises where that is affordable.
+const DENSE_POINTS: usize = 2000;
+
+/// From 7 to 15 edges do as well as all of them.
+const KAPPA: usize = 10;
+
+/// γ over ΣW⁺ up to [`CONFINED_POINTS`]. Beyond, it falls so that the layout's area keeps growing with N.
+const CONFINEMENT: f64 = 1e-5;
+const CONFINED_POINTS: f64 = 70_000.0;
+
+const TOLERANCE: f64 = 2e-5;
+
+/// Below this tolerance the rounding of f32 sums would decide when a run ends.
+const SINGLE_TOLERANCE: f64 = 1e-7;
+
+const MAX_ITERATIONS: u64 = 10_000;
+const LLE_NEIGHBORS: usize = 15;
+
+pub fn tune(name: &str, value: f64) -> f64 {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(value)
+}
+
+#[derive(Clone, Copy)]
+pub struct Settings<'a> {
+    pub options: &'a Options,
+    pub data: &'a Data,
+    pub given_repulsion: Option<&'a GivenRepulsion>,
+}
+
+impl Settings<'_> {
+    pub fn points(&self) -> usize {
+        self.data.affinities.points()
+    }
+
+    pub fn dims(&self) -> usize {
+        self.options.count(Key::Dims).unwrap_or(2)
+    }
+
+    pub fn method(&self) -> Method {
+        self.options.choice(Key::Method).unwrap_or_default()
+    }
+
+    pub fn form(&self) -> Form {
+        form(self.method())
+    }
+
+    pub fn is_iterative(&self) -> bool {
+        self.form().kernel.is_some()
+    }
+
+    pub fn optimizer(&self) -> Optimizer {
+        self.options.choice(Key::Optimizer).unwrap_or_default()
+    }
+
+    pub fn recipe(&self) -> Recipe {
+        let usual = recipe(self.optimizer());
+        let rule = match (usual.rule, self.options.count(Key::LbfgsMemory)) {
+            (Rule::Lbfgs(_), Some(memory)) => Rule::Lbfgs(memory),
+            (rule, _) => rule,
+        };
+        Recipe { rule, line_search: self.options.choice(Key::LineSearch).unwrap_or(usual.line_search), ..usual }
+    }
+
+    /// ΣW⁺ as the method uses it.
+    pub fn attractive_total(&self) -> f64 {
+        let affinities = &self.data.affinities;
+        match (self.form().normalization, affinities.given_scale) {
+            (Normalization::PerPoint, _) => affinities.directed.degrees.iter().filter(|&&sum| sum > 0.0).count() as f64,
+            (Normalization::None, Some(scale)) => scale * affinities.symmetric.total,
+            _ => 1.0,
+        }
+    }
+
+    pub fn repulsive_weights(&self) -> RepulsiveWeights {
+        self.options.choice(Key::RepulsiveWeights).unwrap_or(RepulsiveWeights::Uniform)
+    }
+
+    pub fn lambda(&self) -> f64 {
+        let Form { kernel: Some(kernel), normalization, .. } = self.form() else { return 0.0 };
+        let usual = || {
+            let repulsive_total = self.given_repulsion.map_or(1.0, |given| given.scale * given.graph.total);
+            // With equal totals. Student's kernel matches t-SNE where this is N²/Z, and Z grows about as N does.
+            let balanced = if kernel == KernelKind::Student { (self.points() as f64 / 20.0).max(10.0) } else { 100.0 };
+            if repulsive_total > 0.0 { balanced * self.attractive_total() / repulsive_total } else { 0.0 }
+        };
+        self.options
+            .real(Key::Lambda)
+            .unwrap_or_else(|| if normalization == Normalization::None { usual() } else { 1.0 })
+    }
+
+    pub fn kappa(&self) -> usize {
+        let all = self.optimizer() == Optimizer::Sd && self.points() <= DENSE_POINTS;
+        self.options.count(Key::Kappa).unwrap_or(if all { self.points() } else { KAPPA })
+    }
+
+    pub fn confinement(&self) -> f64 {
+        let usual = match self.form().attraction {
+            _ if !self.is_iterative() => return 0.0,
+            Attraction::Logarithmic | Attraction::Mixture => {
+                CONFINEMENT * (CONFINED_POINTS / self.points() as f64).powf(0.55).min(1.0)
+            }
+            _ => 0.0,
+        };
+        self.options.real(Key::Confinement).unwrap_or_else(|| usual * self.attractive_total())
+    }
+
+    pub fn approximate(&self) -> bool {
+        let Some(&least) = MESH_POINTS.get(self.dims()) else { return false };
+        self.options
+            .choice(Key::Repulsion)
+            .map_or(self.points() >= least, |sum: Exactness| sum == Exactness::Approximate)
+    }
+
+    /// `None` where it follows the layout's span.
+    pub fn precision(&self) -> Option<Precision> {
+        let tight = self.tolerance() < SINGLE_TOLERANCE || !self.is_iterative();
+        self.options.choice(Key::Precision).or(tight.then_some(Precision::Double))
+    }
+
+    pub fn init(&self) -> Init {
+        self.options.choice(Key::Init).unwrap_or(if self.data.reference.is_some() { Init::Pca } else { Init::Spectral })
+    }
+
+    pub fn tolerance(&self) -> f64 {
+        self.options.real(Key::Tolerance).unwrap_or(TOLERANCE)
+    }
+
+    pub fn limits(&self) -> Limits {
+        Limits {
+            iterations: self.options.integer(Key::MaxIterations).unwrap_or(MAX_ITERATIONS),
+            seconds: self.options.real(Key::MaxSeconds).unwrap_or(f64::INFINITY),
+        }
+    }
+
+    pub fn descent(&self) -> optimize::Settings {
+        let Recipe { rule, line_search, .. } = self.recipe();
+        optimize::Settings { rule, line_search, tolerance: self.tolerance() }
+    }
+
+    /// The paper's T, or 0 for never.
+    pub fn refresh(&self) -> u64 {
+        self.options.integer(Key::Refresh).unwrap_or(match self.recipe().curvature {
+            Curvature::Minus | Curvature::Diagonal => 1,
+            _ if self.form().attraction == Attraction::Mixture => 10,
+            _ => 0,
+        })
+    }
+
+    pub fn linear_accuracy(&self) -> linear::Accuracy {
+        linear::Accuracy {
+            tolerance: self.options.real(Key::CgTolerance).unwrap_or(0.1),
+            iterations: self.options.integer(Key::CgIterations).unwrap_or(50),
+        }
+    }
+
+    /// For eigenmaps and LLE, where the tolerance is on the residual.
+    pub fn eigen_accuracy(&self) -> eigen::Accuracy {
+        let max_iterations = self.limits().iterations.try_into().unwrap_or(usize::MAX);
+        eigen::Accuracy { tolerance: self.tolerance(), max_iterations, seed: self.options.seed() }
+    }
+
+    pub fn lle_neighbors(&self) -> usize {
+        self.options.count(Key::Neighbors).unwrap_or(LLE_NEIGHBORS)
+    }
+
+    /// Refuses a λ at which the energy has no lower bound.
+    pub fn check_lambda(&self, lambda: f64) -> Result<()> {
+        let Form { attraction, normalization, .. } = self.form();
+        let confined = attraction == Attraction::Logarithmic && self.confinement() > 0.0;
+        ensure!(
+            lambda <= 1.0 || normalization == Normalization::None || confined,
+            InvalidArgument,
+            "lambda must be at most 1 for {}{}, not {lambda}: above 1 its energy falls without bound",
+            self.method().name(),
+            if attraction == Attraction::Logarithmic { " with no confinement" } else { "" }
+        );
+        Ok(())
+    }
+
+    /// Refuses an option that needs points which the problem lacks.
+    pub fn check_needs(&self) -> Result<()> {
+        if self.method() == Method::Lle {
+            points(self.data, "lle")?;
+        }
+        if self.repulsive_weights() == RepulsiveWeights::Distances {
+            points(self.data, "repulsive_weights distances")?;
+        }
+        if self.data.reference.is_none() && self.init() == Init::Pca {
+            points(self.data, "init pca")?;
+        }
+        Ok(())
+    }
+
+    /// Refuses settings that have no meaning together.
+    pub fn check_combination(&self) -> Result<()> {
+        let method = self.method().name();
+        ensure!(
+            self.is_iterative() || self.options.get(Key::Optimizer).is_none(),
+            InvalidArgument,
+            "{method} is solved by an eigensolver, not by {}: set optimizer to auto",
+            self.optimizer().name()
+        );
+        ensure!(
+            (self.given_repulsion.is_none() && self.repulsive_weights() == RepulsiveWeights::Uniform)
+                || (self.is_iterative() && self.form().normalization == Normalization::None),
+            InvalidArgument,
+            "{method} has no repulsive weights: use ee, tee or epanechnikov, or set repulsive_weights to uniform"
+        );
+        Ok(())
+    }
+}

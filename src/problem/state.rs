@@ -1,0 +1,67 @@
+//! All that a run changes. With the data and the options, it decides every later step.
+
+use super::curvature::Anchor;
+use crate::exec::Phase;
+use crate::objective::{Evaluation, Steadiness};
+use crate::optimize::{Descent, Spent, Stop};
+
+#[derive(Clone, Default)]
+pub struct Counts {
+    pub iterations: u64,
+    pub evaluations: u64,
+    /// SD–'s products with B.
+    pub cg_iterations: u64,
+    pub phase_seconds: [f64; Phase::COUNT],
+    pub attraction_seconds: f64,
+    pub repulsion_seconds: f64,
+    pub direction_seconds: f64,
+}
+
+/// The names of the values that the trace holds for each iteration.
+pub const TRACED: [&str; 4] = ["energy", "evaluations", "seconds", "lambda"];
+
+#[derive(Clone, Default)]
+pub struct State {
+    /// X in the library's order of the points, empty until there is a start, and the optimiser's memory.
+    pub descent: Descent<Evaluation>,
+    /// Whether X came from the caller, an eigensolver or a path, so that it gets no warm-up unasked.
+    pub given_start: bool,
+    /// The iterations of warm-up that are behind.
+    pub warmed: u64,
+    /// The λ of the last step, and of `descent`'s energy. `None` before the first step from this X.
+    pub lambda: Option<f64>,
+    pub steadiness: Steadiness,
+    pub anchor: Option<Anchor>,
+    pub stop: Stop,
+    pub spent: Spent,
+    pub counts: Counts,
+    /// The seconds spent in steps.
+    pub seconds: f64,
+    pub trace: Vec<[f64; TRACED.len()]>,
+    /// What the last step adjusted.
+    pub warnings: Vec<String>,
+}
+
+impl State {
+    pub fn x(&self) -> &[f64] {
+        &self.descent.point.x
+    }
+
+    pub fn clear_stop(&mut self) {
+        (self.stop, self.spent) = Default::default();
+    }
+
+    pub fn clear_history(&mut self) {
+        self.descent.restart();
+        (self.steadiness, self.anchor) = Default::default();
+    }
+
+    /// Starts again from the caller's `x`, or from the library's own start if it is empty.
+    pub fn replace_embedding(&mut self, x: Vec<f64>) {
+        (self.given_start, self.warmed, self.lambda) = (!x.is_empty(), 0, None);
+        self.descent = Descent::new(x);
+        self.warnings.clear();
+        self.clear_history();
+        self.clear_stop();
+    }
+}
