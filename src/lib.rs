@@ -5,6 +5,7 @@ mod eigenvectors;
 mod error;
 mod exec;
 mod init;
+mod ffi;
 mod input;
 mod linalg;
 mod neighbors;

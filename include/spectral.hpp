@@ -1,0 +1,326 @@
+// libspectral for C++11 and later: handles that free themselves, and failures as exceptions.
+// Each member forwards to the function of the same name in spectral.h, which documents it. Coordinates come back
+// as a vector with a point a row.
+
+#ifndef SPECTRAL_HPP
+#define SPECTRAL_HPP
+
+#include "spectral.h"
+
+#include <exception>
+#include <functional>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace spectral {
+
+/// A failed call. what() names the cause and the place.
+class Error : public std::runtime_error {
+public:
+    Error(spectral_status status, const char *message) : std::runtime_error(message), status_(status) {}
+    spectral_status status() const noexcept { return status_; }
+
+private:
+    spectral_status status_;
+};
+
+/// Returns true to cancel. An exception that it throws cancels too, and reaches the caller of the cancelled call.
+using Monitor = std::function<bool(const spectral_progress &)>;
+
+namespace detail {
+
+constexpr spectral_type type_of(const double *) { return SPECTRAL_F64; }
+constexpr spectral_type type_of(const float *) { return SPECTRAL_F32; }
+constexpr spectral_type type_of(const int32_t *) { return SPECTRAL_I32; }
+constexpr spectral_type type_of(const int64_t *) { return SPECTRAL_I64; }
+constexpr spectral_type type_of(const uint8_t *) { return SPECTRAL_U8; }
+
+// An exception may not cross the library, so it waits here. A monitor runs on the thread that made the call.
+inline std::exception_ptr &thrown() {
+    static thread_local std::exception_ptr exception;
+    return exception;
+}
+
+inline int32_t call_monitor(const spectral_progress *progress, void *monitor) noexcept {
+    try {
+        return (*static_cast<Monitor *>(monitor))(*progress);
+    } catch (...) {
+        thrown() = std::current_exception();
+        return 1;
+    }
+}
+
+inline void check(spectral_status status) {
+    if (status == SPECTRAL_OK) return;
+    std::exception_ptr exception;
+    std::swap(exception, thrown());
+    if (exception) std::rethrow_exception(exception);
+    throw Error(status, spectral_last_error());
+}
+
+struct Free {
+    void operator()(spectral_options *options) const noexcept { spectral_options_free(options); }
+    void operator()(spectral_problem *problem) const noexcept { spectral_problem_free(problem); }
+    void operator()(spectral_model *model) const noexcept { spectral_model_free(model); }
+};
+
+template <class T> using Handle = std::unique_ptr<T, Free>;
+
+// Calls a function whose last argument receives a handle.
+template <class T, class Function, class... Arguments> Handle<T> create(Function function, Arguments... arguments) {
+    T *handle = nullptr;
+    check(function(arguments..., &handle));
+    return Handle<T>(handle);
+}
+
+// Calls a function that ends in (buffer, len, needed): once for the length, and once for the values.
+template <class T, class Function, class... Arguments> std::vector<T> read(Function function, Arguments... arguments) {
+    size_t needed = 0;
+    check(function(arguments..., nullptr, 0, &needed));
+    std::vector<T> values(needed);
+    check(function(arguments..., values.data(), values.size(), &needed));
+    return values;
+}
+
+// Calls a function that ends in (x, len, layout).
+template <class Function, class... Arguments>
+std::vector<double> coordinates(size_t len, Function function, Arguments... arguments) {
+    std::vector<double> x(len);
+    check(function(arguments..., x.data(), len, SPECTRAL_ROW_MAJOR));
+    return x;
+}
+
+inline std::vector<std::string> lines(const std::vector<char> &text) {
+    std::vector<std::string> lines(text[0] ? 1 : 0);
+    for (const char *at = text.data(); *at; ++at) {
+        if (*at == '\n') {
+            lines.emplace_back();
+        } else {
+            lines.back() += *at;
+        }
+    }
+    return lines;
+}
+
+} // namespace detail
+
+/// A view of rows x cols contiguous values.
+template <class T>
+spectral_matrix matrix(const T *data, size_t rows, size_t cols, spectral_layout layout = SPECTRAL_ROW_MAJOR) {
+    if (layout == SPECTRAL_ROW_MAJOR) return {data, rows, cols, static_cast<ptrdiff_t>(cols), 1, detail::type_of(data)};
+    return {data, rows, cols, 1, static_cast<ptrdiff_t>(rows), detail::type_of(data)};
+}
+
+/// A view of compressed rows or columns that count from 0.
+template <class Index, class T>
+spectral_csr csr(size_t rows, size_t cols, size_t nonzeros, const Index *offsets, const Index *indices, const T *values,
+                 spectral_layout layout = SPECTRAL_ROW_MAJOR) {
+    using detail::type_of;
+    return {rows, cols, nonzeros, offsets, indices, values, type_of(indices), type_of(values), 0, layout};
+}
+
+class Options {
+public:
+    Options() : handle_(detail::create<spectral_options>(spectral_options_new)) {}
+
+    template <class T, typename std::enable_if<std::is_integral<T>::value, int>::type = 0>
+    Options &set(const char *name, T value) {
+        return set(name, std::to_string(value));
+    }
+    Options &set(const char *name, double value) {
+        detail::check(spectral_options_set_real(get(), name, value));
+        return *this;
+    }
+    Options &set(const char *name, const std::string &value) {
+        detail::check(spectral_options_set_string(get(), name, value.c_str()));
+        return *this;
+    }
+    /// An empty function clears the monitor. Problems that use it keep it alive.
+    Options &set_monitor(Monitor monitor) {
+        auto kept = std::make_shared<Monitor>(std::move(monitor));
+        detail::check(spectral_options_set_monitor(get(), *kept ? detail::call_monitor : nullptr, kept.get()));
+        monitor_ = std::move(kept);
+        return *this;
+    }
+    spectral_options *get() const noexcept { return handle_.get(); }
+
+private:
+    friend class Problem;
+    std::shared_ptr<Monitor> monitor_;
+    detail::Handle<spectral_options> handle_;
+};
+
+/// Compressed rows that count from 0.
+struct SparseRows {
+    std::vector<int64_t> offsets, indices;
+    std::vector<double> values;
+};
+
+/// It can be moved; clone() makes a copy.
+class Problem {
+public:
+    static Problem from_points(const spectral_matrix &points, const Options &options = Options()) {
+        return from(spectral_problem_from_points, points, options);
+    }
+    static Problem from_sparse_points(const spectral_csr &points, const Options &options = Options()) {
+        return from(spectral_problem_from_sparse_points, points, options);
+    }
+    static Problem from_distances(const spectral_matrix &distances, const Options &options = Options()) {
+        return from(spectral_problem_from_distances, distances, options);
+    }
+    static Problem from_neighbors(const spectral_csr &distances, const Options &options = Options()) {
+        return from(spectral_problem_from_neighbors, distances, options);
+    }
+    static Problem from_dense(const spectral_matrix &affinities, const Options &options = Options()) {
+        return from(spectral_problem_from_dense, affinities, options);
+    }
+    static Problem from_csr(const spectral_csr &affinities, const Options &options = Options()) {
+        return from(spectral_problem_from_csr, affinities, options);
+    }
+    static Problem load(const std::vector<uint8_t> &bytes) {
+        return Problem(detail::create<spectral_problem>(spectral_problem_load, bytes.data(), bytes.size()));
+    }
+    Problem clone() const { return Problem(detail::create<spectral_problem>(spectral_problem_clone, get())); }
+
+    void set_method(spectral_method method) { detail::check(spectral_problem_set_method(get(), method)); }
+    void set_lambda(double lambda) { detail::check(spectral_problem_set_lambda(get(), lambda)); }
+    void set_optimizer(spectral_optimizer choice) { detail::check(spectral_problem_set_optimizer(get(), choice)); }
+    void set_kappa(size_t kappa) { detail::check(spectral_problem_set_kappa(get(), kappa)); }
+    void set_repulsive(const spectral_matrix &w) { detail::check(spectral_problem_set_repulsive_dense(get(), &w)); }
+    void set_repulsive(const spectral_csr &w) { detail::check(spectral_problem_set_repulsive_csr(get(), &w)); }
+    void set_embedding(const spectral_matrix &x) { detail::check(spectral_problem_set_embedding(get(), &x)); }
+    void configure(const Options &options) {
+        detail::check(spectral_problem_configure(get(), options.get()));
+        if (options.monitor_) monitor_ = options.monitor_;
+    }
+
+    /// Each returns the stat "stop".
+    spectral_stop step() { return stop_after(spectral_problem_step(get())); }
+    spectral_stop run() { return stop_after(spectral_problem_run(get())); }
+    spectral_stop run_path(const std::vector<double> &lambdas) {
+        return stop_after(spectral_problem_run_path(get(), lambdas.data(), lambdas.size()));
+    }
+
+    double stat(const char *name) {
+        double value = 0;
+        detail::check(spectral_problem_stat(get(), name, &value));
+        return value;
+    }
+    size_t points() { return static_cast<size_t>(stat("points")); }
+    size_t dims() { return static_cast<size_t>(stat("dims")); }
+    std::vector<double> embedding() {
+        return detail::coordinates(points() * dims(), spectral_problem_read_embedding, get());
+    }
+    /// The energy and its gradient.
+    std::pair<double, std::vector<double>> evaluate() {
+        double energy = 0;
+        auto gradient = detail::coordinates(points() * dims(), spectral_problem_evaluate, get(), &energy);
+        return {energy, std::move(gradient)};
+    }
+    std::vector<double> vector(const char *name) {
+        return detail::read<double>(spectral_problem_read_vector, get(), name);
+    }
+    SparseRows affinities() {
+        size_t len = 0;
+        detail::check(spectral_problem_read_affinities(get(), nullptr, nullptr, nullptr, 0, &len));
+        SparseRows w = {std::vector<int64_t>(points() + 1), std::vector<int64_t>(len), std::vector<double>(len)};
+        detail::check(
+            spectral_problem_read_affinities(get(), w.offsets.data(), w.indices.data(), w.values.data(), len, nullptr));
+        return w;
+    }
+    std::string option(const char *name) {
+        return detail::read<char>(spectral_problem_read_option, get(), name).data();
+    }
+    std::vector<std::string> warnings() {
+        return detail::lines(detail::read<char>(spectral_problem_read_warnings, get()));
+    }
+    std::vector<uint8_t> save() const { return detail::read<uint8_t>(spectral_problem_save, get()); }
+    spectral_problem *get() const noexcept { return handle_.get(); }
+
+private:
+    explicit Problem(detail::Handle<spectral_problem> handle) : handle_(std::move(handle)) {}
+
+    template <class Function, class Input>
+    static Problem from(Function function, const Input &input, const Options &options) {
+        auto monitor = options.monitor_;
+        Problem problem(detail::create<spectral_problem>(function, &input, options.get()));
+        problem.monitor_ = std::move(monitor);
+        return problem;
+    }
+    spectral_stop stop_after(spectral_status status) {
+        detail::check(status);
+        return static_cast<spectral_stop>(stat("stop"));
+    }
+
+    std::shared_ptr<Monitor> monitor_;
+    detail::Handle<spectral_problem> handle_;
+};
+
+/// It can be moved, and shared between threads.
+class Model {
+public:
+    explicit Model(const Problem &problem) : Model(detail::create<spectral_model>(spectral_model_new, problem.get())) {}
+    static Model from_points(const spectral_matrix &points, const spectral_matrix &x,
+                             const Options &options = Options()) {
+        return Model(detail::create<spectral_model>(spectral_model_from_points, &points, &x, options.get()));
+    }
+    static Model from_sparse_points(const spectral_csr &points, const spectral_matrix &x,
+                                    const Options &options = Options()) {
+        return Model(detail::create<spectral_model>(spectral_model_from_sparse_points, &points, &x, options.get()));
+    }
+    static Model fit_nca(const spectral_matrix &points, const std::vector<int64_t> &labels,
+                         const Options &options = Options()) {
+        return Model(detail::create<spectral_model>(spectral_model_fit_nca, &points, labels.data(), labels.size(),
+                                                    options.get()));
+    }
+    static Model load(const std::vector<uint8_t> &bytes) {
+        return Model(detail::create<spectral_model>(spectral_model_load, bytes.data(), bytes.size()));
+    }
+
+    std::vector<double> transform(const spectral_matrix &points, const Options &options = Options()) const {
+        return place(spectral_model_transform, points, options);
+    }
+    std::vector<double> transform_sparse(const spectral_csr &points, const Options &options = Options()) const {
+        return place(spectral_model_transform_sparse, points, options);
+    }
+    std::vector<double> transform_affinities(const spectral_csr &affinities, const Options &options = Options()) const {
+        return place(spectral_model_transform_affinities, affinities, options);
+    }
+    std::vector<double> transform_neighbors(const spectral_csr &distances, const Options &options = Options()) const {
+        return place(spectral_model_transform_neighbors, distances, options);
+    }
+
+    double stat(const char *name) const {
+        double value = 0;
+        detail::check(spectral_model_stat(get(), name, &value));
+        return value;
+    }
+    size_t points() const { return static_cast<size_t>(stat("points")); }
+    size_t dims() const { return static_cast<size_t>(stat("dims")); }
+    std::vector<double> embedding() const {
+        return detail::coordinates(points() * dims(), spectral_model_read_embedding, get());
+    }
+    std::vector<std::string> warnings() const {
+        return detail::lines(detail::read<char>(spectral_model_read_warnings, get()));
+    }
+    std::vector<uint8_t> save() const { return detail::read<uint8_t>(spectral_model_save, get()); }
+    spectral_model *get() const noexcept { return handle_.get(); }
+
+private:
+    explicit Model(detail::Handle<spectral_model> handle) : handle_(std::move(handle)) {}
+
+    template <class Function, class Input>
+    std::vector<double> place(Function function, const Input &input, const Options &options) const {
+        return detail::coordinates(input.rows * dims(), function, get(), &input, options.get());
+    }
+
+    detail::Handle<spectral_model> handle_;
+};
+
+} // namespace spectral
+
+#endif // SPECTRAL_HPP

@@ -1,0 +1,106 @@
+//! The one wrapper around every entry point: it stops panics, and turns an error into a status and a message.
+
+use super::status::{SPECTRAL_OK, spectral_status, status_of};
+use crate::error::{Error, Result};
+use crate::exec::IN_LIBRARY;
+use std::cell::RefCell;
+use std::ffi::c_char;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+/// Several times the longest message that does not quote a caller's text.
+const MESSAGE_BYTES: usize = 2048;
+
+thread_local! {
+    /// An array has no destructor, so the message can still be set and read while the thread or the process ends.
+    static LAST_ERROR: RefCell<[u8; MESSAGE_BYTES]> = const { RefCell::new([0; MESSAGE_BYTES]) };
+}
+
+/// Runs the body of an entry point that returns a status.
+pub fn call(body: impl FnOnce() -> Result<()>) -> spectral_status {
+    catching(body).map_or_else(|error| record(&error), |()| SPECTRAL_OK)
+}
+
+/// Runs `body`, with a panic turned into an error.
+pub fn catching<R>(body: impl FnOnce() -> Result<R>) -> Result<R> {
+    silence_our_panics();
+    let outer = IN_LIBRARY.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
+    IN_LIBRARY.set(outer);
+    outcome.unwrap_or_else(|payload| Err(Error::from_panic(&*payload)))
+}
+
+/// The library never prints. A host written in Rust may share the hook, and its own panics still reach its own.
+fn silence_our_panics() {
+    static INSTALLED: Once = Once::new();
+    // A thread that is unwinding may not change the hook.
+    if !std::thread::panicking() {
+        INSTALLED.call_once(|| {
+            let earlier = panic::take_hook();
+            panic::set_hook(Box::new(move |info| {
+                if !IN_LIBRARY.get() {
+                    earlier(info);
+                }
+            }));
+        });
+    }
+}
+
+fn record(error: &Error) -> spectral_status {
+    let message = error.to_string();
+    let len = (0..MESSAGE_BYTES).rfind(|&len| message.is_char_boundary(len)).unwrap_or(0);
+    LAST_ERROR.with_borrow_mut(|last| {
+        last[..len].copy_from_slice(&message.as_bytes()[..len]);
+        last[len] = 0;
+    });
+    status_of(error.kind())
+}
+
+pub fn last_error() -> *const c_char {
+    LAST_ERROR.with(|last| last.as_ptr().cast_const().cast())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::error;
+    use crate::exec::{self, Resources};
+    use crate::ffi::status::{SPECTRAL_INTERNAL, SPECTRAL_INVALID_DATA};
+    use std::ffi::CStr;
+    use std::process::Command;
+
+    fn message() -> String {
+        LAST_ERROR.with_borrow(|last| CStr::from_bytes_until_nul(last).unwrap().to_str().unwrap().to_owned())
+    }
+
+    #[test]
+    fn a_panic_on_any_thread_is_an_internal_error() {
+        let on_workers = |failing| {
+            let resources = Resources { threads: 3, ..Resources::default() };
+            call(|| {
+                exec::run(resources, |exec| Ok(exec.map(0..64, |i| assert!(i != failing, "on a worker")))).map(drop)
+            })
+        };
+        assert_eq!(on_workers(40), SPECTRAL_INTERNAL);
+        assert!(message().contains("on a worker"));
+        assert_eq!(on_workers(64), SPECTRAL_OK);
+        assert_eq!(call(|| panic!("on the caller")), SPECTRAL_INTERNAL);
+        assert!(message().contains("on the caller"));
+        assert!(panic::catch_unwind(|| panic!("in the host")).is_err());
+    }
+
+    #[test]
+    fn only_the_hosts_panics_are_printed() {
+        let test = "ffi::guard::tests::a_panic_on_any_thread_is_an_internal_error";
+        let output = Command::new(std::env::current_exe().unwrap()).args([test, "--nocapture"]).output().unwrap();
+        let printed = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() && printed.contains("in the host"), "{printed}");
+        assert!(!printed.contains("on a worker") && !printed.contains("on the caller"), "{printed}");
+    }
+
+    #[test]
+    fn a_long_message_is_cut_between_characters() {
+        assert_eq!(call(|| Err(error!(InvalidData, "{}", "λ".repeat(MESSAGE_BYTES)))), SPECTRAL_INVALID_DATA);
+        assert_eq!(message(), "λ".repeat(MESSAGE_BYTES / 2 - 1));
+    }
+}
