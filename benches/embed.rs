@@ -68,6 +68,8 @@ fn embed(input: &Path, output: &Path, settings: &[String]) -> Result<(), Box<dyn
     let array = npy::read(input, rows)?;
     let points = match &array.values {
         Values::U8(values) => Matrix::new(values.as_slice(), array.rows, array.cols, Layout::RowMajor)?,
+        Values::I32(values) => Matrix::new(values.as_slice(), array.rows, array.cols, Layout::RowMajor)?,
+        Values::I64(values) => Matrix::new(values.as_slice(), array.rows, array.cols, Layout::RowMajor)?,
         Values::F32(values) => Matrix::new(values.as_slice(), array.rows, array.cols, Layout::RowMajor)?,
         Values::F64(values) => Matrix::new(values.as_slice(), array.rows, array.cols, Layout::RowMajor)?,
     };
