@@ -65,7 +65,7 @@ pub fn bytes(rows: usize, cols: usize, count: usize) -> f64 {
 }
 
 /// The sum over all blocks of rows of what `add` puts into a matrix of `width` columns.
-fn pass(
+pub fn pass(
     exec: &Exec,
     data: &dyn Data,
     width: usize,
@@ -83,26 +83,20 @@ fn pass(
     Ok(parts.into_iter().reduce(|all, part| all + part).expect("the data has rows"))
 }
 
+/// The lower triangle of AᵀA.
+pub fn gram(exec: &Exec, data: &dyn Data) -> Result<Mat<f64>> {
+    pass(exec, data, data.shape().1, &|rows, out| {
+        let (block, whole, lower) = (data.block(rows), BlockStructure::Rectangular, BlockStructure::TriangularLower);
+        matmul(out, lower, Accum::Add, &block, whole, block.transpose(), whole, 1.0, Par::Seq);
+    })
+}
+
 /// The first `count` principal axes, as columns. `count` is at most the number of columns.
 pub fn basis(exec: &Exec, data: &dyn Data, count: usize, seed: u64) -> Result<Mat<f64>> {
     let (rows, cols) = data.shape();
     let (width, covariance) = method(rows, cols, count);
     let vectors = if covariance {
-        let gram = pass(exec, data, width, &|rows, out| {
-            let (block, whole) = (data.block(rows), BlockStructure::Rectangular);
-            matmul(
-                out,
-                BlockStructure::TriangularLower,
-                Accum::Add,
-                &block,
-                whole,
-                block.transpose(),
-                whole,
-                1.0,
-                Par::Seq,
-            );
-        })?;
-        symmetric_eigen(gram.as_ref())?.1
+        symmetric_eigen(gram(exec, data)?.as_ref())?.1
     } else {
         let mut rng = Rng::new(seed, Stream::Pca);
         let mut image = Mat::from_fn(cols, width, |_, _| rng.uniform() - 0.5);

@@ -7,7 +7,7 @@ use super::shortlist::Shortlist;
 use super::{Metric, Points};
 use crate::error::Result;
 use crate::exec::{Exec, blocks};
-use crate::linalg::csr::Csr;
+use crate::linalg::csr::{Csr, invert};
 use crate::linalg::graph::members;
 use crate::rng::{Rng, Stream};
 
@@ -112,7 +112,7 @@ impl Index {
             let cells = self.centre_panels.nearest(exec, &queries, self.members.len())?;
             let mut ranks = Vec::new();
             for ((truth, cells), &query) in self.panels.nearest(exec, &queries, count)?.iter().zip(&cells).zip(sample) {
-                let rank = crate::linalg::csr::invert(&ranked(cells));
+                let rank = invert(&ranked(cells));
                 let others = truth.ids().iter().filter(|&&id| self.order[id as usize] != query);
                 ranks.extend(others.map(|&id| rank[cell_of[id as usize] as usize]));
             }
@@ -185,6 +185,23 @@ impl Index {
     /// The neighbours of the index's own points, with rows and columns both numbered as in `order`.
     pub fn own_neighbors(&self, exec: &Exec, points: &Points, count: usize) -> Result<Csr<f32>> {
         self.search(exec, points, &self.members, count, true)
+    }
+
+    /// The neighbours of other points, with rows in their order and columns in that of the index's points.
+    pub fn neighbors_of(&self, exec: &Exec, queries: &Points, count: usize) -> Result<Csr<f32>> {
+        let cells = assign(exec, &self.centre_panels, self.members.len(), queries)?;
+        let (found, place) = (self.search(exec, queries, &cells, count, false)?, invert(&cells.concat()));
+        Csr::build(
+            exec,
+            found.lengths(),
+            || (),
+            |(), row, indices, values| {
+                for (at, (id, distance)) in found.row(place[row] as usize).enumerate() {
+                    (indices[at], values[at]) = (self.order[id], distance);
+                }
+                Ok(count)
+            },
+        )
     }
 }
 

@@ -1,5 +1,6 @@
 //! From a caller's features to each point's nearest neighbours.
 
+mod finder;
 mod index;
 mod points;
 mod reduce;
@@ -10,7 +11,10 @@ mod shortlist;
 mod space;
 mod sparse;
 
-pub use index::Index;
+pub use finder::Finder;
+pub use index::Cells;
 pub use points::{Metric, Points};
+pub use reduce::Reduction;
 pub use reference::{Features, Reference};
-pub use space::{Settings, Space};
+pub use space::{FARTHEST, Settings, Space};
+pub use sparse::{SparsePoints, SparseSpace};

@@ -1,15 +1,26 @@
 //! The optional reduction of a caller's features to their principal components.
 
-use super::Settings;
 use super::shifted::Shifted;
+use super::{Features, Settings, sparse};
 use crate::error::Result;
-use crate::exec::{Exec, blocks};
+use crate::exec::{Exec, blocks, memory};
 use crate::input::{Matrix, Subject};
 use crate::linalg::csr::Csr;
 use crate::linalg::pca;
+use crate::linalg::vector::serial_dot;
+use crate::simd::{Lanes, Task};
 
 /// Partial sums of a pass: a fixed number, so that the bits do not depend on the threads.
 const PARTS: usize = 16;
+
+/// New rows in one piece of parallel work.
+const PROJECTED: usize = 64;
+
+/// The bound on a new row's standardised values, which keeps its components finite.
+const FARTHEST: f64 = 1e100;
+
+/// A centre this many spreads from 0 costs three digits if it is taken away after the projection.
+const FAR_CENTRE: f64 = 1e3;
 
 /// Each column's mean and range.
 pub struct Columns {
@@ -165,6 +176,48 @@ impl Reduction {
         Ok((Self { basis, ..reduction }, scores))
     }
 
+    /// The components of new rows. A matrix product would round each row by its place in the batch, so every sum
+    /// here is taken a row at a time.
+    pub fn apply(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Vec<f64>> {
+        let (rows, count) = (features.shape().0, self.components());
+        exec.require(0.0, 8.0 * rows as f64 * count as f64, "projecting the new points", "pass fewer at once")?;
+        let mut scores = memory::zeros(rows * count)?;
+        let parts = blocks(rows, PROJECTED).zip(scores.chunks_mut(PROJECTED * count));
+        match features {
+            Features::Dense(matrix) => exec.try_map(parts, |(rows, out)| {
+                let mut row = vec![0.0; matrix.cols];
+                for (at, out) in rows.zip(out.chunks_mut(count)) {
+                    matrix.read_checked(subject, at, &mut row)?;
+                    self.standardize(&mut row);
+                    row.iter_mut().for_each(|value| *value = value.clamp(-FARTHEST, FARTHEST));
+                    exec.isa.run(Project { basis: &self.basis, row: &row, out });
+                }
+                Ok(())
+            }),
+            Features::Sparse(matrix) => {
+                let (sparse, cols) = (sparse::read(exec, &matrix, subject)?, matrix.cols);
+                // The image of a row of zeros, but for the columns whose centres would cancel badly in it.
+                let is_far = |col: usize| self.standard(col, 0.0).abs() > FAR_CENTRE;
+                let far: Vec<(usize, f64)> = (0..cols).filter(|&col| is_far(col)).map(|col| (col, 0.0)).collect();
+                let zeros: Vec<f64> =
+                    (0..cols).map(|col| if is_far(col) { 0.0 } else { self.standard(col, 0.0) }).collect();
+                let origin: Vec<f64> = self.basis.chunks(cols).map(|axis| serial_dot(axis, &zeros)).collect();
+                exec.try_map(parts, |(rows, out)| {
+                    for (at, out) in rows.zip(out.chunks_mut(count)) {
+                        out.copy_from_slice(&origin);
+                        sparse::merge(sparse.row(at), far.iter().copied(), |col, value, _| {
+                            let change = (self.standard(col, value) - zeros[col]).clamp(-FARTHEST, FARTHEST);
+                            let axes = self.basis[col..].iter().step_by(cols);
+                            out.iter_mut().zip(axes).for_each(|(out, axis)| *out += change * axis);
+                        });
+                    }
+                    Ok(())
+                })
+            }
+        }?;
+        Ok(scores)
+    }
+
     pub fn components(&self) -> usize {
         self.basis.len() / self.centre.len()
     }
@@ -187,4 +240,31 @@ fn axes(exec: &Exec, data: &dyn pca::Data, settings: &Settings) -> Result<(Vec<f
     let basis = pca::basis(exec, data, settings.components(rows, cols), settings.seed)?;
     let scores = pca::project(exec, data, basis.as_ref())?;
     Ok((basis.col_iter().flat_map(|axis| axis.iter().copied()).collect(), scores))
+}
+
+/// One row's product with each axis.
+struct Project<'a> {
+    basis: &'a [f64],
+    row: &'a [f64],
+    out: &'a mut [f64],
+}
+
+impl Task<f64> for Project<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes<Real = f64>>(self, zero: V) {
+        // Several sums, so that each addition need not wait for the last.
+        const WAYS: usize = 4;
+        let whole = self.row.len() - self.row.len() % (WAYS * V::LANES);
+        for (out, axis) in self.out.iter_mut().zip(self.basis.chunks_exact(self.row.len())) {
+            let mut sums = [zero; WAYS];
+            for (a, b) in axis.chunks_exact(WAYS * V::LANES).zip(self.row.chunks_exact(WAYS * V::LANES)) {
+                for way in 0..WAYS {
+                    sums[way] = zero.load(&a[way * V::LANES..]).mul_add(zero.load(&b[way * V::LANES..]), sums[way]);
+                }
+            }
+            *out = ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum() + serial_dot(&axis[whole..], &self.row[whole..]);
+        }
+    }
 }

@@ -50,13 +50,11 @@ pub enum Reference {
 /// The memory needed to keep and index the points, and to list `count` neighbours of each.
 fn need(features: &Features<'_>, settings: &Settings, count: usize) -> f64 {
     let (rows, cols) = features.shape();
-    let components = settings.components(rows, cols);
-    let reduction = if components > 0 { pca::bytes(rows, cols, components) } else { 0.0 };
-    // The points, and their transposed copy in the index.
-    let dense = |cols: usize| 8.0 * (rows + 32) as f64 * (cols + 1) as f64 + reduction;
+    // The index holds the points again, transposed.
+    let dense = Space::bytes(rows, cols, settings) + 4.0 * (rows + 64) as f64 * settings.width(rows, cols) as f64;
     let kept = match features {
-        Features::Dense(_) => dense(if components > 0 { components } else { cols }) + 600.0 * cols as f64,
-        Features::Sparse(matrix) if components > 0 => dense(components) + sparse::bytes(matrix),
+        Features::Dense(_) => dense,
+        Features::Sparse(matrix) if settings.components(rows, cols) > 0 => dense + sparse::bytes(matrix),
         Features::Sparse(matrix) => sparse::bytes(matrix),
     };
     kept + rows as f64 * (8.0 * count as f64 + 32.0)
@@ -102,6 +100,14 @@ impl Reference {
         match self {
             Self::Dense { space, .. } => space.unit(),
             Self::Sparse { space, .. } => space.unit(),
+        }
+    }
+
+    /// The number of the caller's columns.
+    pub fn features(&self) -> usize {
+        match self {
+            Self::Dense { space, .. } => space.features,
+            Self::Sparse { points, .. } => points.features,
         }
     }
 

@@ -13,7 +13,7 @@ pub struct Shifted<'a> {
     scale: Vec<f64>,
     /// c, for each column.
     shift: Vec<f64>,
-    /// o, for each row; empty for none.
+    /// o, for each row; empty for none. It spares the last column, which then marks the rows with no direction.
     pub offsets: &'a [f64],
 }
 
@@ -38,6 +38,10 @@ impl<'a> Shifted<'a> {
         self.offsets.get(row).copied().unwrap_or(0.0)
     }
 
+    fn takes_offset(&self, col: usize) -> f64 {
+        f64::from(col + 1 < self.shift.len())
+    }
+
     /// Some rows of A times `basis`, a row after another.
     fn images(&self, rows: Range<usize>, basis: MatRef<'_, f64>) -> Vec<f64> {
         let width = basis.ncols();
@@ -45,7 +49,7 @@ impl<'a> Shifted<'a> {
         let (mut shifted, mut summed) = (vec![0.0; width], vec![0.0; width]);
         for (col, &shift) in self.shift.iter().enumerate() {
             add(&mut shifted, shift, by_feature.col_as_slice(col));
-            add(&mut summed, 1.0, by_feature.col_as_slice(col));
+            add(&mut summed, self.takes_offset(col), by_feature.col_as_slice(col));
         }
         let mut images = vec![0.0; rows.len() * width];
         for (row, image) in rows.zip(images.chunks_mut(width)) {
@@ -69,7 +73,7 @@ impl pca::Data for Shifted<'_> {
 
     fn read_row(&self, row: usize, out: &mut [f64]) {
         let offset = self.offset(row);
-        out.iter_mut().zip(&self.shift).for_each(|(out, shift)| *out = -shift - offset);
+        (0..out.len()).for_each(|col| out[col] = -self.shift[col] - self.takes_offset(col) * offset);
         self.entries(row).for_each(|(col, value)| out[col] += value);
     }
 
@@ -95,7 +99,7 @@ impl pca::Data for Shifted<'_> {
         }
         for (col, &shift) in self.shift.iter().enumerate() {
             add(by_feature.col_as_slice_mut(col), -shift, &summed);
-            add(by_feature.col_as_slice_mut(col), -1.0, &offset);
+            add(by_feature.col_as_slice_mut(col), -self.takes_offset(col), &offset);
         }
         out += by_feature.transpose();
     }

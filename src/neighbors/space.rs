@@ -1,7 +1,7 @@
 //! The map from a caller's features to [`Points`]: PCA if asked for, then the shift and scale that let f32 hold them.
 
 use super::reduce::{Columns, Reduction, normalizer};
-use super::{Metric, Points};
+use super::{Features, Metric, Points, sparse};
 use crate::error::Result;
 use crate::exec::{Exec, Phase, memory};
 use crate::input::{Layout, Matrix, Subject};
@@ -34,6 +34,11 @@ impl Settings {
         let only_rotates = self.pca >= cols && self.metric == Metric::Euclidean && !self.pca_scale;
         if only_rotates { 0 } else { self.pca.min(cols).min(rows) }
     }
+
+    /// The most columns that the [`Points`] will have.
+    pub fn width(&self, rows: usize, cols: usize) -> usize {
+        1 + Some(self.components(rows, cols)).filter(|&count| count > 0).unwrap_or(cols)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,6 +52,13 @@ pub struct Space {
 }
 
 impl Space {
+    /// The memory that fitting takes: the points, the reduction, and a few rows of statistics.
+    pub fn bytes(rows: usize, cols: usize, settings: &Settings) -> f64 {
+        let components = settings.components(rows, cols);
+        let reduction = if components > 0 { crate::linalg::pca::bytes(rows, cols, components) } else { 0.0 };
+        reduction + 4.0 * rows as f64 * settings.width(rows, cols) as f64 + 600.0 * cols as f64
+    }
+
     pub fn fit(exec: &Exec, matrix: &Matrix<'_>, subject: Subject, settings: &Settings) -> Result<(Self, Points)> {
         if settings.components(matrix.rows, matrix.cols) == 0 {
             return Self::after(exec, None, matrix, subject, settings.metric);
@@ -100,6 +112,31 @@ impl Space {
             Ok(())
         })?;
         Ok((space, points))
+    }
+
+    /// New points in this space. Each depends on its own row alone.
+    pub fn apply(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Points> {
+        let rows = features.shape().0;
+        match (features, &self.reduction) {
+            (Features::Dense(matrix), None) => {
+                self.store(exec, rows, |row, out| matrix.read_checked(subject, row, out))
+            }
+            (Features::Sparse(matrix), None) => {
+                let sparse = sparse::read(exec, &matrix, subject)?;
+                self.store(exec, rows, |row, out| {
+                    out.fill(0.0);
+                    sparse.row(row).for_each(|(col, value)| out[col] = value);
+                    Ok(())
+                })
+            }
+            (_, Some(reduction)) => {
+                let (scores, count) = (reduction.apply(exec, features, subject)?, reduction.components());
+                self.store(exec, rows, |row, out| {
+                    out.copy_from_slice(&scores[row * count..][..count]);
+                    Ok(())
+                })
+            }
+        }
     }
 
     /// The length of one unit of distance between [`Points`], in the caller's units.

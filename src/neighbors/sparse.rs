@@ -31,7 +31,7 @@ pub fn read(exec: &Exec, matrix: &SparseMatrix<'_>, subject: Subject) -> Result<
 
 /// Calls `visit(column, a, b)` for each column that either sorted row uses.
 #[inline]
-fn merge(
+pub fn merge(
     a: impl Iterator<Item = (usize, f64)>,
     b: impl Iterator<Item = (usize, f64)>,
     mut visit: impl FnMut(usize, f64, f64),
@@ -226,10 +226,11 @@ impl SparsePoints {
         self.search(exec, &self.postings(exec)?, self, count, true)
     }
 
-    /// The points less their mean, for a start. The offsets also reach the extra column, which is of no account there.
+    /// The points less their mean.
     pub fn centred(&self) -> Shifted<'_> {
         let (counts, share) = (self.rows.column_counts(self.features + 1), 1.0 / self.len() as f64);
-        let mut mean = vec![-share * sum(&self.offsets); counts.len()];
+        let mut mean = vec![-share * sum(&self.offsets); self.features];
+        mean.push(0.0);
         self.rows.indices.iter().zip(&self.rows.values).for_each(|(&col, value)| mean[col as usize] += share * value);
         let mut centred = Shifted::new(&self.rows, &counts[..], &mean, &vec![1.0; counts.len()]);
         centred.offsets = &self.offsets;

@@ -5,7 +5,7 @@ mod table;
 mod value;
 
 pub use choices::{Choice, Exactness, Init, Method, Optimizer, RepulsiveWeights};
-pub use table::{Effect, Key, TABLE};
+pub use table::{Effect, Key, MAX_DIMS, TABLE};
 pub use value::{OptionKind, Value};
 
 use crate::error::{Error, Result, ensure, error};

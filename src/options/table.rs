@@ -34,7 +34,7 @@ const AMOUNT: Domain = Domain::Real(0.0, f64::MAX);
 const SHARE: Domain = Domain::Real(0.0, 1.0);
 
 /// The most dimensions of an embedding.
-const MAX_DIMS: usize = 1024;
+pub const MAX_DIMS: usize = 1024;
 
 const fn one_of<T: Choice>() -> Domain {
     Domain::Choice(T::NAMES)

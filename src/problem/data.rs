@@ -7,12 +7,13 @@ use crate::input::{Matrix, SparseMatrix};
 use crate::linalg::csr::Csr;
 use crate::neighbors::{self, Features, Metric, Reference};
 use crate::options::{Exactness, Key, Options};
+use std::sync::Arc;
 
 pub const PERPLEXITY: f64 = 30.0;
 
 pub struct Data {
     pub affinities: Affinities,
-    pub reference: Option<Reference>,
+    pub reference: Option<Arc<Reference>>,
     /// The perplexities and the number of neighbours in effect, if the library made the affinities.
     pub neighborhood: Option<(Vec<f64>, usize)>,
     pub warnings: Vec<String>,
@@ -63,7 +64,7 @@ impl Data {
         }
         Self {
             affinities,
-            reference,
+            reference: reference.map(Arc::new),
             neighborhood: neighborhood.map(|made| (made.perplexities, made.neighbors)),
             warnings,
         }
@@ -136,7 +137,7 @@ impl Data {
     }
 
     pub fn bytes(&self) -> f64 {
-        self.affinities.bytes() + self.reference.as_ref().map_or(0.0, Reference::bytes)
+        self.affinities.bytes() + self.reference.as_deref().map_or(0.0, Reference::bytes)
     }
 
     /// Rows of `width` values, from the library's order of the points to the caller's.

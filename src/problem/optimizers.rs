@@ -1,7 +1,7 @@
 //! The table of optimisers: each is a rule over a partial Hessian B, with a line search.
 
 use crate::optimize::{LineSearch, Rule};
-use crate::options::Optimizer;
+use crate::options::{Key, Optimizer, Options};
 
 /// The part of the Hessian that B is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,7 +25,18 @@ pub struct Recipe {
     pub line_search: LineSearch,
 }
 
-pub fn recipe(optimizer: Optimizer) -> Recipe {
+impl Recipe {
+    pub fn of(options: &Options) -> Self {
+        let usual = recipe(options.choice(Key::Optimizer).unwrap_or_default());
+        let rule = match (usual.rule, options.count(Key::LbfgsMemory)) {
+            (Rule::Lbfgs(_), Some(memory)) => Rule::Lbfgs(memory),
+            (rule, _) => rule,
+        };
+        Self { rule, line_search: options.choice(Key::LineSearch).unwrap_or(usual.line_search), ..usual }
+    }
+}
+
+fn recipe(optimizer: Optimizer) -> Recipe {
     use LineSearch::{Backtracking, Wolfe};
     let (rule, curvature, line_search) = match optimizer {
         // L-BFGS learns the few smallest eigenvalues better than B knows them, once the repulsion matters.

@@ -110,7 +110,7 @@ impl Problem {
     }
 
     /// The objective, once there is an X and the memory to evaluate it.
-    fn objective_here(&mut self, exec: &Exec) -> Result<crate::objective::Objective> {
+    pub(super) fn objective_here(&mut self, exec: &Exec) -> Result<crate::objective::Objective> {
         self.ensure_start(exec)?;
         let objective = self.objective(exec)?;
         exec.require(self.held(), objective.bytes(), "an evaluation", "lower dims")?;

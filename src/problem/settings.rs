@@ -3,11 +3,11 @@
 
 use super::data::Data;
 use super::methods::{Attraction, Form, GivenRepulsion, Normalization, form, points};
-use super::optimizers::{Curvature, Recipe, recipe};
+use super::optimizers::{Curvature, Recipe};
 use crate::error::{Result, ensure};
 use crate::linalg::eigen;
 use crate::objective::{KernelKind, Precision};
-use crate::optimize::{self, Limits, Rule, linear};
+use crate::optimize::{self, Limits, linear};
 use crate::options::{Choice, Exactness, Init, Key, Method, Optimizer, Options, RepulsiveWeights};
 
 /// The points from which a mesh is faster than the exact sum, by dimension.
@@ -28,7 +28,7 @@ const TOLERANCE: f64 = 2e-5;
 /// Below this tolerance the rounding of f32 sums would decide when a run ends.
 const SINGLE_TOLERANCE: f64 = 1e-7;
 
-const MAX_ITERATIONS: u64 = 10_000;
+pub const MAX_ITERATIONS: u64 = 10_000;
 const LLE_NEIGHBORS: usize = 15;
 
 pub fn tune(name: &str, value: f64) -> f64 {
@@ -68,12 +68,7 @@ impl Settings<'_> {
     }
 
     pub fn recipe(&self) -> Recipe {
-        let usual = recipe(self.optimizer());
-        let rule = match (usual.rule, self.options.count(Key::LbfgsMemory)) {
-            (Rule::Lbfgs(_), Some(memory)) => Rule::Lbfgs(memory),
-            (rule, _) => rule,
-        };
-        Recipe { rule, line_search: self.options.choice(Key::LineSearch).unwrap_or(usual.line_search), ..usual }
+        Recipe::of(self.options)
     }
 
     /// ΣW⁺ as the method uses it.

@@ -1,0 +1,88 @@
+//! The model that neighbourhood component analysis learns, and the options' meaning for it.
+
+use super::{Kind, Model, kept_options};
+use crate::error::{Result, ensure};
+use crate::exec::{self, Exec};
+use crate::input::{Layout, Matrix, Subject};
+use crate::nca::{self, Outcome, Start};
+use crate::neighbors::{Features, Points, Reduction, Space};
+use crate::optimize::{self, Limits};
+use crate::options::{Exactness, Init, Key, Options};
+use crate::problem::data::search_settings;
+use crate::problem::optimizers::{Curvature, Recipe};
+use crate::problem::settings::MAX_ITERATIONS;
+
+/// γ. Classes that a map can separate would otherwise move apart for ever.
+const CONFINEMENT: f64 = 1e-4;
+
+/// Later gains only fit the training points' noise.
+const TOLERANCE: f64 = 1e-3;
+
+pub struct Linear {
+    pub space: Space,
+    pub map: Reduction,
+    pub outcome: Outcome,
+}
+
+impl Linear {
+    fn image(&self, exec: &Exec, points: &Points, subject: Subject) -> Result<Vec<f64>> {
+        let matrix = Matrix::new(&points.values, points.len(), points.dims, Layout::RowMajor)?;
+        self.map.apply(exec, Features::Dense(matrix), subject)
+    }
+
+    pub(super) fn apply(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Vec<f64>> {
+        let copy = if let Features::Sparse(matrix) = &features { 24.0 * matrix.entries() as f64 } else { 0.0 };
+        let need = copy + features.shape().0 as f64 * (4.0 * self.space.dims() as f64 + 32.0);
+        exec.require(0.0, need, "a copy of the new points", "pass fewer at once")?;
+        self.image(exec, &self.space.apply(exec, features, subject)?, subject)
+    }
+}
+
+fn settings(options: &Options) -> nca::Settings {
+    let Recipe { rule, curvature, line_search } = Recipe::of(options);
+    nca::Settings {
+        dims: options.count(Key::Dims).unwrap_or(2),
+        confinement: options.real(Key::Confinement).unwrap_or(CONFINEMENT),
+        approximate: options.choice(Key::Repulsion).map(|sum: Exactness| sum == Exactness::Approximate),
+        precision: options.choice(Key::Precision),
+        curvature: match curvature {
+            Curvature::Identity => nca::Curvature::None,
+            Curvature::Degrees | Curvature::Diagonal => nca::Curvature::Diagonal,
+            Curvature::Spectral { .. } | Curvature::Minus => nca::Curvature::Full,
+        },
+        descent: optimize::Settings { rule, line_search, tolerance: options.real(Key::Tolerance).unwrap_or(TOLERANCE) },
+        limits: Limits {
+            iterations: options.integer(Key::MaxIterations).unwrap_or(MAX_ITERATIONS),
+            seconds: options.real(Key::MaxSeconds).unwrap_or(f64::INFINITY),
+        },
+        start: match options.choice(Key::Init) {
+            None | Some(Init::Spectral) => Start::Discriminant,
+            Some(Init::Pca) => Start::Principal,
+            Some(Init::Random) => Start::Random,
+        },
+        seed: options.seed(),
+    }
+}
+
+impl Model {
+    /// Learns the linear map to `dims` dimensions under which the points' neighbours most often share their labels:
+    /// neighbourhood component analysis. There is a label for each row, and any numbers will do.
+    pub fn fit_nca(points: &Matrix<'_>, labels: &[i64], options: &Options) -> Result<Self> {
+        let (Matrix { rows, cols, .. }, subject) = (*points, options.subject("points", true));
+        subject.check_shape(rows, cols)?;
+        ensure!(labels.len() == rows, InvalidArgument, "there are {rows} points, but {} labels", labels.len());
+        let (settings, mut search) = (settings(options), search_settings(options));
+        // The points span no more dimensions than there are rows, so this loses nothing, and keeps B small.
+        if search.pca == 0 && cols > rows && !search.metric.is_angular() {
+            (search.pca, search.pca_center, search.pca_scale) = (rows, true, false);
+        }
+        exec::run(options.resources(), |exec| {
+            exec.require(0.0, Space::bytes(rows, cols, &search), "a copy of the points", "set pca")?;
+            let (space, points) = Space::fit(exec, points, subject, &search)?;
+            let (map, outcome) = nca::fit(exec, &points, labels, &settings)?;
+            let linear = Linear { space, map, outcome };
+            let (options, embedding) = (kept_options(options)?, linear.image(exec, &points, subject)?);
+            Ok(Self { options, dims: settings.dims, embedding, warnings: Vec::new(), kind: Kind::Linear(linear) })
+        })
+    }
+}

@@ -1,0 +1,174 @@
+//! A finished embedding that takes new points, or a learnt linear map.
+
+mod linear;
+mod transform;
+
+pub use linear::Linear;
+
+use crate::error::{Result, ensure};
+use crate::exec::{self, Resources};
+use crate::input::{Matrix, SparseMatrix};
+use crate::neighbors::{Finder, Reference};
+use crate::options::{Key, Method, Options, unknown};
+use crate::placement::{Energy, Origin, Prepared, Rule};
+use crate::problem::Problem;
+use std::sync::{Arc, OnceLock};
+
+/// The options that a model keeps from its making, as the defaults of each placement.
+pub const KEPT_OPTIONS: [Key; 4] = [Key::PlacementPerplexity, Key::PlacementNeighbors, Key::Affinity, Key::IndexBase];
+
+/// An embedding that never changes, and the rule that places new points in it. Many threads may use one at once.
+///
+/// A new point's place depends on that point alone: it has the same bits in any batch, and with any number of threads.
+///
+/// ```
+/// use spectral::{Layout, Matrix, Model, Options, Problem};
+///
+/// let line: Vec<f64> = (0..100).flat_map(|i| [f64::from(i), 0.0, 1.0]).collect();
+/// let mut problem = Problem::from_points(&Matrix::new(&line, 100, 3, Layout::RowMajor)?, &Options::new())?;
+/// problem.run()?;
+/// let model = Model::load(&Model::new(&problem)?.save()?)?;
+/// let place = model.transform(&Matrix::new(&[41.5, 0.0, 1.0], 1, 3, Layout::RowMajor)?, &Options::new())?;
+/// assert_eq!(place.len(), 2);
+/// # Ok::<(), spectral::Error>(())
+/// ```
+pub struct Model {
+    pub(crate) options: Options,
+    pub(crate) dims: usize,
+    /// A point a row, in the caller's order.
+    pub(crate) embedding: Vec<f64>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) kind: Kind,
+}
+
+#[expect(clippy::large_enum_variant, reason = "a model has one, and is never in a list")]
+pub enum Kind {
+    Frozen(Frozen),
+    Linear(Linear),
+}
+
+pub struct Frozen {
+    pub rule: Rule,
+    pub reference: Option<Arc<Reference>>,
+    /// These are built at the first placement, so that making, saving and loading a model stay cheap.
+    finder: OnceLock<Finder>,
+    prepared: OnceLock<Prepared>,
+}
+
+impl Frozen {
+    pub fn new(rule: Rule, reference: Option<Arc<Reference>>) -> Self {
+        Self { rule, reference, finder: OnceLock::new(), prepared: OnceLock::new() }
+    }
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = f.debug_struct("Model");
+        fields.field("points", &self.points()).field("dims", &self.dims).field("features", &self.features());
+        fields.finish_non_exhaustive()
+    }
+}
+
+fn kept_options(all: &Options) -> Result<Options> {
+    let mut kept = Options::new();
+    for (name, value) in all.entries() {
+        if KEPT_OPTIONS.contains(&Key::named(name)?) {
+            kept.set(name, value)?;
+        }
+    }
+    Ok(kept)
+}
+
+impl Model {
+    /// Freezes a problem's present embedding, with its method, its settings and its points if it has any. The model
+    /// does not depend on what happens to the problem afterwards.
+    pub fn new(problem: &Problem) -> Result<Self> {
+        let (settings, data) = (problem.settings(), &problem.data);
+        let mut options = kept_options(&problem.options)?;
+        if settings.method() == Method::Lle && options.get(Key::PlacementNeighbors).is_none() {
+            options.set("placement_neighbors", settings.lle_neighbors())?;
+        }
+        exec::run(Resources { monitor: None, ..problem.options.resources() }, |exec| {
+            let (objective, x) = problem.snapshot(exec)?;
+            let rule = match settings.method() {
+                Method::Eigenmaps => Rule::nystrom(&objective.attractive.graph, &x, objective.dims),
+                Method::Lle => Rule::Reconstruction,
+                _ => {
+                    let points = data.reference.as_ref().and_then(|reference| reference.points());
+                    let origin =
+                        Origin { order: &data.affinities.order, given_scale: data.affinities.given_scale, points };
+                    Rule::Energy(Energy::new(exec, &objective, &x, settings.lambda(), &origin)?)
+                }
+            };
+            let (dims, kind) = (objective.dims, Kind::Frozen(Frozen::new(rule, data.reference.clone())));
+            Ok(Self { options, dims, embedding: data.outward(&x, dims)?, warnings: problem.warnings(), kind })
+        })
+    }
+
+    /// From points and coordinates that were made elsewhere, a point a row in each. The options say how the points
+    /// are compared and by which method new ones are placed; `dims` follows the coordinates.
+    pub fn from_points(points: &Matrix<'_>, embedding: &Matrix<'_>, options: &Options) -> Result<Self> {
+        Self::around(points.rows, embedding, options, |options| Problem::from_points(points, options))
+    }
+
+    /// As [`Model::from_points`], for points whose features are mostly zeros.
+    pub fn from_sparse_points(points: &SparseMatrix<'_>, embedding: &Matrix<'_>, options: &Options) -> Result<Self> {
+        Self::around(points.rows, embedding, options, |options| Problem::from_sparse_points(points, options))
+    }
+
+    fn around(
+        count: usize,
+        embedding: &Matrix<'_>,
+        options: &Options,
+        make: impl FnOnce(&Options) -> Result<Problem>,
+    ) -> Result<Self> {
+        let (Matrix { rows, cols, .. }, mut options) = (*embedding, options.clone());
+        ensure!(rows == count, InvalidArgument, "there are {count} points, but the embedding has {rows} rows");
+        let dims = options.count(Key::Dims).unwrap_or(cols);
+        ensure!(dims == cols, InvalidArgument, "dims is {dims}, but the embedding has {cols} columns");
+        options.subject("coordinates", true).check_shape(rows, cols)?;
+        let mut problem = make(options.set("dims", dims)?)?;
+        problem.set_embedding(embedding)?;
+        Self::new(&problem)
+    }
+
+    fn points(&self) -> usize {
+        self.embedding.len() / self.dims
+    }
+
+    /// The number of the caller's columns, or 0 without points.
+    fn features(&self) -> usize {
+        match &self.kind {
+            Kind::Frozen(frozen) => frozen.reference.as_ref().map_or(0, |reference| reference.features()),
+            Kind::Linear(linear) => linear.space.features,
+        }
+    }
+
+    /// The number of coordinates of each point.
+    pub fn dims(&self) -> usize {
+        self.dims
+    }
+
+    /// The coordinates of the model's own points, a point a row.
+    pub fn embedding(&self) -> Result<Vec<f64>> {
+        exec::memory::copy(&self.embedding)
+    }
+
+    /// One number, by name: `points`, `dims`, and `features`, which is 0 for a model without points. A model from
+    /// [`Model::fit_nca`] also has its training's `iterations`, `energy`, and `stop` as a number.
+    pub fn stat(&self, name: &str) -> Result<f64> {
+        let mut stats =
+            vec![("points", self.points() as f64), ("dims", self.dims as f64), ("features", self.features() as f64)];
+        if let Kind::Linear(Linear { outcome, .. }) = &self.kind {
+            let stop = f64::from(outcome.stop as u8);
+            stats.extend([("iterations", outcome.iterations as f64), ("energy", outcome.energy), ("stop", stop)]);
+        }
+        let found = stats.iter().find(|stat| stat.0 == name);
+        found.map(|stat| stat.1).ok_or_else(|| unknown("stat", name, stats.iter().map(|stat| stat.0)))
+    }
+
+    /// What the library adjusted or found amiss while the model was made.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.clone()
+    }
+}

@@ -1,0 +1,189 @@
+//! The ways to describe new points to a model, each turned into their affinities to its own.
+
+use super::{Frozen, Kind, Model};
+use crate::affinities::{Neighborhood, Weighting, lists};
+use crate::error::{Error, Result, ensure, error};
+use crate::exec::{self, Exec, Phase};
+use crate::input::{Matrix, SparseMatrix, Subject};
+use crate::linalg::csr::Csr;
+use crate::neighbors::{Features, Finder};
+use crate::options::{Key, Options};
+use crate::placement::{Batch, Embedding, Limits, Prepared};
+use std::sync::OnceLock;
+
+/// A new point is held by its few nearest, since nothing else draws it to them as the fit drew the old points.
+const PERPLEXITY: f64 = 5.0;
+
+/// Few points take a tenth of these.
+const MAX_ITERATIONS: u64 = 500;
+
+/// It leaves a place about a thousandth of the distance between neighbours from the minimum.
+const TOLERANCE: f64 = 1e-7;
+
+/// The value in `cell`, made first if need be. Two threads may both make it, but none waits for another's call.
+fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|made| cell.get_or_init(|| made)),
+    }
+}
+
+/// Refuses a new point with nothing to place it by.
+fn check_tied(rows: &Csr<f64>, subject: Subject, entry: &str) -> Result<()> {
+    let Some(row) = rows.lengths().position(|length| length == 0) else { return Ok(()) };
+    Err(error!(
+        InvalidData,
+        "row {} of the {} has no {entry}, so it cannot be placed",
+        row + subject.base,
+        subject.name
+    ))
+}
+
+impl Model {
+    /// The places of new points, a point a row in both.
+    ///
+    /// It reads `placement_perplexity`, `placement_neighbors`, `max_iterations`, `tolerance`, `threads`,
+    /// `memory_limit`, `index_base` and the monitor. With `max_iterations` 0 each point is left at its start, the
+    /// median of its neighbours' places.
+    pub fn transform(&self, points: &Matrix<'_>, options: &Options) -> Result<Vec<f64>> {
+        self.transform_features(Features::Dense(*points), options)
+    }
+
+    /// As [`Model::transform`], for points whose features are mostly zeros. Any model with points takes either form.
+    pub fn transform_sparse(&self, points: &SparseMatrix<'_>, options: &Options) -> Result<Vec<f64>> {
+        self.transform_features(Features::Sparse(*points), options)
+    }
+
+    /// From each new point's affinities to the model's points, a row each. If the problem was made from affinities
+    /// these must be on the same scale; otherwise, and for `sne` and `kie`, only the ratios within a row count.
+    pub fn transform_affinities(&self, affinities: &SparseMatrix<'_>, options: &Options) -> Result<Vec<f64>> {
+        self.transform_ties(affinities, "affinities", options, |exec, subject, neighborhood| {
+            let affinities = affinities.cleaned(exec, subject, |a, b| a + b, |_, _, weight| weight > 0.0)?;
+            check_tied(&affinities, subject, "positive entry")?;
+            Ok(Batch { affinities, given: true, neighbors: neighborhood.neighbors, features: None })
+        })
+    }
+
+    /// From each new point's plain distances to its neighbours among the model's points, a row each. An absent entry
+    /// is far, and a stored zero is a duplicate.
+    pub fn transform_neighbors(&self, distances: &SparseMatrix<'_>, options: &Options) -> Result<Vec<f64>> {
+        self.transform_ties(distances, "distances", options, |exec, subject, neighborhood| {
+            let (mut affinities, neighbors) =
+                (distances.cleaned(exec, subject, f64::min, |_, _, _| true)?, neighborhood.neighbors);
+            check_tied(&affinities, subject, "entry")?;
+            lists::truncate(exec, &mut affinities, neighbors)?;
+            // Checked on a copy: a perplexity lowered for the batch would make each place depend on the others.
+            neighborhood.clone().check_lists(&affinities, subject.base)?;
+            exec.phase(Phase::Affinities, || neighborhood.weigh(exec, &mut affinities))?;
+            Ok(Batch { affinities, given: false, neighbors, features: None })
+        })
+    }
+
+    fn transform_features(&self, features: Features<'_>, options: &Options) -> Result<Vec<f64>> {
+        let ((rows, cols), wanted) = (features.shape(), self.features());
+        ensure!(
+            wanted > 0,
+            InvalidArgument,
+            "this model has no points: pass the new ones' affinities or neighbour distances"
+        );
+        ensure!(
+            cols == wanted || (rows, cols) == (0, 0),
+            InvalidArgument,
+            "the new points have {cols} columns, but the model's have {wanted}"
+        );
+        self.run(rows, options, |exec, options| {
+            let subject = options.subject("new points", true);
+            subject.check_shape(rows, cols)?;
+            let frozen = match &self.kind {
+                Kind::Linear(linear) => return exec.phase(Phase::Placement, || linear.apply(exec, features, subject)),
+                Kind::Frozen(frozen) => frozen,
+            };
+            let (neighborhood, reference) =
+                (self.neighborhood(options)?, frozen.reference.as_ref().expect("it has features"));
+            let finder = cached(&frozen.finder, || Finder::new(exec, reference.clone()))?;
+            let (lists, features) = finder.find(exec, features, subject, neighborhood.neighbors)?;
+            let mut affinities = lists.convert(f64::from)?;
+            exec.phase(Phase::Affinities, || neighborhood.weigh(exec, &mut affinities))?;
+            self.place(
+                exec,
+                frozen,
+                &Batch { affinities, given: false, neighbors: neighborhood.neighbors, features },
+                options,
+            )
+        })
+    }
+
+    fn transform_ties(
+        &self,
+        ties: &SparseMatrix<'_>,
+        name: &'static str,
+        options: &Options,
+        read: impl FnOnce(&Exec, Subject, Neighborhood) -> Result<Batch> + Send,
+    ) -> Result<Vec<f64>> {
+        let Kind::Frozen(frozen) = &self.kind else {
+            return Err(error!(InvalidArgument, "this model is a linear map: pass the new points, not their {name}"));
+        };
+        let (SparseMatrix { rows, cols, .. }, n) = (*ties, self.points());
+        ensure!(
+            cols == n || (rows, cols) == (0, 0),
+            InvalidArgument,
+            "the {name} have {cols} columns, but the model has {n} points"
+        );
+        self.run(rows, options, |exec, options| {
+            let (subject, job) =
+                (options.subject(name, false), format!("a sparse matrix of {} {name}", ties.entries()));
+            subject.check_shape(rows, cols)?;
+            exec.require(0.0, 24.0 * ties.entries() as f64 + 32.0 * rows as f64, &job, "pass fewer at once")?;
+            self.place(exec, frozen, &read(exec, subject, self.neighborhood(options)?)?, options)
+        })
+    }
+
+    /// Runs a job on `rows` new points, with the caller's options over the model's.
+    fn run(
+        &self,
+        rows: usize,
+        given: &Options,
+        job: impl FnOnce(&Exec, &Options) -> Result<Vec<f64>> + Send,
+    ) -> Result<Vec<f64>> {
+        if rows == 0 {
+            return Ok(Vec::new());
+        }
+        let mut options = self.options.clone();
+        options.apply(given);
+        let places = exec::run(options.resources(), |exec| {
+            exec.require(
+                0.0,
+                8.0 * rows as f64 * self.dims as f64,
+                &format!("placing {rows} points"),
+                "pass fewer at once",
+            )?;
+            job(exec, &options)
+        })?;
+        let Some(at) = places.iter().position(|value| !value.is_finite()) else { return Ok(places) };
+        Err(error!(Numerical, "the place of row {} overflows", at / self.dims + options.subject("", false).base))
+    }
+
+    fn neighborhood(&self, options: &Options) -> Result<Neighborhood> {
+        let perplexity = options.real(Key::PlacementPerplexity).map(|perplexity| [perplexity]);
+        let weighting =
+            self.options.choice(Key::Affinity).filter(|_| perplexity.is_none()).unwrap_or(Weighting::Entropic);
+        let (perplexities, neighbors) =
+            (perplexity.as_ref().map(|one| &one[..]), options.count(Key::PlacementNeighbors));
+        // Each of its refusals starts with the name of the fit's option.
+        Neighborhood::new(weighting, perplexities, PERPLEXITY, neighbors, self.points())
+            .map_err(|refusal| Error::new(refusal.kind(), format!("placement_{refusal}")))
+    }
+
+    fn place(&self, exec: &Exec, frozen: &Frozen, batch: &Batch, options: &Options) -> Result<Vec<f64>> {
+        let limits = Limits {
+            max_iterations: options.integer(Key::MaxIterations).unwrap_or(MAX_ITERATIONS),
+            tolerance: options.real(Key::Tolerance).unwrap_or(TOLERANCE),
+        };
+        exec.phase(Phase::Placement, || {
+            let prepared = cached(&frozen.prepared, || Prepared::new(exec, &frozen.rule, &self.embedding, self.dims))?;
+            let points = frozen.reference.as_ref().and_then(|reference| reference.points());
+            Embedding { rule: &frozen.rule, x: &self.embedding, dims: self.dims, prepared, points }
+                .place(exec, batch, limits)
+        })
+    }
+}

@@ -1,0 +1,98 @@
+//! Labelled points, class by class, centred and scaled to a mean square norm of 1.
+
+use crate::error::{Result, ensure};
+use crate::exec::{Exec, blocks};
+use crate::linalg::pca::{self, Data};
+use crate::linalg::vector::serial_dot;
+use crate::neighbors::Points;
+use faer::Mat;
+use std::ops::Range;
+
+pub struct Classes<'a> {
+    points: &'a Points,
+    /// The caller's number for each row.
+    pub order: Vec<u32>,
+    /// The rows of each class that has at least two.
+    pub ranges: Vec<Range<usize>>,
+    pub mean: Vec<f64>,
+    pub scale: f64,
+}
+
+impl Data for Classes<'_> {
+    fn shape(&self) -> (usize, usize) {
+        (self.order.len(), self.points.dims)
+    }
+
+    fn read_row(&self, row: usize, out: &mut [f64]) {
+        for ((out, &value), mean) in out.iter_mut().zip(self.points.row(self.order[row] as usize)).zip(&self.mean) {
+            *out = (f64::from(value) - mean) * self.scale;
+        }
+    }
+}
+
+/// The rows less their class's mean, scaled so that their Gram matrix is YᵀLY.
+struct Within<'a> {
+    classes: &'a Classes<'a>,
+    means: Vec<Vec<f64>>,
+}
+
+impl Data for Within<'_> {
+    fn shape(&self) -> (usize, usize) {
+        self.classes.shape()
+    }
+
+    fn read_row(&self, row: usize, out: &mut [f64]) {
+        let class = self.classes.ranges.partition_point(|range| range.end <= row);
+        let Some(range) = self.classes.ranges.get(class).filter(|range| range.contains(&row)) else {
+            return out.fill(0.0);
+        };
+        let weight = (self.classes.mass() * range.len() as f64 / (range.len() - 1) as f64).sqrt();
+        self.classes.read_row(row, out);
+        out.iter_mut().zip(&self.means[class]).for_each(|(out, mean)| *out = weight * (*out - mean));
+    }
+}
+
+impl<'a> Classes<'a> {
+    pub fn new(exec: &Exec, points: &'a Points, labels: &[i64]) -> Result<Self> {
+        let label = |point: &u32| labels[*point as usize];
+        let mut order: Vec<u32> = (0..labels.len() as u32).collect();
+        order.sort_by_key(label);
+        let (mut ranges, mut end) = (Vec::new(), 0);
+        for class in order.chunk_by(|a, b| label(a) == label(b)) {
+            end += class.len();
+            ranges.push(end - class.len()..end);
+        }
+        ensure!(ranges.len() > 1, InvalidData, "all the labels are {}: at least two classes are needed", labels[0]);
+        ranges.retain(|range| range.len() > 1);
+        ensure!(!ranges.is_empty(), InvalidData, "no two labels are equal: some class must have two points");
+        let mut classes = Self { points, order, ranges, mean: vec![0.0; points.dims], scale: 1.0 };
+        classes.mean = classes.mean_of(0..labels.len());
+        let squares = exec.map(blocks(labels.len(), 1024), |rows| {
+            let block = classes.block(rows);
+            (0..block.ncols()).map(|at| serial_dot(block.col_as_slice(at), block.col_as_slice(at))).sum::<f64>()
+        });
+        let variance = squares.iter().sum::<f64>() / labels.len() as f64;
+        classes.scale = if variance > 0.0 { variance.sqrt().recip() } else { 1.0 };
+        Ok(classes)
+    }
+
+    fn mean_of(&self, rows: Range<usize>) -> Vec<f64> {
+        let (mut sums, mut values) = (vec![0.0; self.points.dims], vec![0.0; self.points.dims]);
+        for row in rows.clone() {
+            self.read_row(row, &mut values);
+            sums.iter_mut().zip(&values).for_each(|(sum, value)| *sum += value);
+        }
+        sums.into_iter().map(|sum| sum / rows.len() as f64).collect()
+    }
+
+    /// The weight of each point that has a classmate; they sum to 1.
+    pub fn mass(&self) -> f64 {
+        1.0 / self.ranges.iter().map(Range::len).sum::<usize>() as f64
+    }
+
+    /// The lower triangle of YᵀLY, where L is the Laplacian of the graph that shares each point's mass among its
+    /// classmates.
+    pub fn scatter(&self, exec: &Exec) -> Result<Mat<f64>> {
+        pca::gram(exec, &Within { classes: self, means: exec.map(self.ranges.clone(), |rows| self.mean_of(rows)) })
+    }
+}

@@ -1,0 +1,144 @@
+//! Neighbourhood component analysis: the linear map under which a point's random neighbour most likely has its label.
+//!
+//! The partial Hessian is B = 4(YᵀLY + ridge·I) for each axis of the map, with L the Laplacian of the graph that joins
+//! classmates. It is the attraction's Hessian at the map 0, as the spectral direction's is at X = 0.
+
+mod classes;
+mod energy;
+
+use crate::error::{Result, ensure};
+use crate::exec::{Exec, Phase};
+use crate::linalg::dense::{fix_signs, product, symmetric_eigen};
+use crate::linalg::pca::{self, Data};
+use crate::linalg::vector::serial_dot;
+use crate::neighbors::{Points, Reduction};
+use crate::objective::Precision;
+use crate::optimize::{self, Descent, Limits, Spent, Stop};
+use crate::rng::{Rng, Stream};
+use classes::Classes;
+use energy::Energy;
+use faer::{Mat, MatRef};
+use std::time::Instant;
+
+/// The ridge, as a share of a feature's mean variance. It keeps the steps out of directions in which the training
+/// points hardly vary, which would fit their noise.
+const RIDGE: f64 = 0.01;
+
+/// The part of B that the optimiser uses.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Curvature {
+    Full,
+    Diagonal,
+    None,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Start {
+    /// The directions in which the points vary most beside B: Fisher's discriminants.
+    Discriminant,
+    Principal,
+    Random,
+}
+
+pub struct Settings {
+    pub dims: usize,
+    pub confinement: f64,
+    pub approximate: Option<bool>,
+    pub precision: Option<Precision>,
+    pub curvature: Curvature,
+    pub descent: optimize::Settings,
+    pub limits: Limits,
+    pub start: Start,
+    pub seed: u64,
+}
+
+/// How the training ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outcome {
+    pub stop: Stop,
+    pub iterations: u64,
+    pub energy: f64,
+}
+
+/// The matrix W with WWᵀ = B⁻¹, for some part of B.
+fn whitening(scatter: MatRef<'_, f64>, curvature: Curvature) -> Result<Mat<f64>> {
+    let cols = scatter.nrows();
+    let root = |value: f64| (4.0 * (value.max(0.0) + RIDGE / cols as f64)).sqrt();
+    let diagonal = |entry: &dyn Fn(usize) -> f64| Mat::from_fn(cols, cols, |i, j| f64::from(i == j) / root(entry(i)));
+    Ok(match curvature {
+        Curvature::Full => {
+            let (values, vectors) = symmetric_eigen(scatter)?;
+            Mat::from_fn(cols, cols, |i, j| vectors[(i, j)] / root(values[j]))
+        }
+        Curvature::Diagonal => diagonal(&|col| scatter[(col, col)]),
+        Curvature::None => diagonal(&|_| 1.0 / cols as f64),
+    })
+}
+
+/// The first map, an axis after another, scaled so that each axis has a variance of 1 on average.
+fn start(exec: &Exec, classes: &Classes<'_>, whitening: MatRef<'_, f64>, settings: &Settings) -> Result<Vec<f64>> {
+    let ((n, cols), dims) = (classes.shape(), settings.dims);
+    let mut map = match settings.start {
+        Start::Discriminant => {
+            let lower = pca::gram(exec, classes)?;
+            let gram = Mat::from_fn(cols, cols, |i, j| lower[(i.max(j), i.min(j))]);
+            let whitened = product(whitening.transpose(), product(gram.as_ref(), whitening).as_ref());
+            product(whitening, symmetric_eigen(whitened.as_ref())?.1.get(.., cols - dims..).reverse_cols())
+        }
+        Start::Principal => pca::basis(exec, classes, dims, settings.seed)?,
+        Start::Random => {
+            let mut rng = Rng::new(settings.seed, Stream::Start);
+            product(whitening, Mat::from_fn(cols, dims, |_, _| rng.normal()).as_ref())
+        }
+    };
+    fix_signs(map.as_mut());
+    let x = pca::project(exec, classes, map.as_ref())?;
+    let deviation = (serial_dot(&x, &x) / (n * dims) as f64).sqrt();
+    let scale = if deviation > 0.0 { deviation.recip() } else { 1.0 };
+    Ok(map.col_iter().flat_map(|axis| axis.iter().map(|value| scale * value)).collect())
+}
+
+/// The map of `points`, which have a label each.
+pub fn fit(exec: &Exec, points: &Points, labels: &[i64], settings: &Settings) -> Result<(Reduction, Outcome)> {
+    let (n, cols, dims) = (points.len(), points.dims, settings.dims);
+    ensure!(dims <= cols, InvalidArgument, "dims is {dims}, but a linear map of these points has at most {cols}");
+    let vectors = Descent::<()>::vectors(settings.descent.rule) * (cols * dims) as f64;
+    let need = 8.0 * (12.0 * (cols as f64).powi(2) + vectors + n as f64 * (12.0 * dims as f64 + 100.0));
+    exec.require(4.0 * points.values.len() as f64, need, &format!("NCA of {n} points with {cols} columns"), "set pca")?;
+    let classes = Classes::new(exec, points, labels)?;
+    let scatter = exec.phase(Phase::Factor, || classes.scatter(exec))?;
+    let full = exec.phase(Phase::Factor, || whitening(scatter.as_ref(), Curvature::Full))?;
+    let mut descent = Descent::new(exec.phase(Phase::Init, || start(exec, &classes, full.as_ref(), settings))?);
+    let used =
+        if settings.curvature == Curvature::Full { full } else { whitening(scatter.as_ref(), settings.curvature)? };
+    let mut energy = Energy::new(exec, &classes, used, settings)?;
+    let outcome = exec.phase(Phase::Optimization, || train(exec, &mut descent, &mut energy, settings))?;
+    let map =
+        Reduction { centre: classes.mean.clone(), scale: vec![classes.scale; cols], basis: descent.point.x, unit: 1.0 };
+    Ok((map, outcome))
+}
+
+fn train(exec: &Exec, descent: &mut Descent<()>, energy: &mut Energy<'_>, settings: &Settings) -> Result<Outcome> {
+    let (started, mut iterations) = (Instant::now(), 0);
+    descent.evaluate(exec, energy)?;
+    let mut stop = Stop::Running;
+    while stop == Stop::Running {
+        stop = settings.limits.check(Spent { iterations, seconds: started.elapsed().as_secs_f64() });
+        if stop != Stop::Running {
+            break;
+        }
+        let moved;
+        (stop, moved) = descent.iterate(exec, energy, &settings.descent)?;
+        iterations += u64::from(moved);
+        exec.update(|state| {
+            (state.iterations, state.evaluations, state.dims) = (iterations, energy.evaluations, settings.dims);
+            (state.lambda, state.energy, state.step_size) = (1.0, descent.point.energy, descent.step_size);
+            state.gradient_norm = serial_dot(&descent.point.gradient, &descent.point.gradient).sqrt();
+        });
+        exec.report(|progress| {
+            progress.iteration_ended = moved;
+            progress.embedding = moved.then(|| energy.embedding(exec, &descent.point.x).ok()).flatten();
+        })?;
+    }
+    Ok(Outcome { stop, iterations, energy: descent.point.energy })
+}

@@ -1,0 +1,9 @@
+//! Problems and models as bytes. Whatever is loaded is checked as a caller's input would be, checksum or not.
+
+mod container;
+mod model;
+mod optimizer;
+mod options;
+mod problem;
+mod reference;
+mod values;

@@ -1,0 +1,130 @@
+//! The sections of a saved model.
+
+use super::container::{Content, Packer, Sections, Tag};
+use super::options::{OPTIONS, STOPS, read_options, write_options};
+use super::reference::{POINTS, read_reference, read_rows, write_reference, write_rows};
+use super::values::{AMOUNT, ANY, FINITE, Reader, Writer};
+use crate::error::Result;
+use crate::input::MAX_POINTS;
+use crate::model::{Frozen, KEPT_OPTIONS, Kind, Linear, Model};
+use crate::nca::Outcome;
+use crate::neighbors::{Reduction, Space};
+use crate::objective::KernelKind;
+use crate::options::{Key, MAX_DIMS};
+use crate::placement::{Attraction, Energy, MAX_STRETCH, Repulsion, Rule};
+use std::sync::Arc;
+
+const EMBEDDING: &Tag = b"EMBD";
+const RULE: &Tag = b"RULE";
+
+const KERNELS: [(&str, KernelKind); 3] =
+    [("student", KernelKind::Student), ("gaussian", KernelKind::Gaussian), ("epanechnikov", KernelKind::Epanechnikov)];
+
+const ATTRACTIONS: [(&str, Attraction); 3] =
+    [("quadratic", Attraction::Quadratic), ("logarithmic", Attraction::Logarithmic), ("mixture", Attraction::Mixture)];
+
+/// A weight may have overflowed, for a caller's extreme scales. A point then stays at its start.
+const WEIGHT: std::ops::RangeInclusive<f64> = 0.0..=f64::INFINITY;
+
+fn write_energy(out: &mut Writer, energy: &Energy) {
+    out.choice(&KERNELS, energy.kernel).choice(&ATTRACTIONS, energy.attraction);
+    out.put(&energy.lambda)
+        .put(&energy.confinement)
+        .put(&energy.mass)
+        .put(&energy.given_factor)
+        .put(&energy.approximate);
+    match &energy.repulsion {
+        Repulsion::Normalized(log_sum) => out.text("normalized").put(log_sum),
+        Repulsion::PerPoint(charges) => out.text("per_point").put(charges),
+        Repulsion::Uniform(weight) => out.text("uniform").put(weight),
+        Repulsion::Distances(scale) => out.text("distances").put(scale),
+        Repulsion::Graph(graph, scale) => write_rows(out.text("graph").put(scale), graph),
+    };
+}
+
+fn read_energy(from: &mut Reader<'_>, n: usize, has_points: bool) -> Result<Energy> {
+    let (kernel, attraction) = (from.choice(&KERNELS)?, from.choice(&ATTRACTIONS)?);
+    let (lambda, confinement, mass) =
+        (from.within(WEIGHT, "lambda")?, from.within(WEIGHT, "a confinement")?, from.within(WEIGHT, "a mass")?);
+    let (given_factor, approximate) = (from.maybe(WEIGHT, "a factor")?, from.get()?);
+    let repulsion = match from.sized()? {
+        b"normalized" => Repulsion::Normalized(from.within(ANY, "a normaliser")?),
+        b"per_point" => Repulsion::PerPoint(from.list(|len| len == n, AMOUNT, "charges")?),
+        b"uniform" => Repulsion::Uniform(from.within(WEIGHT, "a weight")?),
+        b"distances" if has_points => Repulsion::Distances(from.within(WEIGHT, "a scale")?),
+        b"graph" => {
+            let scale = from.within(WEIGHT, "a scale")?;
+            Repulsion::Graph(read_rows(from, n, n, 0.0..=1.0)?, scale)
+        }
+        _ => return Err(from.invalid("a repulsion that is unknown, or lacks its points")),
+    };
+    Ok(Energy { kernel, attraction, repulsion, lambda, confinement, mass, given_factor, approximate })
+}
+
+fn write_rule(out: &mut Writer, kind: &Kind) {
+    match kind {
+        Kind::Frozen(Frozen { rule: Rule::Energy(energy), .. }) => write_energy(out.text("energy"), energy),
+        Kind::Frozen(Frozen { rule: Rule::Nystrom(stretches), .. }) => _ = out.text("nystrom").put(stretches),
+        Kind::Frozen(Frozen { rule: Rule::Reconstruction, .. }) => _ = out.text("reconstruction"),
+        Kind::Linear(Linear { space, map, outcome }) => {
+            out.text("linear")
+                .put(space)
+                .put(map)
+                .choice(&STOPS, outcome.stop)
+                .put(&outcome.iterations)
+                .put(&outcome.energy);
+        }
+    }
+}
+
+fn read_linear(from: &mut Reader<'_>, dims: usize) -> Result<Linear> {
+    let (space, map) = (from.get::<Space>()?, from.get::<Reduction>()?);
+    from.check(map.centre.len() == space.dims() && map.components() == dims, "a map of the wrong shape")?;
+    let outcome =
+        Outcome { stop: from.choice(&STOPS)?, iterations: from.get()?, energy: from.within(FINITE, "an energy")? };
+    Ok(Linear { space, map, outcome })
+}
+
+impl Model {
+    /// The model as bytes, which this and every later version of the library can load, on any machine.
+    pub fn save(&self) -> Result<Vec<u8>> {
+        let mut packer = Packer::new(Content::Model);
+        packer.section(OPTIONS, |out| write_options(out, &self.options));
+        packer.section(EMBEDDING, |out| _ = out.put(&self.dims).put(&self.embedding).put(&self.warnings));
+        packer.section(RULE, |out| write_rule(out, &self.kind));
+        if let Kind::Frozen(Frozen { reference: Some(reference), .. }) = &self.kind {
+            packer.section(POINTS, |out| write_reference(out, reference));
+        }
+        packer.finish()
+    }
+
+    /// The model that [`Model::save`] wrote. Bytes that are truncated, altered or of a newer format give
+    /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
+    pub fn load(bytes: &[u8]) -> Result<Self> {
+        let sections = Sections::open(bytes, Content::Model, &[OPTIONS, EMBEDDING, RULE, POINTS])?;
+        let options = sections.required(OPTIONS, |from| {
+            let options = read_options(from)?;
+            let kept = options.entries().all(|(name, _)| Key::named(name).is_ok_and(|key| KEPT_OPTIONS.contains(&key)));
+            from.check(kept, "an option that a model does not keep").map(|()| options)
+        })?;
+        let (dims, embedding, warnings) = sections.required(EMBEDDING, |from| {
+            let dims = from.within(1..=MAX_DIMS, "dims")?;
+            let fits = |len| len % dims == 0 && (1..=MAX_POINTS).contains(&(len / dims));
+            Ok((dims, from.list(fits, FINITE, "coordinates")?, from.get()?))
+        })?;
+        let n = embedding.len() / dims;
+        let reference = sections.optional(POINTS, |from| read_reference(from, n))?.map(Arc::new);
+        let has_points = reference.as_ref().is_some_and(|reference| reference.points().is_some());
+        let kind = sections.required(RULE, |from| {
+            let rule = match from.sized()? {
+                b"energy" => Rule::Energy(read_energy(from, n, has_points)?),
+                b"nystrom" => Rule::Nystrom(from.list(|len| len == dims, -MAX_STRETCH..=MAX_STRETCH, "stretches")?),
+                b"reconstruction" => Rule::Reconstruction,
+                b"linear" => return read_linear(from, dims).map(Kind::Linear),
+                _ => return Err(from.invalid("an unknown rule")),
+            };
+            Ok(Kind::Frozen(Frozen::new(rule, reference)))
+        })?;
+        Ok(Self { options, dims, embedding, warnings, kind })
+    }
+}

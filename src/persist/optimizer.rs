@@ -1,0 +1,103 @@
+//! The optimiser's memory. It makes a resumed run the same as an unbroken one, but a problem can do without it: its
+//! next step then starts afresh from X.
+
+use super::container::Tag;
+use super::values::{AMOUNT, ANY, COUNT, FINITE, Reader, Value, Writer};
+use crate::error::Result;
+use crate::objective::{Evaluation, MAX_SPAN, Steadiness};
+use crate::optimize::direction::Last;
+use crate::optimize::direction::lbfgs::Pair;
+use crate::problem::curvature::Anchor;
+use crate::problem::methods::Normalization;
+use crate::problem::settings::Settings;
+use crate::problem::state::State;
+
+pub const OPTIMIZER: &Tag = b"optm";
+
+/// Raise this whenever the section's layout or meaning changes. Any other revision is passed over.
+const REVISION: u32 = 1;
+
+impl Value for Steadiness {
+    fn write(&self, out: &mut Writer) {
+        out.put(&self.rung).put(&self.double);
+    }
+
+    fn read(from: &mut Reader<'_>) -> Result<Self> {
+        Ok(Self { rung: from.maybe(-4096..=4096, "a mesh spacing")?, double: from.get()? })
+    }
+}
+
+fn write_evaluation(out: &mut Writer, evaluation: &Evaluation) {
+    out.put(&evaluation.energy).put(&evaluation.used).put(&evaluation.log_sums);
+}
+
+fn read_evaluation(from: &mut Reader<'_>, settings: &Settings<'_>, lambda: f64) -> Result<Evaluation> {
+    let sums = match settings.form().normalization {
+        _ if lambda == 0.0 || settings.points() == 1 => 0,
+        Normalization::None => 0,
+        Normalization::Global => 1,
+        Normalization::PerPoint => settings.points(),
+    };
+    let (energy, used) = (from.within(FINITE, "an energy")?, from.get()?);
+    Ok(Evaluation { energy, used, log_sums: from.list(|len| len == sums, FINITE, "normalisers")? })
+}
+
+pub fn write_optimizer(out: &mut Writer, state: &State) {
+    let (descent, history) = (&state.descent, &state.descent.history);
+    out.put(&REVISION).put(&state.steadiness).put(&descent.carried).put(&descent.decreases).put(&descent.evaluated);
+    if descent.evaluated {
+        write_evaluation(out.put(&descent.point.energy).put(&descent.point.gradient), &descent.point.detail);
+    }
+    out.put(&history.last.is_some());
+    if let Some(Last { direction, step_size, gradient, solved, slope, absorbed }) = &history.last {
+        out.put(direction).put(step_size).put(gradient).put(solved).put(slope).put(absorbed);
+    }
+    out.put(&history.pairs.len());
+    for Pair { s, u, products } in &history.pairs {
+        out.put(s).put(u).list(products.as_flattened());
+    }
+    out.put(&state.anchor.is_some());
+    if let Some(Anchor { x, lambda, evaluation, age }) = &state.anchor {
+        write_evaluation(out.put(x).put(lambda).put(age), evaluation);
+    }
+}
+
+/// Adds the optimiser's memory to a state that has none.
+pub fn read_optimizer(from: &mut Reader<'_>, settings: &Settings<'_>, state: &mut State) -> Result<()> {
+    if from.get::<u32>()? != REVISION {
+        from.skip_rest();
+        return Ok(());
+    }
+    let len = state.x().len();
+    let fits = |found: usize| found == len && len > 0;
+    let vector = |from: &mut Reader<'_>| from.list(fits, ANY, "values of a vector");
+    let descent = &mut state.descent;
+    (state.steadiness, descent.carried) = (from.get()?, from.within(AMOUNT, "a step size")?);
+    (descent.decreases, descent.evaluated) = (from.list(|_| true, ANY, "decreases")?, from.get()?);
+    if descent.evaluated {
+        descent.point.energy = from.within(ANY, "an energy")?;
+        descent.point.gradient = vector(from)?;
+        descent.point.detail = read_evaluation(from, settings, state.lambda.unwrap_or(0.0))?;
+    }
+    if from.get()? {
+        descent.history.last = Some(Last {
+            direction: vector(from)?,
+            step_size: from.within(AMOUNT, "a step size")?,
+            gradient: vector(from)?,
+            solved: vector(from)?,
+            slope: from.within(ANY, "a slope")?,
+            absorbed: from.get()?,
+        });
+    }
+    for earlier in 0..from.get::<usize>()? {
+        let (s, u) = (vector(from)?, vector(from)?);
+        let products = from.list(|found| found == 2 * (earlier + 1), ANY, "products")?.as_chunks().0.to_vec();
+        descent.history.pairs.push(Pair { s, u, products });
+    }
+    if from.get()? {
+        let (x, lambda) = (from.list(fits, -MAX_SPAN..=MAX_SPAN, "coordinates")?, from.within(AMOUNT, "lambda")?);
+        let age = from.within(COUNT, "a count")?;
+        state.anchor = Some(Anchor { x, lambda, evaluation: read_evaluation(from, settings, lambda)?, age });
+    }
+    Ok(())
+}

@@ -1,0 +1,188 @@
+//! The sections of a saved problem. The symmetric graph, the method's terms and the factor are built again.
+
+use super::container::{Content, Packer, Sections, Tag};
+use super::optimizer::{OPTIMIZER, read_optimizer, write_optimizer};
+use super::options::{OPTIONS, STOPS, read_options, write_options};
+use super::reference::{POINTS, read_reference, read_rows, write_reference, write_rows};
+use super::values::{AMOUNT, ANY, COUNT, FINITE, POSITIVE, Reader, Writer};
+use crate::affinities::{Affinities, symmetrize};
+use crate::error::{Result, error};
+use crate::exec::{self, Exec};
+use crate::input::MAX_POINTS;
+use crate::linalg::csr::Csr;
+use crate::linalg::graph::Graph;
+use crate::optimize::{Descent, Spent};
+use crate::problem::Problem;
+use crate::problem::data::Data;
+use crate::problem::methods::GivenRepulsion;
+use crate::problem::state::{Counts, State, TRACED};
+use std::sync::Arc;
+
+const AFFINITIES: &Tag = b"AFFI";
+const REPULSION: &Tag = b"REPW";
+const STATE: &Tag = b"STAT";
+
+/// How far rounding may take a row of the library's weights from a sum of 1.
+const ROUNDING: f64 = 1e-3;
+
+/// The memory that loading takes for each saved byte, most of it for the symmetric graph.
+const BYTES_PER_BYTE: f64 = 4.0;
+
+/// A caller's weights, in full.
+fn write_given(out: &mut Writer, graph: &Graph) {
+    out.put(&graph.csr.offsets).put(&graph.csr.indices).put(&graph.precise);
+}
+
+/// Weights off the diagonal, of which the largest was scaled to 1 before any were averaged.
+fn check_weights<T: crate::simd::Real>(from: &Reader<'_>, weights: Csr<T>) -> Result<Csr<T>> {
+    let n = weights.rows();
+    from.check(
+        (0..n).all(|row| !weights.indices[weights.span(row)].contains(&(row as u32))),
+        "a weight on the diagonal",
+    )?;
+    from.check(n == 1 || crate::linalg::vector::sum(&weights.values) > 0.5, "weights that are too small")?;
+    Ok(weights)
+}
+
+fn read_given(from: &mut Reader<'_>, n: usize) -> Result<Csr<f64>> {
+    read_rows(from, n, n, 0.0..=1.0).and_then(|weights| check_weights(from, weights))
+}
+
+fn write_data(out: &mut Writer, data: &Data) {
+    let Affinities { order, directed, given_scale, precisions, .. } = &data.affinities;
+    out.put(order).put(given_scale);
+    match given_scale {
+        Some(_) => write_given(out, directed),
+        None => _ = write_rows(out, &directed.csr),
+    }
+    out.put(precisions).put(&data.neighborhood.is_some());
+    data.neighborhood.iter().for_each(|(perplexities, neighbors)| _ = out.put(perplexities).put(neighbors));
+    out.put(&data.warnings);
+}
+
+/// The data, as yet without its points.
+fn read_data(exec: &Exec, from: &mut Reader<'_>) -> Result<Data> {
+    let order: Vec<u32> = from.list(|len| (1..=MAX_POINTS).contains(&len), .., "points")?;
+    let (n, mut unseen) = (order.len(), vec![true; order.len()]);
+    let each_once = order.iter().all(|&point| unseen.get_mut(point as usize).is_some_and(std::mem::take));
+    from.check(each_once, "an order that does not name each point once")?;
+    let given_scale = from.maybe(POSITIVE, "a scale")?;
+    let directed = match given_scale {
+        Some(_) => Graph::from_precise(exec, read_given(from, n)?)?,
+        None => {
+            let weights = read_rows(from, n, n, 0.0..=(1.0 + ROUNDING) as f32)?;
+            let graph = Graph::new(exec, check_weights(from, weights)?, Vec::new())?;
+            from.check(
+                graph.degrees.iter().all(|&sum| sum == 0.0 || (sum - 1.0).abs() < ROUNDING),
+                "a row that does not sum to 1",
+            )?;
+            graph
+        }
+    };
+    // A precision is only ever reported, and may have overflowed in any way.
+    let precisions: Vec<f64> = from.get()?;
+    from.check(precisions.is_empty() || precisions.len() == n, "the wrong number of precisions")?;
+    let neighborhood = match from.get()? {
+        true => Some((
+            from.list(|len| len > 0, 1.0..=f64::MAX, "perplexities")?,
+            from.within(0..n, "a number of neighbours")?,
+        )),
+        false => None,
+    };
+    let affinities = Affinities::assemble(exec, order, directed, given_scale, precisions)?;
+    Ok(Data { affinities, reference: None, neighborhood, warnings: from.get()? })
+}
+
+fn write_state(out: &mut Writer, state: &State) {
+    let State { descent, counts, spent, .. } = state;
+    out.put(&descent.point.x).put(&descent.step_size).put(&state.given_start).put(&state.warmed).put(&state.lambda);
+    out.choice(&STOPS, state.stop).put(&spent.iterations).put(&spent.seconds);
+    out.put(&counts.iterations).put(&counts.evaluations).put(&counts.cg_iterations).list(&counts.phase_seconds);
+    out.put(&counts.attraction_seconds)
+        .put(&counts.repulsion_seconds)
+        .put(&counts.direction_seconds)
+        .put(&state.seconds);
+    out.list(state.trace.as_flattened()).put(&state.warnings);
+}
+
+/// The state, as yet without the optimiser's memory, for an X of `len` values.
+fn read_state(from: &mut Reader<'_>, len: usize) -> Result<State> {
+    let mut state = State {
+        descent: Descent::new(from.list(|found| found == 0 || found == len, FINITE, "coordinates")?),
+        ..State::default()
+    };
+    state.descent.step_size = from.within(AMOUNT, "a step size")?;
+    (state.given_start, state.warmed, state.lambda) =
+        (from.get()?, from.get()?, from.maybe(0.0..=f64::INFINITY, "lambda")?);
+    state.stop = from.choice(&STOPS)?;
+    state.spent = Spent { iterations: from.within(COUNT, "a count")?, seconds: from.within(AMOUNT, "a time")? };
+    let Counts {
+        iterations,
+        evaluations,
+        cg_iterations,
+        phase_seconds,
+        attraction_seconds,
+        repulsion_seconds,
+        direction_seconds,
+    } = &mut state.counts;
+    for count in [iterations, evaluations, cg_iterations] {
+        *count = from.within(COUNT, "a count")?;
+    }
+    phase_seconds.iter_mut().zip(from.list(|_| true, FINITE, "times")?).for_each(|(slot, seconds)| *slot = seconds);
+    for seconds in [attraction_seconds, repulsion_seconds, direction_seconds, &mut state.seconds] {
+        *seconds = from.within(AMOUNT, "a time")?;
+    }
+    state.trace = from.list(|found| found % TRACED.len() == 0, ANY, "traced values")?.as_chunks().0.to_vec();
+    Ok(State { warnings: from.get()?, ..state })
+}
+
+impl Problem {
+    /// The problem as bytes, without its monitor. This and every later version of the library can load them.
+    pub fn save(&self) -> Result<Vec<u8>> {
+        let mut packer = Packer::new(Content::Problem);
+        packer.section(OPTIONS, |out| write_options(out, &self.options));
+        packer.section(AFFINITIES, |out| write_data(out, &self.data));
+        if let Some(reference) = &self.data.reference {
+            packer.section(POINTS, |out| write_reference(out, reference));
+        }
+        if let Some(given) = &self.given_repulsion {
+            packer.section(REPULSION, |out| write_given(out.put(&given.scale), &given.graph));
+        }
+        packer.section(STATE, |out| write_state(out, &self.state));
+        packer.section(OPTIMIZER, |out| write_optimizer(out, &self.state));
+        packer.finish()
+    }
+
+    /// The problem that [`Problem::save`] wrote. With the same version on the same machine, it goes on with the same
+    /// bits as the saved one would have. Bytes that are truncated, altered or of a newer format give
+    /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
+    pub fn load(bytes: &[u8]) -> Result<Self> {
+        let sections =
+            Sections::open(bytes, Content::Problem, &[OPTIONS, AFFINITIES, POINTS, REPULSION, STATE, OPTIMIZER])?;
+        let options = sections.required(OPTIONS, read_options)?;
+        exec::memory::require(
+            None,
+            0.0,
+            BYTES_PER_BYTE * bytes.len() as f64,
+            "loading the problem",
+            "load a smaller one",
+        )?;
+        exec::run(options.resources(), |exec| {
+            let mut data = sections.required(AFFINITIES, |from| read_data(exec, from))?;
+            let n = data.affinities.points();
+            data.reference = sections.optional(POINTS, |from| read_reference(from, n))?.map(Arc::new);
+            let given_repulsion = sections.optional(REPULSION, |from| {
+                // This changes nothing in weights that are symmetric, as saved ones should be.
+                let (scale, weights) = (from.within(POSITIVE, "a scale")?, symmetrize(exec, &read_given(from, n)?)?);
+                Ok(GivenRepulsion { graph: Arc::new(Graph::from_precise(exec, weights)?), scale })
+            })?;
+            let mut problem = Self::assemble(options, Arc::new(data), given_repulsion, State::default());
+            let settings = problem.settings();
+            settings.check_needs().map_err(|refusal| error!(Corrupt, "the saved bytes are invalid: {refusal}"))?;
+            let mut state = sections.required(STATE, |from| read_state(from, n.saturating_mul(settings.dims())))?;
+            sections.optional(OPTIMIZER, |from| read_optimizer(from, &settings, &mut state))?;
+            problem.state = state;
+            Ok(problem)
+        })
+    }
+}

@@ -1,0 +1,112 @@
+//! The saved form of sparse rows, and of the points and maps of the neighbour search.
+
+use super::container::Tag;
+use super::values::{FINITE, POSITIVE, Reader, Value, Writer};
+use crate::error::Result;
+use crate::input::MAX_COLUMNS;
+use crate::linalg::csr::Csr;
+use crate::neighbors::{Cells, FARTHEST, Metric, Points, Reduction, Reference, Space, SparsePoints, SparseSpace};
+use crate::options::Choice;
+use crate::simd::Real;
+use std::ops::RangeInclusive;
+
+pub const POINTS: &Tag = b"PNTS";
+
+/// The coordinates between which a search's sums stay finite.
+const COORDINATES: RangeInclusive<f64> = -2.0 * FARTHEST..=2.0 * FARTHEST;
+
+/// The entries with which a linear map's sums stay finite.
+const MAP_ENTRIES: RangeInclusive<f64> = -1e100..=1e100;
+
+pub fn write_rows<'a, T: Value>(out: &'a mut Writer, rows: &Csr<T>) -> &'a mut Writer {
+    out.put(&rows.offsets).put(&rows.indices).put(&rows.values)
+}
+
+/// `count` rows of rising indices under `cols`, with values in `range`.
+pub fn read_rows<T: Value + Real>(
+    from: &mut Reader<'_>,
+    count: usize,
+    cols: usize,
+    range: RangeInclusive<T>,
+) -> Result<Csr<T>> {
+    let offsets: Vec<usize> = from.list(|len| len == count + 1, .., "offsets")?;
+    from.check(offsets[0] == 0 && offsets.is_sorted(), "offsets that do not rise from 0")?;
+    let entries = |len| len == offsets[count];
+    let (indices, values) = (from.list(entries, 0..cols as u32, "indices")?, from.list(entries, range, "values")?);
+    let rows = Csr { offsets, indices, values };
+    let rising = (0..count).all(|row| rows.indices[rows.span(row)].is_sorted_by(|a, b| a < b));
+    from.check(rising, "a row whose indices do not rise")?;
+    Ok(rows)
+}
+
+impl Value for Metric {
+    fn write(&self, out: &mut Writer) {
+        out.text(self.name());
+    }
+
+    fn read(from: &mut Reader<'_>) -> Result<Self> {
+        from.choice(&Self::VALUES.iter().map(|&metric| (metric.name(), metric)).collect::<Vec<_>>())
+    }
+}
+
+impl Value for Reduction {
+    fn write(&self, out: &mut Writer) {
+        out.put(&self.centre).put(&self.scale).put(&self.basis).put(&self.unit);
+    }
+
+    fn read(from: &mut Reader<'_>) -> Result<Self> {
+        let centre = from.list(|len| (1..=MAX_COLUMNS).contains(&len), FINITE, "centres")?;
+        let scale = from.list(|len| len == centre.len(), POSITIVE, "scales")?;
+        let basis = from.list(|len| len > 0 && len % centre.len() == 0, MAP_ENTRIES, "entries of axes")?;
+        Ok(Self { centre, scale, basis, unit: from.within(POSITIVE, "a unit")? })
+    }
+}
+
+impl Value for Space {
+    fn write(&self, out: &mut Writer) {
+        out.put(&self.metric).put(&self.reduction).put(&self.centre).put(&self.scale);
+    }
+
+    fn read(from: &mut Reader<'_>) -> Result<Self> {
+        let (metric, reduction) = (from.get::<Metric>()?, from.get::<Option<Reduction>>()?);
+        let fits = |len| reduction.as_ref().map_or((1..=MAX_COLUMNS).contains(&len), |map| map.components() == len);
+        let centre = from.list(fits, FINITE, "centres")?;
+        let features = reduction.as_ref().map_or(centre.len(), |map| map.centre.len());
+        Ok(Self { metric, features, reduction, centre, scale: from.within(POSITIVE, "a scale")? })
+    }
+}
+
+fn read_points(from: &mut Reader<'_>, counts: RangeInclusive<usize>, dims: usize) -> Result<Points> {
+    let range = *COORDINATES.start() as f32..=*COORDINATES.end() as f32;
+    Ok(Points {
+        values: from.list(|len| len % dims == 0 && counts.contains(&(len / dims)), range, "coordinates")?,
+        dims,
+    })
+}
+
+pub fn write_reference(out: &mut Writer, reference: &Reference) {
+    match reference {
+        Reference::Dense { space, points, cells } => {
+            out.put(&false).put(space).put(&points.values).put(&cells.centres.values).put(&cells.probes);
+        }
+        Reference::Sparse { space, points } => {
+            write_rows(out.put(&true).put(&space.metric).put(&space.centre).put(&space.scale), &points.rows);
+        }
+    }
+}
+
+/// A reference of `n` points.
+pub fn read_reference(from: &mut Reader<'_>, n: usize) -> Result<Reference> {
+    if from.get()? {
+        let metric = from.get::<Metric>()?;
+        let centre = from.list(|len| (1..=MAX_COLUMNS).contains(&len), FINITE, "centres")?;
+        let (features, scale) = (centre.len(), from.within(POSITIVE, "a scale")?);
+        let points = SparsePoints::new(metric, features, read_rows(from, n, features + 1, COORDINATES)?);
+        return Ok(Reference::Sparse { space: SparseSpace { metric, centre, scale }, points });
+    }
+    let space: Space = from.get()?;
+    let (points, centres) =
+        (read_points(from, n..=n, space.dims())?, read_points(from, 1..=n.div_ceil(8), space.dims())?);
+    let probes = from.within(1..=centres.len(), "a number of probes")?;
+    Ok(Reference::Dense { space, points, cells: Cells { centres, probes } })
+}

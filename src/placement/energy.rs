@@ -1,0 +1,259 @@
+//! What one more point x adds to a method's energy while the others stay fixed.
+//!
+//! Its weights count in both directions, so with S = Σₘ w⁻ₘ K(tₘ) it adds 2 Σₘ w⁺ₘ(−log K) + λR + (γ/N)‖x − x̄‖², where
+//! R is 2S, or log(1 + 2S/Z) for a normalised method. For one normalised by point R = r log S + Σₘ cₘK(tₘ): its own
+//! row, and to first order its share of the others', with cₘ = rₘ/(Zₘ + 1).
+
+use super::Embedding;
+use super::clumps::Clumps;
+use super::descent::{Landscape, Value};
+use super::sources::{Sources, Sums};
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::linalg::csr::{Csr, invert};
+use crate::linalg::vector::squared_distance;
+use crate::neighbors::Points;
+use crate::objective::kernel::{Gaussian, Logarithmic, Quadratic};
+use crate::objective::{KernelKind, Objective, Repulsive, Steadiness, Workspace, with_kernel};
+use crate::simd::Isa;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Attraction {
+    Quadratic,
+    Logarithmic,
+    /// −log Σ pK, of kernel information embedding.
+    Mixture,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Repulsion {
+    /// log Z.
+    Normalized(f64),
+    /// Each point's c.
+    PerPoint(Vec<f64>),
+    /// Every w⁻.
+    Uniform(f64),
+    /// w⁻ over the squared distance between the reference's points.
+    Distances(f64),
+    /// A caller's W⁻ is this graph times the number. A new point takes the mean of its neighbours' rows.
+    Graph(Csr<f32>, f64),
+}
+
+/// All that a new point's energy needs besides the embedding. Points are in the caller's order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Energy {
+    pub kernel: KernelKind,
+    pub attraction: Attraction,
+    pub repulsion: Repulsion,
+    pub lambda: f64,
+    /// γ/N.
+    pub confinement: f64,
+    /// The mean sum of a row of W⁺, which a new row is scaled to.
+    pub mass: f64,
+    /// What a caller's new affinities are multiplied by instead, if the method took the old ones on their own scale.
+    pub given_factor: Option<f64>,
+    pub approximate: bool,
+}
+
+/// What a problem knows beyond its objective.
+pub struct Origin<'a> {
+    /// The caller's number for each of the objective's points.
+    pub order: &'a [u32],
+    /// What the caller's affinities were divided by, if the caller gave them.
+    pub given_scale: Option<f64>,
+    pub points: Option<&'a Points>,
+}
+
+/// The mean of ‖y − ȳ‖².
+fn variance(points: &Points) -> f64 {
+    use crate::linalg::pca::Data;
+    let (centred, mut row) = (points.centred(), vec![0.0; points.dims]);
+    let square = |point| {
+        centred.read_row(point, &mut row);
+        crate::linalg::vector::serial_dot(&row, &row)
+    };
+    (0..points.len()).map(square).sum::<f64>() / points.len() as f64
+}
+
+impl Energy {
+    /// The energy beside the layout `x` of an objective, in that objective's order.
+    pub fn new(exec: &Exec, objective: &Objective, x: &[f64], lambda: f64, origin: &Origin<'_>) -> Result<Self> {
+        let (attractive, n, place) = (&objective.attractive, objective.points(), invert(origin.order));
+        let log_sums = || {
+            let (mut workspace, mut gradient) = (Workspace::default(), crate::exec::memory::zeros(x.len())?);
+            objective.evaluate(exec, &mut workspace, x, 1.0, Steadiness::default(), &mut gradient).map(|at| at.log_sums)
+        };
+        let mean = |masses: &[f64]| {
+            masses.iter().sum::<f64>() / masses.iter().filter(|&&mass| mass > 0.0).count().max(1) as f64
+        };
+        let mut mass = attractive.scale * mean(&attractive.graph.degrees);
+        let mut given_factor = origin.given_scale.map(|scale| attractive.scale / scale);
+        let repulsion = match &objective.repulsive {
+            Repulsive::Normalized => Repulsion::Normalized(log_sums()?.first().copied().unwrap_or(0.0)),
+            Repulsive::PerPoint(masses) => {
+                (mass, given_factor) = (mean(masses), None);
+                let log_sums = log_sums()?;
+                let charge = |at: usize| masses[at] / (1.0 + log_sums.get(at).map_or(0.0, |log| log.exp()));
+                Repulsion::PerPoint(place.iter().map(|&at| charge(at as usize)).collect())
+            }
+            Repulsive::Uniform(weight) => Repulsion::Uniform(*weight),
+            Repulsive::Distances(standardized, scale) => {
+                let points = origin.points.expect("weights from distances need the points");
+                Repulsion::Distances(scale * variance(standardized) / variance(points))
+            }
+            Repulsive::Graph(graph, scale) => Repulsion::Graph(graph.csr.renumbered(exec, &place)?, *scale),
+        };
+        let attraction = match (&attractive.mixture, attractive.logarithmic) {
+            (Some(_), _) => Attraction::Mixture,
+            (None, true) => Attraction::Logarithmic,
+            (None, false) => Attraction::Quadratic,
+        };
+        let (kernel, approximate, confinement) =
+            (objective.kernel, objective.approximate, objective.confinement / n as f64);
+        Ok(Self { kernel, attraction, repulsion, lambda, confinement, mass, given_factor, approximate })
+    }
+
+    pub fn charges(&self) -> &[f64] {
+        if let Repulsion::PerPoint(charges) = &self.repulsion { charges } else { &[] }
+    }
+
+    /// Whether clumps may stand for the points: not when each new point weighs them in its own way.
+    pub fn takes_clumps(&self) -> bool {
+        self.approximate && !matches!(self.repulsion, Repulsion::Distances(_) | Repulsion::Graph(..))
+    }
+
+    /// R, and its derivatives by the two sums.
+    fn repel(&self, sums: Sums) -> (f64, [f64; 2]) {
+        let unshift = (-sums.shift).exp();
+        match self.repulsion {
+            Repulsion::Normalized(_) if sums.weighted == 0.0 => (0.0, [0.0; 2]),
+            Repulsion::Normalized(log_sum) => {
+                let log_ratio = (2.0 * sums.weighted).ln() - sums.shift - log_sum;
+                let energy = log_ratio.max(0.0) + (-log_ratio.abs()).exp().ln_1p();
+                (energy, [(log_ratio - energy).exp() / sums.weighted, 0.0])
+            }
+            Repulsion::PerPoint(_) => {
+                let own = self.mass * (sums.weighted.ln() - sums.shift);
+                (own + unshift * sums.charged, [self.mass / sums.weighted, unshift])
+            }
+            Repulsion::Uniform(scale) | Repulsion::Distances(scale) | Repulsion::Graph(_, scale) => {
+                (2.0 * scale * unshift * sums.weighted, [2.0 * scale * unshift, 0.0])
+            }
+        }
+    }
+}
+
+/// One new point's energy, and working space that serves one point after another.
+pub struct Newcomer<'a> {
+    isa: Isa,
+    energy: &'a Energy,
+    embedding: &'a Embedding<'a>,
+    clumps: Option<&'a Clumps>,
+    /// The sum of the point's w⁺. The attractors' weights sum to 1.
+    mass: f64,
+    attractors: Sources,
+    /// Every point or, with clumps, those for the ball around `centre`.
+    repellers: Sources,
+    centre: Vec<f64>,
+    /// The clumps for a trial step out of that ball.
+    distant: Sources,
+    chosen: Vec<usize>,
+}
+
+impl<'a> Newcomer<'a> {
+    pub fn new(isa: Isa, energy: &'a Energy, embedding: &'a Embedding<'a>) -> Self {
+        let (empty, charges, clumps) =
+            (Sources::new(embedding.dims), energy.charges(), embedding.prepared.clumps.as_ref());
+        let mut repellers = empty.clone();
+        if clumps.is_none() && !matches!(energy.repulsion, Repulsion::Graph(..)) {
+            let all: Vec<usize> = (0..embedding.x.len() / embedding.dims).collect();
+            repellers.fill(&all, |point| (embedding.at(point), 1.0, charges.get(point).copied().unwrap_or(0.0)));
+        }
+        let (attractors, centre, chosen) = (empty.clone(), Vec::new(), Vec::new());
+        Self { isa, energy, embedding, clumps, mass: 0.0, attractors, repellers, centre, distant: empty, chosen }
+    }
+
+    /// Turns to a point whose affinities are `mass` times `shares`, which are positive and sum to 1. Without its
+    /// own `features` it takes its neighbours' mean.
+    pub fn begin(&mut self, shares: &[(usize, f64)], mass: f64, features: Option<&[f32]>) {
+        let embedding = self.embedding;
+        self.mass = mass;
+        self.centre.clear();
+        self.attractors.fill(shares, |(point, share)| (embedding.at(point), share, 0.0));
+        match (&self.energy.repulsion, embedding.points) {
+            (Repulsion::Graph(graph, _), _) => {
+                let row = |&(point, share): &(usize, f64)| {
+                    graph.row(point).map(move |(other, w)| (other, share * f64::from(w)))
+                };
+                let entries: Vec<(usize, f64)> = shares.iter().flat_map(row).collect();
+                self.repellers.fill(&entries, |(point, weight)| (embedding.at(point), weight, 0.0));
+            }
+            (Repulsion::Distances(_), Some(points)) => {
+                let mean =
+                    |k: usize| shares.iter().map(|&(point, share)| share * f64::from(points.row(point)[k])).sum();
+                let own: Vec<f64> =
+                    (0..points.dims).map(|k| features.map_or_else(|| mean(k), |row| row[k].into())).collect();
+                for (weight, row) in self.repellers.weights.iter_mut().zip(points.values.chunks(points.dims)) {
+                    *weight = row.iter().zip(&own).map(|(&other, own)| (f64::from(other) - own).powi(2)).sum();
+                }
+            }
+            _ => (),
+        }
+    }
+
+    pub fn energy_at(&mut self, x: &[f64]) -> f64 {
+        self.evaluate(x, &mut vec![0.0; x.len()]).energy
+    }
+
+    /// The attraction and its curvature, with its gradient added to `gradient`.
+    fn attract(&mut self, x: &[f64], gradient: &mut [f64]) -> (f64, f64) {
+        let (isa, sources, weight) = (self.isa, &mut self.attractors, 2.0 * self.mass);
+        let sums = match self.energy.attraction {
+            Attraction::Quadratic => sources.sum(isa, Quadratic, x, false),
+            Attraction::Logarithmic => sources.sum(isa, Logarithmic, x, false),
+            Attraction::Mixture => sources.sum(isa, Gaussian, x, true),
+        };
+        let (energy, factor) = match self.energy.attraction {
+            Attraction::Mixture => (sums.shift - sums.weighted.ln(), weight / sums.weighted),
+            _ => (sums.weighted, weight),
+        };
+        sources.add_gradient(isa, x, [factor, 0.0], gradient);
+        (weight * energy, 2.0 * factor * sums.slope)
+    }
+}
+
+impl Landscape for Newcomer<'_> {
+    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64]) -> Value {
+        let (energy, clumps, mean) = (self.energy, self.clumps, &self.embedding.prepared.mean);
+        (0..x.len()).for_each(|k| gradient[k] = 2.0 * energy.confinement * (x[k] - mean[k]));
+        let (attraction, curvature) = self.attract(x, gradient);
+        let sources = match clumps {
+            Some(clumps) if self.centre.is_empty() || squared_distance(x, &self.centre) > clumps.ball().powi(2) => {
+                clumps.around(x, &mut self.chosen, &mut self.distant);
+                &mut self.distant
+            }
+            _ => &mut self.repellers,
+        };
+        let shifted = energy.kernel == KernelKind::Gaussian;
+        let (repulsion, factors) =
+            energy.repel(with_kernel!(energy.kernel, kernel => sources.sum(self.isa, kernel, x, shifted)));
+        sources.add_gradient(self.isa, x, factors.map(|factor| -energy.lambda * factor), gradient);
+        let confinement = energy.confinement * squared_distance(x, mean);
+        Value {
+            energy: attraction + energy.lambda * repulsion + confinement,
+            attraction,
+            curvature: curvature + 2.0 * energy.confinement,
+        }
+    }
+
+    fn focus(&mut self, x: &[f64]) -> bool {
+        // Short steps must stay inside the ball, or the small jump at its edge would decide whether they are taken.
+        let near = |clumps: &Clumps| {
+            !self.centre.is_empty() && squared_distance(x, &self.centre) <= (0.7 * clumps.ball()).powi(2)
+        };
+        let Some(clumps) = self.clumps.filter(|clumps| !near(clumps)) else { return false };
+        clumps.around(x, &mut self.chosen, &mut self.repellers);
+        x.clone_into(&mut self.centre);
+        true
+    }
+}

@@ -1,0 +1,175 @@
+//! New points in a frozen embedding. Each is placed alone, from its affinities to the old ones, so its place does
+//! not depend on the others that came with it.
+
+mod clumps;
+mod descent;
+mod energy;
+mod sources;
+
+pub use descent::Limits;
+pub use energy::{Attraction, Energy, Origin, Repulsion};
+
+use crate::eigenvectors::lle;
+use crate::error::Result;
+use crate::exec::{Exec, blocks, memory};
+use crate::linalg::csr::Csr;
+use crate::linalg::graph::Graph;
+use crate::linalg::vector::{Extent, median};
+use crate::neighbors::Points;
+use clumps::Clumps;
+use descent::descend;
+use energy::Newcomer;
+
+/// New points in one piece of parallel work.
+const BLOCK: usize = 32;
+
+/// The most by which the Nyström formula stretches an axis. Beyond it the eigenvector is mostly noise.
+pub const MAX_STRETCH: f64 = 20.0;
+
+/// How a method extends to new points.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Rule {
+    Energy(Energy),
+    /// Eigenmaps: the neighbours' weighted mean, times 1/(1 − λ) for each axis's eigenvalue λ.
+    Nystrom(Vec<f64>),
+    /// LLE: the combination of the neighbours that best rebuilds the point, or without features their weighted mean.
+    Reconstruction,
+}
+
+impl Rule {
+    /// The Nyström rule for a layout of a symmetric graph, whose Rayleigh quotients stand for the eigenvalues.
+    pub fn nystrom(graph: &Graph, x: &[f64], dims: usize) -> Self {
+        let stretch = |k: usize| {
+            let at = |point: usize| x[point * dims + k];
+            let pulled = |point: usize| at(point) * graph.row(point).map(|(other, w)| w * at(other)).sum::<f64>();
+            let own: f64 = graph.degrees.iter().enumerate().map(|(point, degree)| degree * at(point).powi(2)).sum();
+            let stretch = own / (0..graph.points()).map(pulled).sum::<f64>();
+            if stretch.abs() <= MAX_STRETCH { stretch } else { 1.0 }
+        };
+        Self::Nystrom((0..dims).map(stretch).collect())
+    }
+}
+
+/// What is worked out from an embedding once, for all the points that are placed in it.
+pub struct Prepared {
+    mean: Vec<f64>,
+    clumps: Option<Clumps>,
+}
+
+impl Prepared {
+    pub fn new(exec: &Exec, rule: &Rule, x: &[f64], dims: usize) -> Result<Self> {
+        let clumps = match rule {
+            Rule::Energy(energy) if energy.takes_clumps() => {
+                Some(Clumps::new(exec, energy.kernel, x, dims, energy.charges())?)
+            }
+            _ => None,
+        };
+        Ok(Self { mean: Extent::of(exec, x, dims).mean, clumps })
+    }
+}
+
+/// New points, by their ties to the old.
+pub struct Batch {
+    /// A row for each new point, with some positive weight in it.
+    pub affinities: Csr<f64>,
+    /// Whether the caller gave the weights, whose scale then counts.
+    pub given: bool,
+    /// The number of strongest ties from whose median a point starts.
+    pub neighbors: usize,
+    pub features: Option<Points>,
+}
+
+/// The old points' places, and the rule that adds to them.
+pub struct Embedding<'a> {
+    pub rule: &'a Rule,
+    pub x: &'a [f64],
+    pub dims: usize,
+    pub prepared: &'a Prepared,
+    pub points: Option<&'a Points>,
+}
+
+/// Turns weights, the largest first, into the positive shares of their sum, which it gives.
+fn share_out(ties: &mut Vec<(usize, f64)>) -> f64 {
+    let largest = ties[0].1;
+    let total: f64 = ties.iter().map(|tie| tie.1 / largest).sum();
+    ties.iter_mut().for_each(|tie| tie.1 = tie.1 / largest / total);
+    ties.retain(|tie| tie.1 > 0.0);
+    largest * total
+}
+
+impl<'a> Embedding<'a> {
+    pub fn at(&self, point: usize) -> &'a [f64] {
+        &self.x[point * self.dims..][..self.dims]
+    }
+
+    fn combine(&self, shares: &[(usize, f64)], x: &mut [f64]) {
+        for (k, x) in x.iter_mut().enumerate() {
+            *x = shares.iter().map(|&(point, share)| share * self.at(point)[k]).sum();
+        }
+    }
+
+    fn median(&self, ties: &[(usize, f64)], x: &mut [f64]) {
+        for (k, x) in x.iter_mut().enumerate() {
+            *x = median(&mut ties.iter().map(|tie| self.at(tie.0)[k]).collect::<Vec<f64>>());
+        }
+    }
+
+    /// The places of a batch, a point a row.
+    pub fn place(&self, exec: &Exec, batch: &Batch, limits: Limits) -> Result<Vec<f64>> {
+        let (count, dims) = (batch.affinities.rows(), self.dims);
+        let mut places = memory::zeros(count * dims)?;
+        exec.try_map_tracked(blocks(count, BLOCK).zip(places.chunks_mut(BLOCK * dims)), |(rows, places)| {
+            let mut newcomer = None;
+            for (row, x) in rows.zip(places.chunks_mut(dims)) {
+                let mut ties: Vec<(usize, f64)> = batch.affinities.row(row).collect();
+                ties.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+                self.median(&ties[..ties.len().min(batch.neighbors)], x);
+                if limits.max_iterations == 0 || self.x.len() == dims {
+                    continue;
+                }
+                let features = batch.features.as_ref().map(|features| features.row(row));
+                match (self.rule, self.points.zip(features)) {
+                    (Rule::Energy(energy), _) => {
+                        let newcomer = newcomer.get_or_insert_with(|| Newcomer::new(exec.isa, energy, self));
+                        let (total, factor) = (share_out(&mut ties), energy.given_factor.filter(|_| batch.given));
+                        newcomer.begin(&ties, factor.map_or(energy.mass, |factor| factor * total), features);
+                        settle(exec, newcomer, x, self.at(ties[0].0), limits)?;
+                    }
+                    (Rule::Nystrom(stretches), _) => {
+                        share_out(&mut ties);
+                        self.combine(&ties, x);
+                        x.iter_mut().zip(stretches).for_each(|(x, stretch)| *x *= stretch);
+                    }
+                    (Rule::Reconstruction, Some((points, own))) => {
+                        exec.check()?;
+                        exec.require(
+                            0.0,
+                            24.0 * (ties.len() as f64).powi(2),
+                            "a reconstruction",
+                            "lower placement_neighbors",
+                        )?;
+                        let weights = lle::mix(own, &ties.iter().map(|tie| points.row(tie.0)).collect::<Vec<_>>())?;
+                        ties.iter_mut().zip(weights).for_each(|(tie, weight)| tie.1 = weight);
+                        self.combine(&ties, x);
+                    }
+                    (Rule::Reconstruction, None) => {
+                        share_out(&mut ties);
+                        self.combine(&ties, x);
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        Ok(places)
+    }
+}
+
+/// Moves `x` to a minimum. Where the neighbours lie in several clusters their median may be in the wrong one's basin,
+/// so it starts again from the nearest neighbour's place if that is already lower.
+fn settle(exec: &Exec, newcomer: &mut Newcomer<'_>, x: &mut [f64], nearest: &[f64], limits: Limits) -> Result<()> {
+    if descend(exec, newcomer, x, limits)? > newcomer.energy_at(nearest) {
+        x.copy_from_slice(nearest);
+        descend(exec, newcomer, x, limits)?;
+    }
+    Ok(())
+}
