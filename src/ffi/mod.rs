@@ -12,10 +12,12 @@ mod output;
 mod pointers;
 
 mod matrices;
+mod model;
 mod monitor;
 mod options;
 mod problem;
 mod results;
 mod running;
+mod saving;
 mod settings;
 mod status;
