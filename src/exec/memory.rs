@@ -5,6 +5,9 @@ use crate::error::{Result, ensure, error};
 /// Needs below this are not worth asking the system about.
 const SMALL: f64 = 4e6;
 
+/// Address space kept free for what no phase counts, such as the megabytes that a first matrix product takes.
+const SLACK: f64 = 16e6;
+
 pub fn describe(bytes: f64) -> String {
     let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
     match units.iter().find(|(unit, _)| bytes >= *unit) {
@@ -28,6 +31,12 @@ fn physically_free() -> Option<f64> {
     Some(container.map_or(machine, |container| container.min(machine)))
 }
 
+/// The address space that `ulimit -v` leaves, if it is set.
+pub fn address_space_left() -> Option<f64> {
+    let limit = system_figure("/proc/self/limits", "Max address space")?;
+    Some(limit - system_figure("/proc/self/status", "VmSize:")? * 1024.0)
+}
+
 /// Checks that `bytes` more may be had, beside the `held` bytes that count against the same `limit`.
 pub fn require(limit: Option<u64>, held: f64, bytes: f64, job: &str, way_out: &str) -> Result<()> {
     if let Some(limit) = limit {
@@ -38,7 +47,7 @@ pub fn require(limit: Option<u64>, held: f64, bytes: f64, job: &str, way_out: &s
             "{job} needs about {need} of memory, but memory_limit is {allowed}: raise it, or {way_out}"
         );
     }
-    // Reserving without touching finds a limit on the address space, as `ulimit -v` sets.
+    // Reserving without touching finds the limits of any system.
     let reservable = || {
         let mut probe = Vec::<u8>::new();
         let reserved = probe.try_reserve_exact(bytes as usize).is_ok();
@@ -46,10 +55,11 @@ pub fn require(limit: Option<u64>, held: f64, bytes: f64, job: &str, way_out: &s
         reserved
     };
     ensure!(
-        bytes < SMALL || (physically_free().is_none_or(|free| bytes <= free) && reservable()),
+        address_space_left().is_none_or(|left| bytes + SLACK <= left)
+            && (bytes < SMALL || (physically_free().is_none_or(|free| bytes <= free) && reservable())),
         OutOfMemory,
         "{job} needs about {} of memory, more than this process can have: free some, or {way_out}",
-        describe(bytes)
+        describe(bytes + SLACK)
     );
     Ok(())
 }

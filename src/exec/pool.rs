@@ -1,11 +1,16 @@
 //! Thread pools of our own. A call borrows a whole pool, so two calls never wait for each other.
 
+use super::memory::address_space_left;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cell::Cell;
 use std::sync::Mutex;
 
 /// Idle pools kept for the next calls; further ones end their threads.
 const IDLE_POOLS: usize = 2;
+
+/// glibc reserves 128 MB to give a thread a heap, and keeps half. A thread without one maps a page for each allocation,
+/// far beyond any estimate. This leaves the job more than the threads take.
+const SPACE_PER_THREAD: f64 = 160e6;
 
 /// Each pool with the process that made it. It is only ever tried, never waited for: after a fork, the thread that
 /// held it may not exist.
@@ -16,16 +21,21 @@ thread_local! {
     pub static IN_LIBRARY: Cell<bool> = const { Cell::new(false) };
 }
 
-/// A pool of `threads` threads, or `None` if the system will not start them.
+/// A pool of `threads` threads, or of fewer in a tight address space, or `None` if the system will not start them.
 pub fn borrow(threads: usize) -> Option<ThreadPool> {
+    let affordable = address_space_left().map_or(threads, |left| threads.min((left / SPACE_PER_THREAD) as usize));
     if let Ok(mut idle) = IDLE.try_lock() {
         // A pool inherited through a fork has no threads, and dropping it could wait on their locks.
         idle.extract_if(.., |(process, _)| *process != std::process::id()).for_each(std::mem::forget);
-        if let Some(at) = idle.iter().position(|(_, pool)| pool.current_num_threads() == threads) {
+        if let Some(at) = idle.iter().position(|(_, pool)| (affordable..=threads).contains(&pool.current_num_threads()))
+        {
             return Some(idle.remove(at).1);
         }
     }
-    let builder = ThreadPoolBuilder::new().num_threads(threads).thread_name(|i| format!("spectral-{i}"));
+    if affordable == 0 {
+        return None;
+    }
+    let builder = ThreadPoolBuilder::new().num_threads(affordable).thread_name(|i| format!("spectral-{i}"));
     builder.start_handler(|_| IN_LIBRARY.set(true)).build().ok()
 }
 
