@@ -1,0 +1,185 @@
+// The promises made to programs that are already compiled: every function's signature, every structure's layout,
+// every number and every name. Add lines here; never change or remove one.
+
+#include "check.h"
+
+// Each declaration must agree with the header's, and `functions` makes the linker look for it.
+#define FUNCTIONS(F) \
+    F(const char *, spectral_last_error, (void)) \
+    F(const char *, spectral_status_name, (int32_t)) \
+    F(const char *, spectral_version, (void)) \
+    F(uint32_t, spectral_abi_version, (void)) \
+    F(const char *, spectral_phase_name, (int32_t)) \
+    F(int32_t, spectral_options_new, (spectral_options **)) \
+    F(int32_t, spectral_options_set_int, (spectral_options *, const char *, int64_t)) \
+    F(int32_t, spectral_options_set_real, (spectral_options *, const char *, double)) \
+    F(int32_t, spectral_options_set_string, (spectral_options *, const char *, const char *)) \
+    F(int32_t, spectral_options_set_monitor, (spectral_options *, spectral_monitor, void *)) \
+    F(void, spectral_options_free, (spectral_options *)) \
+    F(size_t, spectral_option_count, (void)) \
+    F(const spectral_option_info *, spectral_option_at, (size_t)) \
+    F(int32_t, spectral_problem_from_points, (const spectral_matrix *, const spectral_options *, spectral_problem \
+      **)) \
+    F(int32_t, spectral_problem_from_sparse_points, (const spectral_csr *, const spectral_options *, spectral_problem \
+      **)) \
+    F(int32_t, spectral_problem_from_distances, (const spectral_matrix *, const spectral_options *, spectral_problem \
+      **)) \
+    F(int32_t, spectral_problem_from_neighbors, (const spectral_csr *, const spectral_options *, spectral_problem \
+      **)) \
+    F(int32_t, spectral_problem_from_dense, (const spectral_matrix *, const spectral_options *, spectral_problem **)) \
+    F(int32_t, spectral_problem_from_csr, (const spectral_csr *, const spectral_options *, spectral_problem **)) \
+    F(int32_t, spectral_problem_clone, (const spectral_problem *, spectral_problem **)) \
+    F(void, spectral_problem_free, (spectral_problem *)) \
+    F(int32_t, spectral_problem_set_method, (spectral_problem *, int32_t)) \
+    F(int32_t, spectral_problem_set_lambda, (spectral_problem *, double)) \
+    F(int32_t, spectral_problem_set_optimizer, (spectral_problem *, int32_t)) \
+    F(int32_t, spectral_problem_set_kappa, (spectral_problem *, size_t)) \
+    F(int32_t, spectral_problem_configure, (spectral_problem *, const spectral_options *)) \
+    F(int32_t, spectral_problem_set_repulsive_dense, (spectral_problem *, const spectral_matrix *)) \
+    F(int32_t, spectral_problem_set_repulsive_csr, (spectral_problem *, const spectral_csr *)) \
+    F(int32_t, spectral_problem_set_embedding, (spectral_problem *, const spectral_matrix *)) \
+    F(int32_t, spectral_problem_run, (spectral_problem *)) \
+    F(int32_t, spectral_problem_step, (spectral_problem *)) \
+    F(int32_t, spectral_problem_run_path, (spectral_problem *, const double *, size_t)) \
+    F(const char *, spectral_stop_name, (int32_t)) \
+    F(int32_t, spectral_problem_read_embedding, (spectral_problem *, double *, size_t, int32_t)) \
+    F(int32_t, spectral_problem_stat, (spectral_problem *, const char *, double *)) \
+    F(int32_t, spectral_problem_read_vector, (spectral_problem *, const char *, double *, size_t, size_t *)) \
+    F(int32_t, spectral_problem_evaluate, (spectral_problem *, double *, double *, size_t, int32_t)) \
+    F(int32_t, spectral_problem_read_affinities, (spectral_problem *, int64_t *, int64_t *, double *, size_t, size_t \
+      *)) \
+    F(int32_t, spectral_problem_read_option, (spectral_problem *, const char *, char *, size_t, size_t *)) \
+    F(int32_t, spectral_problem_read_warnings, (spectral_problem *, char *, size_t, size_t *)) \
+    F(int32_t, spectral_model_new, (const spectral_problem *, spectral_model **)) \
+    F(int32_t, spectral_model_from_points, (const spectral_matrix *, const spectral_matrix *, const spectral_options \
+      *, spectral_model **)) \
+    F(int32_t, spectral_model_from_sparse_points, (const spectral_csr *, const spectral_matrix *, const \
+      spectral_options *, spectral_model **)) \
+    F(int32_t, spectral_model_fit_nca, (const spectral_matrix *, const int64_t *, size_t, const spectral_options *, \
+      spectral_model **)) \
+    F(int32_t, spectral_model_transform, (const spectral_model *, const spectral_matrix *, const spectral_options *, \
+      double *, size_t, int32_t)) \
+    F(int32_t, spectral_model_transform_sparse, (const spectral_model *, const spectral_csr *, const spectral_options \
+      *, double *, size_t, int32_t)) \
+    F(int32_t, spectral_model_transform_affinities, (const spectral_model *, const spectral_csr *, const \
+      spectral_options *, double *, size_t, int32_t)) \
+    F(int32_t, spectral_model_transform_neighbors, (const spectral_model *, const spectral_csr *, const \
+      spectral_options *, double *, size_t, int32_t)) \
+    F(int32_t, spectral_model_read_embedding, (const spectral_model *, double *, size_t, int32_t)) \
+    F(int32_t, spectral_model_stat, (const spectral_model *, const char *, double *)) \
+    F(int32_t, spectral_model_read_warnings, (const spectral_model *, char *, size_t, size_t *)) \
+    F(void, spectral_model_free, (spectral_model *)) \
+    F(int32_t, spectral_problem_save, (const spectral_problem *, uint8_t *, size_t, size_t *)) \
+    F(int32_t, spectral_problem_load, (const uint8_t *, size_t, spectral_problem **)) \
+    F(int32_t, spectral_model_save, (const spectral_model *, uint8_t *, size_t, size_t *)) \
+    F(int32_t, spectral_model_load, (const uint8_t *, size_t, spectral_model **))
+
+#define DECLARE(result, name, parameters) result name parameters;
+#define ADDRESS(result, name, parameters) (void (*)(void))name,
+FUNCTIONS(DECLARE)
+void (*functions[])(void) = {FUNCTIONS(ADDRESS)};
+
+// Each structure as it was frozen. A field of another type fails the comparison of the pointers.
+#define FIELD(name, field) \
+    CHECK(offsetof(spectral_##name, field) == offsetof(struct name, field) && \
+          sizeof(&((spectral_##name *)0)->field == &((struct name *)0)->field))
+
+struct matrix { const void *data; size_t rows, cols; ptrdiff_t row_stride, col_stride; int32_t type; };
+struct csr {
+    size_t rows, cols, nonzeros;
+    const void *offsets, *indices, *values;
+    int32_t index_type, value_type, index_base, layout;
+};
+struct progress {
+    int32_t phase, iteration_ended, lambda_ended;
+    double fraction;
+    uint64_t iterations, evaluations;
+    double seconds, lambda, energy, gradient_norm, step_size;
+    spectral_matrix embedding;
+};
+struct option_info { const char *name, *values, *default_value, *help; int32_t kind, creation; };
+
+static void layouts(void) {
+    // The caller makes these two, so they cannot grow either.
+    CHECK(sizeof(spectral_matrix) == sizeof(struct matrix) && sizeof(spectral_csr) == sizeof(struct csr));
+    FIELD(matrix, data); FIELD(matrix, rows); FIELD(matrix, cols); FIELD(matrix, row_stride); FIELD(matrix, col_stride);
+    FIELD(matrix, type);
+    FIELD(csr, rows); FIELD(csr, cols); FIELD(csr, nonzeros); FIELD(csr, offsets); FIELD(csr, indices);
+    FIELD(csr, values); FIELD(csr, index_type); FIELD(csr, value_type); FIELD(csr, index_base); FIELD(csr, layout);
+    FIELD(progress, phase); FIELD(progress, iteration_ended); FIELD(progress, lambda_ended); FIELD(progress, fraction);
+    FIELD(progress, iterations); FIELD(progress, evaluations); FIELD(progress, seconds); FIELD(progress, lambda);
+    FIELD(progress, energy); FIELD(progress, gradient_norm); FIELD(progress, step_size); FIELD(progress, embedding);
+    FIELD(option_info, name); FIELD(option_info, values); FIELD(option_info, default_value); FIELD(option_info, help);
+    FIELD(option_info, kind); FIELD(option_info, creation);
+    CHECK(sizeof((spectral_monitor)0 == (int32_t(*)(const spectral_progress *, void *))0));
+}
+
+#define VALUE(name, value) CHECK(SPECTRAL_##name == value)
+#define NAMED(kind, name, value, text) CHECK(SPECTRAL_##name == value && !strcmp(spectral_##kind##_name(value), text))
+
+static void numbers(void) {
+    VALUE(ABI_VERSION, 1);
+    NAMED(status, OK, 0, "ok"); NAMED(status, INVALID_ARGUMENT, 1, "invalid_argument");
+    NAMED(status, INVALID_DATA, 2, "invalid_data"); NAMED(status, OUT_OF_MEMORY, 3, "out_of_memory");
+    NAMED(status, NUMERICAL, 4, "numerical"); NAMED(status, CORRUPT, 5, "corrupt");
+    NAMED(status, CANCELLED, 6, "cancelled"); NAMED(status, INTERNAL, 7, "internal");
+    VALUE(F64, 0); VALUE(F32, 1); VALUE(I32, 2); VALUE(I64, 3); VALUE(U8, 4);
+    VALUE(ROW_MAJOR, 0); VALUE(COLUMN_MAJOR, 1);
+    NAMED(phase, PHASE_INPUT, 0, "input"); NAMED(phase, PHASE_PCA, 1, "pca");
+    NAMED(phase, PHASE_NEIGHBORS, 2, "neighbors"); NAMED(phase, PHASE_AFFINITIES, 3, "affinities");
+    NAMED(phase, PHASE_INIT, 4, "init"); NAMED(phase, PHASE_FACTOR, 5, "factor");
+    NAMED(phase, PHASE_OPTIMIZATION, 6, "optimization"); NAMED(phase, PHASE_PLACEMENT, 7, "placement");
+    VALUE(OPTION_INTEGER, 0); VALUE(OPTION_REAL, 1); VALUE(OPTION_CHOICE, 2); VALUE(OPTION_REALS, 3);
+    VALUE(METHOD_TSNE, 0); VALUE(METHOD_SSNE, 1); VALUE(METHOD_EE, 2); VALUE(METHOD_SNE, 3); VALUE(METHOD_TEE, 4);
+    VALUE(METHOD_EPANECHNIKOV, 5); VALUE(METHOD_EIGENMAPS, 6); VALUE(METHOD_LLE, 7); VALUE(METHOD_KIE, 8);
+    VALUE(OPTIMIZER_SD_LBFGS, 0); VALUE(OPTIMIZER_SD, 1); VALUE(OPTIMIZER_SD_MINUS, 2); VALUE(OPTIMIZER_FP, 3);
+    VALUE(OPTIMIZER_DIAGH, 4); VALUE(OPTIMIZER_GD, 5); VALUE(OPTIMIZER_CG, 6); VALUE(OPTIMIZER_LBFGS, 7);
+    NAMED(stop, STOP_RUNNING, 0, "running"); NAMED(stop, STOP_CONVERGED, 1, "converged");
+    NAMED(stop, STOP_MAX_ITERATIONS, 2, "max_iterations"); NAMED(stop, STOP_MAX_SECONDS, 3, "max_seconds");
+    NAMED(stop, STOP_STALLED, 4, "stalled"); NAMED(stop, STOP_CANCELLED, 5, "cancelled");
+}
+
+// Each option, with values that it must go on accepting.
+static const char *const OPTIONS[] = {
+    "method tsne ssne ee sne tee epanechnikov eigenmaps lle kie", "optimizer sd-lbfgs sd sd-minus fp diagh gd cg lbfgs",
+    "dims 1", "lambda 0 2.5", "kappa 0", "confinement 0 2.5", "warmup_lambda 0.5", "warmup_iterations 0",
+    "repulsion exact approximate", "factor exact approximate", "precision single double",
+    "repulsive_weights uniform distances", "init pca spectral random", "tolerance 1e-9", "max_iterations 0",
+    "max_seconds 0 2.5", "line_search backtracking wolfe", "lbfgs_memory 100", "refresh 1", "cg_tolerance 0.1",
+    "cg_iterations 50", "perplexity 1 2.5 30,700", "affinity entropic uniform", "neighbors 1",
+    "search exact approximate", "metric euclidean cosine correlation manhattan", "pca 0 50", "pca_center 0 1",
+    "pca_scale 0 1", "index_base 0 1", "threads 0 1024", "seed -9223372036854775808 18446744073709551615",
+    "memory_limit 1000000000000", "placement_perplexity 2.5", "placement_neighbors 1"};
+
+static const char *const STATS[] = {
+    "points", "dims", "iterations", "evaluations", "cg_iterations", "energy", "kl", "gradient_norm", "step_size",
+    "lambda", "kappa", "stop", "seconds_pca", "seconds_neighbors", "seconds_affinities", "seconds_init",
+    "seconds_factor", "seconds_optimization", "seconds_attraction", "seconds_repulsion", "seconds_direction"};
+
+static const char *const VECTORS[] = {"kl", "precision", "energy", "evaluations", "seconds", "lambda"};
+
+static void names(void) {
+    spectral_options *options = options_of("");
+    for (size_t i = 0; i < COUNT(OPTIONS); i++) {
+        char line[100];
+        const char *name = strtok(strcpy(line, OPTIONS[i]), " ");
+        for (const char *value; (value = strtok(NULL, " "));) OK(spectral_options_set_string(options, name, value));
+    }
+    spectral_options_free(options);
+    // A new option must be frozen too.
+    CHECK(spectral_option_count() == COUNT(OPTIONS));
+
+    spectral_problem *problem = problem_of("");
+    size_t needed;
+    OK(spectral_problem_step(problem));
+    for (size_t i = 0; i < COUNT(STATS); i++) CHECK(isfinite(stat_of(problem, STATS[i])));
+    for (size_t i = 0; i < COUNT(VECTORS); i++) OK(spectral_problem_read_vector(problem, VECTORS[i], NULL, 0, &needed));
+    spectral_problem_free(problem);
+}
+
+int main(void) {
+    layouts();
+    numbers();
+    names();
+    return 0;
+}

@@ -1,0 +1,116 @@
+// The C++ wrapper gives what the C functions give, and turns failures into exceptions.
+
+#include <spectral.hpp>
+
+#include "check.h"
+
+using spectral::Model;
+using spectral::Options;
+using spectral::Problem;
+using Values = std::vector<double>;
+
+template <class Action> static bool throws(spectral_status status, const char *words, Action action) {
+    try {
+        action();
+    } catch (const spectral::Error &error) {
+        return error.status() == status && strstr(error.what(), words);
+    }
+    return false;
+}
+
+static bool has_clusters(Problem problem) {
+    problem.run();
+    Values x = problem.embedding();
+    return x.size() == N * 2 && in_own_clusters(x.data(), N, x.data());
+}
+
+static void it_agrees_with_c() {
+    Embedding expected = finish(problem_of("perplexity=7.5 seed=18446744073709551615 init=random max_iterations=6"));
+    std::vector<float> by_column(N * D);
+    for (size_t i = 0; i < N * D; i++) by_column[i % D * N + i / D] = static_cast<float>(data()->point_values[i]);
+    Options options;
+    options.set("perplexity", 7.5).set("seed", UINT64_MAX).set("init", "random").set("max_iterations", 6);
+    Problem problem = Problem::from_points(spectral::matrix(by_column.data(), N, D, SPECTRAL_COLUMN_MAJOR), options);
+    CHECK(problem.run() == SPECTRAL_STOP_MAX_ITERATIONS);
+    CHECK(problem.embedding() == Values(expected.x, expected.x + N * 2));
+    CHECK(problem.vector("energy").size() == 6 && problem.option("init") == "random" && problem.warnings().empty());
+    CHECK(problem.clone().embedding() == problem.embedding());
+    CHECK(Problem::load(problem.save()).embedding() == problem.embedding());
+    CHECK(Problem::from_points(spectral::matrix(data()->point_values, 10, D)).warnings().size() == 1);
+}
+
+static void it_reaches_every_input_and_setter() {
+    const Rows &rows = data()->rooms[2];
+    spectral_csr graph = spectral::csr(N, N, data()->graph.nonzeros, rows.offsets, rows.indices, rows.values);
+    CHECK(has_clusters(Problem::from_sparse_points(data()->sparse_points)));
+    CHECK(has_clusters(Problem::from_distances(data()->distances)));
+    CHECK(has_clusters(Problem::from_neighbors(data()->neighbors)));
+    CHECK(has_clusters(Problem::from_dense(data()->affinities)));
+
+    Problem problem = Problem::from_csr(graph);
+    problem.configure(Options().set("dims", D).set("max_iterations", 3));
+    problem.set_method(SPECTRAL_METHOD_EE);
+    problem.set_optimizer(SPECTRAL_OPTIMIZER_SD);
+    problem.set_kappa(5);
+    problem.set_lambda(0.25);
+    problem.set_repulsive(data()->distances);
+    problem.set_repulsive(data()->neighbors);
+    problem.set_embedding(data()->points);
+    CHECK(problem.option("optimizer") == "sd" && problem.stat("kappa") == 5 && problem.stat("lambda") == 0.25);
+    spectral::SparseRows w = problem.affinities();
+    CHECK(w.offsets.back() == N * (N - 1) && w.indices[0] == 1 && close_to(w.values[0], rows.values[0], 1e-6));
+    auto before = problem.evaluate();
+    CHECK(problem.step() == SPECTRAL_STOP_RUNNING && problem.evaluate().first < before.first);
+    CHECK(before.second.size() == N * D && problem.run_path({0.5, 2}) != SPECTRAL_STOP_RUNNING);
+    CHECK(problem.stat("lambda") == 2);
+}
+
+static void it_places_points() {
+    Problem problem = Problem::from_points(data()->points, Options().set("perplexity", 8));
+    problem.run();
+    Values x = problem.embedding();
+    std::vector<int64_t> labels;
+    for (int i = 0; i < N; i++) labels.push_back(i % CLUSTERS);
+    Model model = Model::load(Model(problem).save());
+    CHECK(model.embedding() == x && model.stat("features") == D && model.warnings().empty());
+    spectral_matrix given = spectral::matrix(x.data(), N, 2);
+    for (const Values &placed : {Model::from_points(data()->points, given).transform(data()->points),
+                                 Model::from_sparse_points(data()->sparse_points, given).transform(data()->points),
+                                 model.transform_sparse(data()->sparse_points),
+                                 model.transform_affinities(data()->graph),
+                                 model.transform_neighbors(data()->neighbors)})
+        CHECK(placed.size() == N * 2 && in_own_clusters(placed.data(), N, x.data()));
+    x = Model::fit_nca(data()->points, labels).embedding();
+    CHECK(in_own_clusters(x.data(), N, x.data()));
+}
+
+static void failures_are_exceptions() {
+    CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "threads", [] { Options().set("threads", -1); }));
+    CHECK(throws(SPECTRAL_CORRUPT, "", [] { Model::load({1, 2, 3}); }));
+
+    // The monitor outlives the options that brought it, and moves with the problem.
+    auto calls = std::make_shared<int>(0);
+    Problem first = Problem::from_points(data()->points, Options().set_monitor([calls](const spectral_progress &now) {
+        if (now.iteration_ended && ++*calls == 4) throw std::out_of_range("from the monitor");
+        return now.iteration_ended && *calls == 2;
+    }));
+    Problem problem = std::move(first);
+    CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "NULL", [&] { first.run(); }));
+    CHECK(throws(SPECTRAL_CANCELLED, "monitor", [&] { problem.run(); }));
+    try {
+        problem.run();
+        CHECK(!"the monitor's exception was lost");
+    } catch (const std::out_of_range &) {
+        CHECK(*calls == 4);
+    }
+    CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "lambda", [&] { problem.set_lambda(-1); }));
+    problem.configure(Options().set_monitor(nullptr));
+    CHECK(calls.use_count() == 1 && has_clusters(std::move(problem)));
+}
+
+int main() {
+    it_agrees_with_c();
+    it_reaches_every_input_and_setter();
+    it_places_points();
+    failures_are_exceptions();
+}

@@ -1,0 +1,12 @@
+//! The library as C, C++ and CMake see it. These tests need a C and a C++ compiler, CMake, pkg-config, git and
+//! valgrind, which `scripts/test` installs. All but the header's rely on Linux.
+
+mod header;
+mod tools;
+
+#[cfg(target_os = "linux")]
+mod examples;
+#[cfg(target_os = "linux")]
+mod packaging;
+#[cfg(target_os = "linux")]
+mod programs;
