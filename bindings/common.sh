@@ -1,0 +1,121 @@
+# What the packages' test scripts and their benchmark share. Source it.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+release=${SPECTRAL_LIB_DIR:-${CARGO_TARGET_DIR:-$root/target}/release}
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+fail() {
+    echo "$0: $1" >&2
+    exit 1
+}
+
+need_library() {
+    [[ -f $release/libspectral.a ]] || fail "there is no library in $release: run cargo build --release"
+}
+
+# Installs those of the Debian packages that are missing.
+need_debian() {
+    local missing=() package apt=(env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 -qq)
+    for package; do
+        [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+            missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    command -v apt-get >/dev/null || fail "install the counterparts of Debian's ${missing[*]}"
+    ((EUID == 0)) || apt=(sudo "${apt[@]}")
+    # Another script's update may hold the lock on the lists, which apt does not wait for.
+    for _ in 1 2 3 4 5; do "${apt[@]}" update && break || sleep 10; done
+    "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+need_r() {
+    local packages='c("lintr", "Matrix", "testthat")'
+    Rscript -e "stopifnot(nzchar(sapply($packages, function(name) system.file(package = name))))" &>/dev/null ||
+        need_debian r-base-core r-cran-lintr r-cran-matrix r-cran-testthat make
+}
+
+need_julia() {
+    local prefix=${XDG_CACHE_HOME:-$HOME/.cache}/libspectral/julia conda
+    command -v julia >/dev/null && return
+    mkdir -p "$(dirname "$prefix")"
+    (
+        flock 9
+        [[ ! -f $prefix/installed ]] || exit 0
+        conda=$(type -P micromamba mamba conda | head -n 1) || true
+        [[ $conda ]] || fail "install Julia, or micromamba so that this script can"
+        rm -rf "$prefix"
+        "$conda" create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge julia >&2
+        touch "$prefix/installed"
+    ) 9>"$prefix.lock"
+    PATH=$PATH:$prefix/bin
+}
+
+# From here on cargo compiles into a copy of the built dependencies, and leaves the built library as it is.
+use_scratch_target() {
+    mkdir -p "$work/target/release"
+    cp -a "$release"/{.fingerprint,build,deps} "$work/target/release"
+    export CARGO_TARGET_DIR=$work/target
+}
+
+build_r_tarball() {
+    (cd "$work" && R CMD build "$root/bindings/r" >&2)
+    echo "$work"/spectralembed_*.tar.gz
+}
+
+# Installs the R package, with the built library, where only this script's processes see it.
+install_r_package() {
+    mkdir "$work/library"
+    export R_LIBS=$work/library${R_LIBS:+:$R_LIBS}
+    SPECTRAL_LIB_DIR=$release R CMD INSTALL "$(build_r_tarball 2>/dev/null)" &>"$work/log" || fail "$(cat "$work/log")"
+}
+
+# Adds the Julia package by URL, from a new repository of the working tree, to a new depot and project.
+install_julia_package() {
+    local source=$work/source git=(git -c user.name=test -c user.email=test -c commit.gpgsign=false)
+    mkdir -p "$source/bindings" "$work/depot/registries/Empty"
+    cp -RL "$root"/bindings/r/src/core/* "$source"
+    cp -R "$root/bindings/julia" "$source/bindings"
+    (cd "$source" && git init --quiet --initial-branch=main && git add . && "${git[@]}" commit --quiet --message=test)
+    # Without any registry Pkg would download one, which a package of standard libraries has no use for.
+    printf 'name = "Empty"\nuuid = "00000000-0000-4000-8000-000000000000"\n[packages]\n' \
+        >"$work/depot/registries/Empty/Registry.toml"
+    export JULIA_DEPOT_PATH=$work/depot: JULIA_PKG_SERVER='' JULIA_PROJECT=$work/project
+    julia --startup-file=no -e 'using Pkg; Pkg.add(url=ARGS[1], subdir="bindings/julia")' "file://$source" \
+        &>"$work/log" || fail "$(cat "$work/log")"
+}
+
+build_c_driver() {
+    cc -O2 -std=c99 -Wall -Wextra -Werror -I"$root/include" "$root/bindings/parity/embed.c" "$release/libspectral.a" \
+        -lpthread -ldl -lm -o "$work/embed"
+}
+
+# Checks that the command, a twin of parity/embed.c, gives the same bits as C. The points are in $work/points.
+check_parity() {
+    local cases=(
+        "seed=1"
+        "seed=2 init=random dims=3 perplexity=12.5 threads=1"
+        "seed=3 method=ee optimizer=sd lambda=0.3 pca=5 metric=cosine"
+        "seed=4 search=approximate repulsion=approximate factor=approximate"
+    )
+    build_c_driver
+    "$work/embed" "$work/points" 500 "$work/c.out" "${cases[@]}" >/dev/null
+    "$@" "$work/points" 500 "$work/twin.out" "${cases[@]}" >/dev/null
+    cmp "$work/c.out" "$work/twin.out"
+    echo "The same $(wc -c <"$work/c.out") bytes as from C."
+}
+
+# Runs the manual's examples in a language with the command, each page's in one session. A fence with more words than
+# the language's name, such as "r recipe", is left out.
+run_examples() {
+    local language=$1 page pages=0
+    shift
+    for page in "$root/README.md" "$root"/docs/*.md; do
+        awk -v fence='```'"$language" '/^```/ { inside = $0 == fence; next } inside' "$page" >"$work/examples"
+        [[ -s $work/examples ]] || continue
+        (cd "$work" && "$@" examples >/dev/null) || fail "an example in $page failed"
+        pages=$((pages + 1))
+    done
+    ((pages > 0)) || fail "the manual has no $language examples"
+    echo "The $language examples of $pages pages ran."
+}

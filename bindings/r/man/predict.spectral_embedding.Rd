@@ -1,0 +1,34 @@
+\name{predict.spectral_embedding}
+\alias{predict.spectral_embedding}
+\alias{predict.spectral_model}
+\title{Place new points in an embedding}
+\description{
+Finds where new points belong in an embedding, which stays as it is. A point's place does not depend on the others in
+the batch.
+}
+\usage{
+\method{predict}{spectral_embedding}(object, newdata, ...)
+\method{predict}{spectral_model}(object, newdata, ..., input = NULL,
+        progress = interactive())
+}
+\arguments{
+\item{object}{A result of \code{\link{spectral_embed}}, or a \code{\link{spectral_model}}.}
+\item{newdata}{The new points, in rows; a vector is one point. If it and the model both have column names, columns are
+  matched by name and others are left out. Distances and affinities have a column for each of the model's points, and
+  neighbour lists index those points. Without \code{newdata}, a result's own coordinates are returned.}
+\item{\dots}{The options \code{placement_perplexity}, \code{placement_neighbors}, \code{max_iterations},
+  \code{tolerance}, \code{threads} and \code{memory_limit}. See \code{\link{spectral_options}}.}
+\item{input}{What \code{newdata} holds: \code{"points"}, \code{"distances"} or \code{"affinities"}. The default is what
+  the model was made from.}
+\item{progress}{Whether to draw a progress bar.}
+}
+\value{
+A matrix of coordinates, with the row names of \code{newdata}.
+}
+\examples{
+held_out <- seq(1, 150, by = 10)
+fit <- spectral_embed(iris[-held_out, 1:4], threads = 2)
+placed <- predict(fit, iris[held_out, ], threads = 2)
+plot(fit, iris$Species[-held_out])
+points(placed, pch = 4)
+}

@@ -1,0 +1,101 @@
+\name{spectral_embed}
+\alias{spectral_embed}
+\alias{spectralembed}
+\alias{spectralembed-package}
+\title{Embed data in a few dimensions}
+\description{
+Computes t-SNE, the elastic embedding, SNE or one of their relatives, from points, distances, neighbour lists or
+affinities. The run ends when the layout has settled; there is no learning rate to choose.
+}
+\usage{
+spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
+               optimizer = NULL, lambda = NULL, metric = NULL, pca = NULL,
+               init = NULL, max_iterations = NULL, threads = NULL,
+               seed = NULL, ..., input = NULL, callback = NULL,
+               progress = interactive(), model = TRUE)
+}
+\arguments{
+\item{x}{The data, with a point in each row. See \sQuote{Input}.}
+\item{dims}{The number of dimensions: 2, or as many as a matrix given as \code{init} has. Here and below, \code{NULL}
+  leaves the choice to the library.}
+\item{perplexity}{The effective number of neighbours: 30, lowered with a warning for few points. Given several, their
+  affinities are averaged.}
+\item{method}{\code{"tsne"} (the default), \code{"ssne"}, \code{"ee"}, \code{"sne"}, \code{"tee"},
+  \code{"epanechnikov"}, \code{"eigenmaps"}, \code{"lle"} or \code{"kie"}.}
+\item{optimizer}{\code{"sd-lbfgs"} (the default), \code{"sd"}, \code{"sd-minus"}, \code{"fp"}, \code{"diagh"},
+  \code{"gd"}, \code{"cg"} or \code{"lbfgs"}.}
+\item{lambda}{The weight of the repulsion. For t-SNE it is 1, and \code{1 / lambda} is the exaggeration.}
+\item{metric}{\code{"euclidean"} (the default), \code{"cosine"}, \code{"correlation"} or \code{"manhattan"}.}
+\item{pca}{The number of principal components to keep before the search for neighbours. The default, 0, skips PCA.}
+\item{init}{The start: \code{"pca"} (the default for points), \code{"spectral"} (otherwise), \code{"random"}, or a matrix
+  of coordinates.}
+\item{max_iterations}{A limit on the iterations: 10000. Reaching it gives a warning.}
+\item{threads}{The number of threads: all cores. It does not change the result.}
+\item{seed}{A whole number. By default one is drawn from R's generator, so \code{\link{set.seed}} fixes the result.}
+\item{\dots}{Any other option of the library, by its name in \code{\link{spectral_options}()}.
+  \code{repulsive_weights} may also be a dense or sparse matrix.}
+\item{input}{What a matrix holds: \code{"points"} (the default), \code{"distances"} or \code{"affinities"}.}
+\item{callback}{A function to call after each iteration. Its argument is a list of \code{embedding}, \code{energy},
+  \code{iterations}, \code{evaluations}, \code{seconds}, \code{lambda}, \code{gradient_norm}, \code{step_size},
+  \code{iteration_ended} and \code{lambda_ended}. Returning \code{TRUE} ends the run.}
+\item{progress}{Whether to draw a progress bar, by way of \code{\link{message}}.}
+\item{model}{Whether the result keeps what \code{\link[=predict.spectral_embedding]{predict}} needs. That includes a
+  copy of the points, after PCA.}
+}
+\section{Input}{
+\describe{
+\item{Points}{A numeric or logical matrix, a data frame of such columns, or any class of the package \pkg{Matrix}. A
+  sparse matrix is not made dense.}
+\item{Distances}{A \code{\link[stats]{dist}} object, or a square matrix with \code{input = "distances"}. They are plain,
+  not squared. In a sparse matrix an absent entry is far, and a stored zero is a duplicate point.}
+\item{Neighbour lists}{A list of \code{index} (counted from 1) and \code{distance}: two matrices with a row for each
+  point, or two lists of vectors. An \code{NA} index is skipped, and so is the point itself. The names \code{idx},
+  \code{nn.idx}, \code{nn.index} or \code{id}, and \code{dist}, \code{nn.dists} or \code{nn.dist} also serve.}
+\item{Affinities}{A square dense or sparse matrix with \code{input = "affinities"}, such as the weights of a graph. It
+  is made symmetric, and its diagonal is ignored.}
+}
+}
+\section{Errors and warnings}{
+An \code{NA}, \code{NaN} or infinite value is an error that names its row and column; rows are never dropped. Errors have
+the class \code{spectral_error} and one of \code{spectral_invalid_argument}, \code{spectral_invalid_data},
+\code{spectral_out_of_memory}, \code{spectral_numerical}, \code{spectral_corrupt} and \code{spectral_internal}. Whatever
+the library adjusted or left unfinished gives a warning of class \code{spectral_warning}. An interrupt works in every
+phase.
+}
+\value{
+A list of class \code{spectral_embedding}, which \code{\link{saveRDS}} stores whole:
+\item{embedding}{The coordinates, with the row names of \code{x}.}
+\item{method}{The method.}
+\item{energy, kl}{The final energy and Kullback-Leibler divergence. \code{kl} is \code{NA} for eigenmaps and LLE.}
+\item{iterations, evaluations}{The numbers of iterations, and of evaluations of the energy and its gradient.}
+\item{stop}{Why the run ended: \code{"converged"}, \code{"max_iterations"}, \code{"max_seconds"}, \code{"stalled"} (no
+  lower energy was found) or \code{"cancelled"} (by the callback).}
+\item{trace}{A data frame with each iteration's \code{energy}, \code{lambda}, \code{evaluations} and \code{seconds}.}
+\item{seconds}{The time in each part of the work.}
+\item{options}{The value in effect of every option, the seed included.}
+\item{model}{A \code{\link{spectral_model}}, or \code{NULL}.}
+\item{version}{The version of this list's layout.}
+}
+\references{
+Vladymyrov, M. and Carreira-Perpinan, M. A. (2012). Partial-Hessian strategies for fast learning of nonlinear
+embeddings. \emph{International Conference on Machine Learning}.
+}
+\seealso{
+\code{\link{plot.spectral_embedding}}, \code{\link{predict.spectral_embedding}}, \code{\link{spectral_problem}} to step
+and reconfigure, and \code{\link{Rtsne}} for existing scripts.
+}
+\examples{
+set.seed(1)
+fit <- spectral_embed(iris[, 1:4], threads = 2)
+fit
+plot(fit, iris$Species)
+
+# From distances, by the elastic embedding
+roads <- spectral_embed(eurodist, method = "ee", perplexity = 6, threads = 2)
+head(roads$embedding)
+
+# Stop early
+early <- spectral_embed(iris[, 1:4], threads = 2,
+                        callback = function(state) state$iterations >= 20)
+early$stop
+}

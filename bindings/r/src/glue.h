@@ -1,0 +1,107 @@
+/* What the files of the glue share. The R code has checked the arguments' types; the library checks their contents. */
+#ifndef SPECTRALEMBED_GLUE_H
+#define SPECTRALEMBED_GLUE_H
+
+#define R_NO_REMAP
+#include <Rinternals.h>
+
+#include <R_ext/Rdynload.h>
+#include <spectral.h>
+
+/* watch.c: calls into the library. */
+
+typedef struct watch {
+    SEXP hook; /* An R function of the progress, or NULL. It returns TRUE to stop. */
+    SEXP jump; /* Where R was going when it was held back. */
+    int jumped, stopped;
+    struct watch *outer;
+} watch;
+
+void watch_begin(watch *call, SEXP hook);
+void watch_end(watch *call, int32_t status);
+
+/* Makes a call that the user may interrupt, and turns its failure into an R error. `expression` must not use R's API.
+ */
+#define WATCHED(hook, expression)           \
+    do {                                    \
+        watch watched_;                     \
+        watch_begin(&watched_, hook);       \
+        watch_end(&watched_, (expression)); \
+    } while (0)
+#define CHECKED(expression) WATCHED(R_NilValue, expression)
+
+int32_t monitor(const spectral_progress *progress, void *user);
+
+/* handles.c: the library's objects, owned by external pointers. */
+
+typedef enum { OPTIONS, PROBLEM, MODEL } handle_kind;
+
+/* The handle comes first, so that no R allocation can fail while the object has no owner. */
+SEXP new_handle(handle_kind kind);
+void *handle_address(SEXP handle, handle_kind kind);
+void register_saver(DllInfo *dll);
+SEXP free_handle(SEXP handle);
+
+/* Stores in `handle` the `made` that `expression` writes, even if the call then ends in an R jump. */
+#define MAKE(handle, hook, type, expression) \
+    do {                                     \
+        type *made = NULL;                   \
+        watch watched_;                      \
+        watch_begin(&watched_, hook);        \
+        int32_t status_ = (expression);      \
+        R_SetExternalPtrAddr(handle, made);  \
+        watch_end(&watched_, status_);       \
+    } while (0)
+
+/* views.c: R's matrices as the library sees them. A dense one is a matrix, and a sparse one a list. */
+
+typedef struct {
+    int is_sparse;
+    size_t rows;
+    spectral_matrix dense;
+    spectral_csr sparse;
+} view;
+
+view view_of(SEXP x);
+SEXP expand_dist(SEXP dist, SEXP size);
+
+static inline const char *text_of(SEXP x) { return CHAR(Rf_asChar(x)); }
+
+/* options.c */
+
+SEXP options_new(SEXP names, SEXP values);
+SEXP options_table(void);
+
+/* Clones and loaded problems come without a monitor. */
+void attach_monitor(spectral_problem *problem);
+
+/* problem.c */
+
+SEXP problem_new(SEXP x, SEXP input, SEXP options, SEXP hook);
+SEXP problem_clone(SEXP handle);
+SEXP problem_configure(SEXP handle, SEXP options);
+SEXP problem_set_embedding(SEXP handle, SEXP x);
+SEXP problem_set_repulsive(SEXP handle, SEXP weights);
+SEXP problem_step(SEXP handle, SEXP hook);
+SEXP problem_run(SEXP handle, SEXP path, SEXP hook);
+SEXP problem_stop(SEXP handle);
+SEXP problem_stat(SEXP handle, SEXP name);
+SEXP problem_vector(SEXP handle, SEXP name);
+SEXP problem_option(SEXP handle, SEXP name);
+SEXP problem_warnings(SEXP handle);
+SEXP problem_embedding(SEXP handle);
+SEXP problem_gradient(SEXP handle);
+SEXP problem_affinities(SEXP handle);
+
+/* model.c */
+
+SEXP model_from_problem(SEXP problem);
+SEXP model_from_points(SEXP x, SEXP embedding, SEXP options, SEXP hook);
+SEXP model_fit_nca(SEXP x, SEXP labels, SEXP options, SEXP hook);
+SEXP model_save(SEXP handle);
+SEXP model_load(SEXP bytes);
+SEXP model_stat(SEXP handle, SEXP name);
+SEXP model_warnings(SEXP handle);
+SEXP model_transform(SEXP handle, SEXP x, SEXP input, SEXP options, SEXP hook);
+
+#endif

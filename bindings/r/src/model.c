@@ -1,0 +1,98 @@
+/* One entry point for each thing that R does with a model. */
+#include "glue.h"
+
+#include <string.h>
+
+static const spectral_model *model_of(SEXP handle) { return handle_address(handle, MODEL); }
+
+SEXP model_from_problem(SEXP problem) {
+    const spectral_problem *source = handle_address(problem, PROBLEM);
+    SEXP handle = PROTECT(new_handle(MODEL));
+    MAKE(handle, R_NilValue, spectral_model, spectral_model_new(source, &made));
+    UNPROTECT(1);
+    return handle;
+}
+
+SEXP model_from_points(SEXP x, SEXP embedding, SEXP options, SEXP hook) {
+    view points = view_of(x), layout = view_of(embedding);
+    const spectral_options *settings = handle_address(options, OPTIONS);
+    SEXP handle = PROTECT(new_handle(MODEL));
+    MAKE(handle, hook, spectral_model,
+         points.is_sparse ? spectral_model_from_sparse_points(&points.sparse, &layout.dense, settings, &made)
+                          : spectral_model_from_points(&points.dense, &layout.dense, settings, &made));
+    UNPROTECT(1);
+    return handle;
+}
+
+SEXP model_fit_nca(SEXP x, SEXP labels, SEXP options, SEXP hook) {
+    view points = view_of(x);
+    const spectral_options *settings = handle_address(options, OPTIONS);
+    size_t count = (size_t)XLENGTH(labels);
+    int64_t *classes = (int64_t *)R_alloc(count, sizeof *classes);
+    for (size_t i = 0; i < count; i++) classes[i] = INTEGER_ELT(labels, (R_xlen_t)i);
+    SEXP handle = PROTECT(new_handle(MODEL));
+    MAKE(handle, hook, spectral_model, spectral_model_fit_nca(&points.dense, classes, count, settings, &made));
+    UNPROTECT(1);
+    return handle;
+}
+
+SEXP model_save(SEXP handle) {
+    const spectral_model *model = model_of(handle);
+    size_t len = 0;
+    CHECKED(spectral_model_save(model, NULL, 0, &len));
+    SEXP saved = PROTECT(Rf_allocVector(RAWSXP, (R_xlen_t)len));
+    uint8_t *bytes = RAW(saved);
+    CHECKED(spectral_model_save(model, bytes, len, &len));
+    UNPROTECT(1);
+    return saved;
+}
+
+SEXP model_load(SEXP saved) {
+    const uint8_t *bytes = RAW(saved);
+    size_t len = (size_t)XLENGTH(saved);
+    SEXP handle = PROTECT(new_handle(MODEL));
+    MAKE(handle, R_NilValue, spectral_model, spectral_model_load(bytes, len, &made));
+    UNPROTECT(1);
+    return handle;
+}
+
+static double stat_of(const spectral_model *model, const char *name) {
+    double value = 0;
+    CHECKED(spectral_model_stat(model, name, &value));
+    return value;
+}
+
+SEXP model_stat(SEXP handle, SEXP name) { return Rf_ScalarReal(stat_of(model_of(handle), text_of(name))); }
+
+SEXP model_warnings(SEXP handle) {
+    const spectral_model *model = model_of(handle);
+    size_t len = 0;
+    CHECKED(spectral_model_read_warnings(model, NULL, 0, &len));
+    char *text = R_alloc(len, 1);
+    CHECKED(spectral_model_read_warnings(model, text, len, &len));
+    return Rf_ScalarString(Rf_mkCharCE(text, CE_UTF8));
+}
+
+static int32_t transform(const spectral_model *model, const view *x, const char *input, const spectral_options *options,
+                         double *out, size_t len) {
+    const int32_t layout = SPECTRAL_COLUMN_MAJOR;
+    if (strcmp(input, "affinities") == 0)
+        return spectral_model_transform_affinities(model, &x->sparse, options, out, len, layout);
+    if (strcmp(input, "distances") == 0)
+        return spectral_model_transform_neighbors(model, &x->sparse, options, out, len, layout);
+    return x->is_sparse ? spectral_model_transform_sparse(model, &x->sparse, options, out, len, layout)
+                        : spectral_model_transform(model, &x->dense, options, out, len, layout);
+}
+
+SEXP model_transform(SEXP handle, SEXP x, SEXP input, SEXP options, SEXP hook) {
+    const spectral_model *model = model_of(handle);
+    view data = view_of(x);
+    const char *kind = text_of(input);
+    const spectral_options *settings = handle_address(options, OPTIONS);
+    SEXP placed = PROTECT(Rf_allocMatrix(REALSXP, (int)data.rows, (int)stat_of(model, "dims")));
+    size_t len = (size_t)XLENGTH(placed);
+    double *out = len > 0 ? REAL(placed) : NULL;
+    WATCHED(hook, transform(model, &data, kind, settings, out, len));
+    UNPROTECT(1);
+    return placed;
+}

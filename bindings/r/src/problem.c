@@ -1,0 +1,160 @@
+/* One entry point for each thing that R does with a problem. */
+#include "glue.h"
+
+#include <string.h>
+
+static spectral_problem *problem_of(SEXP handle) { return handle_address(handle, PROBLEM); }
+
+static int32_t create(const view *x, const char *input, const spectral_options *options, spectral_problem **out) {
+    if (strcmp(input, "affinities") == 0)
+        return x->is_sparse ? spectral_problem_from_csr(&x->sparse, options, out)
+                            : spectral_problem_from_dense(&x->dense, options, out);
+    if (strcmp(input, "distances") == 0)
+        return x->is_sparse ? spectral_problem_from_neighbors(&x->sparse, options, out)
+                            : spectral_problem_from_distances(&x->dense, options, out);
+    return x->is_sparse ? spectral_problem_from_sparse_points(&x->sparse, options, out)
+                        : spectral_problem_from_points(&x->dense, options, out);
+}
+
+SEXP problem_new(SEXP x, SEXP input, SEXP options, SEXP hook) {
+    view data = view_of(x);
+    const char *kind = text_of(input);
+    const spectral_options *settings = handle_address(options, OPTIONS);
+    SEXP handle = PROTECT(new_handle(PROBLEM));
+    MAKE(handle, hook, spectral_problem, create(&data, kind, settings, &made));
+    UNPROTECT(1);
+    return handle;
+}
+
+SEXP problem_clone(SEXP handle) {
+    const spectral_problem *problem = problem_of(handle);
+    SEXP clone = PROTECT(new_handle(PROBLEM));
+    MAKE(clone, R_NilValue, spectral_problem, spectral_problem_clone(problem, &made));
+    attach_monitor(problem_of(clone));
+    UNPROTECT(1);
+    return clone;
+}
+
+SEXP problem_configure(SEXP handle, SEXP options) {
+    spectral_problem *problem = problem_of(handle);
+    const spectral_options *settings = handle_address(options, OPTIONS);
+    CHECKED(spectral_problem_configure(problem, settings));
+    return R_NilValue;
+}
+
+SEXP problem_set_embedding(SEXP handle, SEXP x) {
+    spectral_problem *problem = problem_of(handle);
+    view start = view_of(x);
+    CHECKED(spectral_problem_set_embedding(problem, &start.dense));
+    return R_NilValue;
+}
+
+SEXP problem_set_repulsive(SEXP handle, SEXP weights) {
+    spectral_problem *problem = problem_of(handle);
+    view data = view_of(weights);
+    CHECKED(data.is_sparse ? spectral_problem_set_repulsive_csr(problem, &data.sparse)
+                           : spectral_problem_set_repulsive_dense(problem, &data.dense));
+    return R_NilValue;
+}
+
+SEXP problem_step(SEXP handle, SEXP hook) {
+    spectral_problem *problem = problem_of(handle);
+    WATCHED(hook, spectral_problem_step(problem));
+    return R_NilValue;
+}
+
+SEXP problem_run(SEXP handle, SEXP path, SEXP hook) {
+    spectral_problem *problem = problem_of(handle);
+    size_t count = (size_t)Rf_xlength(path);
+    const double *lambdas = count > 0 ? REAL_RO(path) : NULL;
+    WATCHED(hook, lambdas ? spectral_problem_run_path(problem, lambdas, count) : spectral_problem_run(problem));
+    return R_NilValue;
+}
+
+static double stat_of(spectral_problem *problem, const char *name) {
+    double value = 0;
+    CHECKED(spectral_problem_stat(problem, name, &value));
+    return value;
+}
+
+SEXP problem_stat(SEXP handle, SEXP name) { return Rf_ScalarReal(stat_of(problem_of(handle), text_of(name))); }
+
+SEXP problem_stop(SEXP handle) { return Rf_mkString(spectral_stop_name((int32_t)stat_of(problem_of(handle), "stop"))); }
+
+SEXP problem_vector(SEXP handle, SEXP name) {
+    spectral_problem *problem = problem_of(handle);
+    const char *key = text_of(name);
+    size_t len = 0;
+    CHECKED(spectral_problem_read_vector(problem, key, NULL, 0, &len));
+    SEXP vector = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)len));
+    double *values = len > 0 ? REAL(vector) : NULL;
+    CHECKED(spectral_problem_read_vector(problem, key, values, len, &len));
+    UNPROTECT(1);
+    return vector;
+}
+
+SEXP problem_option(SEXP handle, SEXP name) {
+    spectral_problem *problem = problem_of(handle);
+    const char *key = text_of(name);
+    size_t len = 0;
+    CHECKED(spectral_problem_read_option(problem, key, NULL, 0, &len));
+    char *text = R_alloc(len, 1);
+    CHECKED(spectral_problem_read_option(problem, key, text, len, &len));
+    return Rf_mkString(text);
+}
+
+SEXP problem_warnings(SEXP handle) {
+    spectral_problem *problem = problem_of(handle);
+    size_t len = 0;
+    CHECKED(spectral_problem_read_warnings(problem, NULL, 0, &len));
+    char *text = R_alloc(len, 1);
+    CHECKED(spectral_problem_read_warnings(problem, text, len, &len));
+    return Rf_ScalarString(Rf_mkCharCE(text, CE_UTF8));
+}
+
+static SEXP new_layout(spectral_problem *problem) {
+    return Rf_allocMatrix(REALSXP, (int)stat_of(problem, "points"), (int)stat_of(problem, "dims"));
+}
+
+SEXP problem_embedding(SEXP handle) {
+    spectral_problem *problem = problem_of(handle);
+    SEXP x = PROTECT(new_layout(problem));
+    double *values = REAL(x);
+    size_t len = (size_t)XLENGTH(x);
+    CHECKED(spectral_problem_read_embedding(problem, values, len, SPECTRAL_COLUMN_MAJOR));
+    UNPROTECT(1);
+    return x;
+}
+
+SEXP problem_gradient(SEXP handle) {
+    spectral_problem *problem = problem_of(handle);
+    SEXP gradient = PROTECT(new_layout(problem));
+    double energy, *values = REAL(gradient);
+    size_t len = (size_t)XLENGTH(gradient);
+    CHECKED(spectral_problem_evaluate(problem, &energy, values, len, SPECTRAL_COLUMN_MAJOR));
+    UNPROTECT(1);
+    return gradient;
+}
+
+/* R has no 64-bit integers; doubles hold these exactly. */
+static SEXP widened(const int64_t *values, size_t len) {
+    SEXP vector = Rf_allocVector(REALSXP, (R_xlen_t)len);
+    for (size_t i = 0; i < len; i++) REAL(vector)[i] = (double)values[i];
+    return vector;
+}
+
+SEXP problem_affinities(SEXP handle) {
+    spectral_problem *problem = problem_of(handle);
+    size_t rows = (size_t)stat_of(problem, "points"), len = 0;
+    CHECKED(spectral_problem_read_affinities(problem, NULL, NULL, NULL, 0, &len));
+    const char *names[] = {"offsets", "indices", "values", ""};
+    SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+    int64_t *offsets = (int64_t *)R_alloc(rows + 1, sizeof *offsets),
+            *indices = (int64_t *)R_alloc(len + 1, sizeof *indices);
+    double *values = REAL(SET_VECTOR_ELT(result, 2, Rf_allocVector(REALSXP, (R_xlen_t)len)));
+    CHECKED(spectral_problem_read_affinities(problem, offsets, indices, len > 0 ? values : NULL, len, &len));
+    SET_VECTOR_ELT(result, 0, widened(offsets, rows + 1));
+    SET_VECTOR_ELT(result, 1, widened(indices, len));
+    UNPROTECT(1);
+    return result;
+}

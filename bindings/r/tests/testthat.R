@@ -1,0 +1,4 @@
+library(testthat)
+library(spectralembed)
+
+test_check("spectralembed", stop_on_warning = TRUE)

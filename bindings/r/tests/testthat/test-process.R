@@ -1,0 +1,32 @@
+test_that("a fork after a threaded run works, and can send problems back", {
+  x <- blobs()
+  expected <- spectral_embed(x, threads = 2, seed = 1)$embedding
+  inherited <- spectral_step(spectral_problem(x, threads = 2, seed = 1), 3)
+  children <- parallel::mclapply(1:2, mc.cores = 2, function(child) {
+    list(spectral_embed(x, threads = 2, seed = 1)$embedding, spectral_run(inherited))
+  })
+  for (child in children) {
+    expect_identical(child[[1]], expected)
+    expect_identical(child[[2]]$embedding, expected)
+  }
+})
+
+test_that("memory and threads stay flat over a thousand runs, finished or broken off", {
+  status <- function(field) {
+    gc()
+    as.numeric(gsub("[^0-9]", "", grep(paste0("^", field, ":"), readLines("/proc/self/status"), value = TRUE)))
+  }
+  # Each run holds over 100 kB of points, so a leak of them would come to 100 MB.
+  x <- blobs(40, 800)
+  runs <- function(count) {
+    for (run in seq_len(count)) {
+      callback <- function(state) if (run %% 2 == 0) TRUE else stop("broken off")
+      try(spectral_embed(x, perplexity = 5, init = "random", threads = 2, callback = callback), silent = TRUE)
+    }
+  }
+  runs(200)
+  before <- c(status("VmRSS"), status("Threads"))
+  runs(1000)
+  expect_lt(status("VmRSS") - before[1], 30000)
+  expect_lte(status("Threads"), before[2])
+})
