@@ -1,0 +1,3 @@
+include("core.jl")
+
+install_library(dirname(@__DIR__))

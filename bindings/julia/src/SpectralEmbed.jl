@@ -1,0 +1,33 @@
+"""
+Nonlinear embeddings (t-SNE, the elastic embedding, SNE and their relatives) by the spectral direction.
+
+[`embed`](@ref) does the common case in one call, and [`predict`](@ref) places new points in its result.
+A [`Problem`](@ref) can be stepped and reconfigured. [`tsne`](@ref) takes the arguments of TSne.jl.
+"""
+module SpectralEmbed
+
+using Libdl: dlext, dlopen, dlsym
+using LinearAlgebra: Adjoint, Transpose
+using Printf: @sprintf
+using Serialization: Serialization, AbstractSerializer, deserialize, serialize, serialize_type
+using SparseArrays: SparseMatrixCSC, issparse, nnz, nonzeros, rowvals, sparse
+
+export embed, predict, tsne, fit_nca, step!, solve!, configure!
+export Embedding, Model, Problem, SpectralError
+
+include("library.jl")
+include("views.jl")
+include("calls.jl")
+include("progress.jl")
+include("options.jl")
+include("input.jl")
+include("problem.jl")
+include("properties.jl")
+include("model.jl")
+include("embedding.jl")
+include("tsne.jl")
+include("serialization.jl")
+include("show.jl")
+include("precompile.jl")
+
+end

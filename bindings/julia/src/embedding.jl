@@ -1,0 +1,100 @@
+# The one call for the common case, and its result.
+
+"""
+    Embedding(problem; model=true)
+
+The result of [`embed`](@ref), or a [`Problem`](@ref)'s state as it stands. It is plain data, and can be serialized.
+
+| Field | Meaning |
+|:--|:--|
+| `embedding` | The coordinates, with the points as they were given: `dims × N` for columns |
+| `method` | Such as `:tsne` |
+| `energy`, `kl` | The final energy and KL divergence; `kl` is `NaN` for `:eigenmaps` and `:lle` |
+| `iterations`, `evaluations` | Counts |
+| `stop` | Why the run ended, such as `:converged` |
+| `trace` | The vectors `energy`, `lambda`, `evaluations` and `seconds`, with an entry for each iteration |
+| `seconds` | The time in each part of the work |
+| `options` | The value in effect of every option, the seed included |
+| `model` | The [`Model`](@ref) that [`predict`](@ref) uses, or `nothing` |
+"""
+struct Embedding
+    embedding::Matrix{Float64}
+    method::Symbol
+    energy::Float64
+    kl::Float64
+    iterations::Int
+    evaluations::Int
+    stop::Symbol
+    trace::NamedTuple
+    seconds::NamedTuple
+    options::Options
+    model::Union{Model,Nothing}
+end
+
+# A finished embedding is worth having even if no model can be made of it.
+function model_or_nothing(problem::Problem)
+    try
+        return Model(problem)
+    catch error
+        error isa ArgumentError || error isa SpectralError && error.kind === :out_of_memory || rethrow()
+        @warn "the result has no model, so it cannot place new points: $(error.msg)"
+        return nothing
+    end
+end
+
+function Embedding(problem::Problem; model::Bool=true)
+    (; embedding, energy, iterations, evaluations, stop, trace, seconds, options) = problem
+    method = options[:method]
+    kl = method in (:eigenmaps, :lle) ? NaN : problem.kl
+    frozen = model ? model_or_nothing(problem) : nothing
+    return Embedding(embedding, method, energy, kl, iterations, evaluations, stop, trace, seconds, options, frozen)
+end
+
+Base.Matrix(result::Embedding) = copy(result.embedding)
+
+function predict(result::Embedding, data; keywords...)
+    result.model === nothing && throw(ArgumentError("this result has no model: make it with `model=true`"))
+    return predict(result.model, data; keywords...)
+end
+
+"""
+    embed(data; points=:columns, input=:points, callback=nothing, progress=isinteractive(), model=true, options...)
+
+Embed `data` in a few dimensions, by t-SNE unless `method` says otherwise, and return an [`Embedding`](@ref).
+
+`data` is a real matrix, dense or sparse, with a point in each column, or in each row if `points=:rows`. Strided
+`Float32` and `Float64` arrays are read where they lie. With `input=:distances` or `input=:affinities` it is N × N;
+distances are plain, not squared. A tuple `(indices, distances)` gives each point's nearest neighbours, as two matrices
+or two vectors of vectors.
+
+# Options
+Every option of the library is a keyword: [`SpectralEmbed.options()`](@ref options) lists them. The common ones:
+
+- `dims=2`, `perplexity=30` (several are averaged), `metric=:euclidean`.
+- `pca=0`: the number of principal components to keep before the search for neighbours.
+- `method=:tsne`, or `:ssne`, `:ee`, `:sne`, `:tee`, `:epanechnikov`, `:eigenmaps`, `:lle`, `:kie`.
+- `optimizer=:sd_lbfgs`, or `:sd`, `:sd_minus`, `:fp`, `:diagh`, `:gd`, `:cg`, `:lbfgs`.
+- `lambda`: the weight of the repulsion. For t-SNE, `1/lambda` is the exaggeration.
+- `init`: `:pca`, `:spectral`, `:random`, or a matrix of coordinates to start from.
+- `max_iterations`, `threads`, and `seed`, which is drawn from the default random generator if not given.
+
+# Other keywords
+- `callback(state)` runs after each iteration, and stops the run by returning `true`. `state` has `embedding`, `energy`,
+  `iterations`, `evaluations`, `seconds`, `lambda`, `gradient_norm`, `step_size`, `iteration_ended` and `lambda_ended`.
+- `progress`: whether to draw a progress bar on `stderr`, or an `IO` to draw it on.
+- `model`: whether to keep what [`predict`](@ref) needs, which includes a copy of the points after PCA.
+
+# Example
+```julia
+X = [randn(10, 200) randn(10, 200) .+ 5]
+result = embed(X; perplexity=20, seed=1)
+result.embedding   # 2×400
+```
+"""
+function embed(data::Data; callback=nothing, progress::Union{Bool,IO}=isinteractive(), model::Bool=true, keywords...)
+    return finish(Problem(data; progress, keywords...), callback, progress, model)
+end
+
+function finish(problem::Problem, @nospecialize(callback), progress::Union{Bool,IO}, model::Bool)
+    return finalizing(problem -> Embedding(solve!(problem; callback, progress); model), problem)
+end

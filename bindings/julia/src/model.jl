@@ -1,0 +1,149 @@
+# Models: the library's saved bytes in a plain struct, so that they need no care when they are stored or shared.
+
+"""
+    Model(X, embedding; points=:columns, progress=isinteractive(), options...)
+    Model(problem)
+
+A map from new points to an embedding, for [`predict`](@ref). The first form takes points and their coordinates from
+any source, such as a published atlas; give it the `method`, `metric` and `pca` that suit them. The second freezes a
+[`Problem`](@ref) as it stands.
+
+`points`, `dims` and `features` are its sizes, and `bytes` is the model in libspectral's own format. A model never
+changes, and tasks may share it.
+"""
+struct Model
+    points::Int
+    dims::Int
+    features::Int
+    input::Symbol
+    transposed::Bool
+    bytes::Vector{UInt8}
+end
+
+# `make(out)` stores a model's address in `out`.
+function new_model(make, input::Symbol, transposed::Bool, progress::Union{Bool,IO}; quiet::Bool=false)
+    return with_handle(:model) do model
+        watched(() -> make(model.slot), progress; transposed)
+        sizes = map((:points, :dims, :features)) do name
+            value = Ref(0.0)
+            checked(() -> @status spectral_model_stat(model::Object, name::Cstring, value::Ref{Float64}))
+            Int(value[])
+        end
+        bytes = read_buffer(UInt8) do bytes, len, needed
+            @status spectral_model_save(model::Object, bytes::Ptr{UInt8}, len::Csize_t, needed::Ref{Csize_t})
+        end
+        warnings = read_lines() do text, len, needed
+            @status spectral_model_read_warnings(model::Object, text::Ptr{UInt8}, len::Csize_t, needed::Ref{Csize_t})
+        end
+        quiet || warn_of(warnings, transposed)
+        Model(sizes..., input, transposed, bytes)
+    end
+end
+
+# The problem has given its warnings already.
+function Model(problem::Problem)
+    return new_model(input_of(problem), transposed(problem), false; quiet=true) do out
+        @status spectral_model_new(problem::Object, out::Out)
+    end
+end
+
+function model_from(x::View{CMatrix}, y::View{CMatrix}, options::Handle, out)
+    return @status spectral_model_from_points(x::Ptr{CMatrix}, y::Ptr{CMatrix}, options::Object, out::Out)
+end
+
+function model_from(x::View{CSparse}, y::View{CMatrix}, options::Handle, out)
+    return @status spectral_model_from_sparse_points(x::Ptr{CSparse}, y::Ptr{CMatrix}, options::Object, out::Out)
+end
+
+function Model(
+    X::AbstractMatrix, embedding::AbstractMatrix; points=:columns, progress::Union{Bool,IO}=isinteractive(), options...
+)
+    transposed = is_transposed(points)
+    x, y = matrix_view(X, transposed), dense_view(embedding, transposed)
+    return with_options(with_seed!(given(options))) do settings
+        new_model(out -> model_from(x, y, settings, out), :points, transposed, progress)
+    end
+end
+
+"""
+    fit_nca(X, labels; points=:columns, progress=isinteractive(), options...) -> Model
+
+Learn a linear map to `dims` dimensions that keeps each class together, by neighbourhood components analysis. `labels`
+has a value of any type for each point. Apply the map with [`predict`](@ref).
+"""
+function fit_nca(
+    X::AbstractMatrix, labels::AbstractVector; points=:columns, progress::Union{Bool,IO}=isinteractive(), options...
+)
+    absent = findfirst(ismissing, labels)
+    absent === nothing || throw(ArgumentError("label $absent is missing"))
+    transposed = is_transposed(points)
+    x, codes = dense_view(X, transposed), Dict{Any,Int64}()
+    classes = Int64[get!(codes, label, length(codes) + 1) for label in labels]
+    return with_options(with_seed!(given(options))) do settings
+        new_model(:points, transposed, progress) do out
+            @status spectral_model_fit_nca(
+                x::Ptr{CMatrix}, classes::Ptr{Int64}, length(classes)::Csize_t, settings::Object, out::Out
+            )
+        end
+    end
+end
+
+# The four ways to place points differ only in their name and in the type of their data.
+for (input, C, name) in (
+    (:points, CMatrix, :spectral_model_transform),
+    (:points, CSparse, :spectral_model_transform_sparse),
+    (:affinities, CSparse, :spectral_model_transform_affinities),
+    (:distances, CSparse, :spectral_model_transform_neighbors),
+)
+    @eval function transform(model::Handle, x::View{$C}, ::Val{$(QuoteNode(input))}, options::Handle, out, layout)
+        return @status $name(
+            model::Object, x::Ptr{$C}, options::Object, out::Ptr{Float64}, length(out)::Csize_t, layout::Int32
+        )
+    end
+end
+
+"""
+    predict(result_or_model, data; points, input, progress=isinteractive(), options...) -> Matrix
+
+Place new points in an [`Embedding`](@ref) or a [`Model`](@ref), which stays as it is. A point's place does not depend
+on the others in the batch. A vector is one point, and gives a vector.
+
+`points` and `input` default to those that the model was made with. Distances and affinities are from each new point to
+the model's points, as a matrix or as neighbour lists `(indices, distances)`. The options read are
+`placement_perplexity`, `placement_neighbors`, `max_iterations`, `tolerance`, `threads` and `memory_limit`.
+
+# Example
+```julia
+result = embed(randn(10, 500))
+predict(result, randn(10, 3))   # 2×3
+```
+"""
+function predict(
+    model::Model,
+    data::Data;
+    points=model.transposed ? :columns : :rows,
+    input=nothing,
+    progress::Union{Bool,IO}=isinteractive(),
+    options...,
+)
+    transposed, kind = is_transposed(points), input_kind(data, input, model.input)
+    dense_graph = kind !== :points && data isa AbstractMatrix && !issparse(data)
+    x = dense_graph ? all_entries(data, transposed) : data_view(data, transposed, model.points)
+    return place(model, x, kind, transposed, progress, given(options))
+end
+
+function predict(model::Model, point::AbstractVector; keywords...)
+    return vec(predict(model, issparse(point) ? flat(point) : reshape(point, :, 1); keywords..., points=:columns))
+end
+
+function place(model::Model, x::View, input::Symbol, transposed::Bool, progress::Union{Bool,IO}, options::Options)
+    placed, bytes = new_layout(point_count(x), model.dims, transposed), model.bytes
+    with_options(options) do settings
+        with_handle(:model) do loaded
+            checked(() -> @status spectral_model_load(bytes::Ptr{UInt8}, length(bytes)::Csize_t, loaded.slot::Out))
+            layout = layout_code(transposed)
+            watched(() -> transform(loaded, x, Val(input), settings, placed, layout), progress; transposed)
+        end
+    end
+    return placed
+end

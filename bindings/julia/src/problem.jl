@@ -1,0 +1,187 @@
+# Making, changing and running a problem.
+
+"""
+    Problem(data; points=:columns, input=:points, progress=isinteractive(), options...)
+
+An embedding in the making. The arguments are those of [`embed`](@ref). The neighbours and affinities are computed
+once, here; then use [`step!`](@ref), [`solve!`](@ref) and [`configure!`](@ref) in any order, and
+[`Embedding(problem)`](@ref Embedding) for a result.
+
+| Property | What it reads |
+|:--|:--|
+| `embedding`, `gradient` | The coordinates and the energy's gradient, with the points as they were given |
+| `energy`, `kl`, `gradient_norm`, `step_size`, `lambda`, `kappa` | Their current values |
+| `stop` | `:running`, `:converged`, `:max_iterations`, `:max_seconds`, `:stalled` or `:cancelled` |
+| `points`, `dims`, `iterations`, `evaluations`, `cg_iterations` | Counts |
+| `affinities` | The attractive weights, as a sparse matrix |
+| `point_kl`, `point_precision` | Each point's share of the KL divergence, and the precision of its Gaussian |
+| `trace`, `seconds`, `options` | As in an `Embedding` |
+
+`copy` gives an independent problem that shares the affinities' memory. A serialized problem goes on where it was.
+The garbage collector frees a problem; `finalize` does so at once.
+
+# Example
+```julia
+problem = Problem(randn(10, 500); method=:ee)
+step!(problem, 5)
+configure!(problem; lambda=10)
+solve!(problem).embedding
+```
+"""
+struct Problem
+    handle::Handle
+    input::Symbol
+    transposed::Bool
+end
+
+# Properties read the library's state, so the fields are read with these.
+handle_of(problem::Problem) = getfield(problem, :handle)
+input_of(problem::Problem) = getfield(problem, :input)
+transposed(problem::Problem) = getfield(problem, :transposed)
+
+Base.cconvert(::Type{Object}, problem::Problem) = handle_of(problem)
+Base.finalize(problem::Problem) = finalize(handle_of(problem))
+
+function create(x::View{CMatrix}, input::Symbol, options::Handle, out)
+    input === :affinities && return @status spectral_problem_from_dense(x::Ptr{CMatrix}, options::Object, out::Out)
+    input === :distances && return @status spectral_problem_from_distances(x::Ptr{CMatrix}, options::Object, out::Out)
+    return @status spectral_problem_from_points(x::Ptr{CMatrix}, options::Object, out::Out)
+end
+
+function create(x::View{CSparse}, input::Symbol, options::Handle, out)
+    input === :affinities && return @status spectral_problem_from_csr(x::Ptr{CSparse}, options::Object, out::Out)
+    input === :distances && return @status spectral_problem_from_neighbors(x::Ptr{CSparse}, options::Object, out::Out)
+    return @status spectral_problem_from_sparse_points(x::Ptr{CSparse}, options::Object, out::Out)
+end
+
+set_start(p::Handle, x::View{CMatrix}) = @status spectral_problem_set_embedding(p::Object, x::Ptr{CMatrix})
+set_weights(p::Handle, w::View{CMatrix}) = @status spectral_problem_set_repulsive_dense(p::Object, w::Ptr{CMatrix})
+set_weights(p::Handle, w::View{CSparse}) = @status spectral_problem_set_repulsive_csr(p::Object, w::Ptr{CSparse})
+
+# `init` and `repulsive_weights` take a matrix as well as a word; the library has a call of its own for each.
+function take_matrices!(options::Options, transposed::Bool)
+    take(name, view) = get(options, name, nothing) isa AbstractMatrix ? view(pop!(options, name), transposed) : nothing
+    return (; start=take(:init, dense_view), weights=take(:repulsive_weights, matrix_view))
+end
+
+function set_matrices(handle::Handle, matrices, transposed::Bool)
+    matrices.weights === nothing || checked(() -> set_weights(handle, matrices.weights); transposed)
+    matrices.start === nothing || checked(() -> set_start(handle, matrices.start); transposed)
+    return nothing
+end
+
+# With no options this only attaches the monitor, which clones and loaded problems lack.
+function set_options(handle::Handle, options::Options=Options())
+    with_options(options) do settings
+        checked(() -> @status spectral_problem_configure(handle::Object, settings::Object))
+    end
+end
+
+function problem_warnings(handle::Handle)
+    return read_lines() do text, len, needed
+        @status spectral_problem_read_warnings(handle::Object, text::Ptr{UInt8}, len::Csize_t, needed::Ref{Csize_t})
+    end
+end
+
+function new_problem(x::View, input::Symbol, transposed::Bool, progress::Union{Bool,IO}, options::Options)
+    matrices = take_matrices!(options, transposed)
+    matrices.start === nothing || get!(options, :dims, feature_count(matrices.start))
+    handle = filled_handle(:problem) do handle
+        with_options(with_seed!(options)) do settings
+            watched(() -> create(x, input, settings, handle.slot), progress; transposed)
+        end
+        set_matrices(handle, matrices, transposed)
+        warn_of(problem_warnings(handle), transposed)
+    end
+    return Problem(handle, input, transposed)
+end
+
+function Problem(data::Data; points=:columns, input=nothing, progress::Union{Bool,IO}=isinteractive(), options...)
+    transposed = is_transposed(points)
+    kind = input_kind(data, input, :points)
+    return new_problem(data_view(data, transposed), kind, transposed, progress, given(options))
+end
+
+function Base.copy(problem::Problem)
+    handle = filled_handle(:problem) do clone
+        checked(() -> @status spectral_problem_clone(problem::Object, clone.slot::Out))
+        set_options(clone)
+    end
+    return Problem(handle, input_of(problem), transposed(problem))
+end
+
+Base.deepcopy_internal(problem::Problem, copies::IdDict) = get!(() -> copy(problem), copies, problem)::Problem
+
+"""
+    configure!(problem; options...) -> problem
+
+Change options between steps. Only what depends on the change is rebuilt. `init` and `repulsive_weights` may be
+matrices, and `:auto` gives an option back to the library. Options that shape the affinities, such as `perplexity`,
+cannot be changed. A call that fails changes nothing.
+"""
+function configure!(problem::Problem; options...)
+    settings = given(options)
+    matrices = take_matrices!(settings, transposed(problem))
+    function apply(target)
+        set_options(handle_of(target), settings)
+        return set_matrices(handle_of(target), matrices, transposed(target))
+    end
+    # Matrices take further calls. A trial on a clone keeps a failure in one of them from leaving half a change.
+    any(!isnothing, matrices) && finalizing(apply, copy(problem))
+    apply(problem)
+    return problem
+end
+
+function finalizing(work, problem::Problem)
+    try
+        return work(problem)
+    finally
+        finalize(problem)
+    end
+end
+
+# Runs `work`, then warns of whatever the library adjusted or left unfinished meanwhile.
+function advance!(work, problem::Problem)
+    known = problem_warnings(handle_of(problem))
+    work()
+    warn_of(setdiff(problem_warnings(handle_of(problem)), known), transposed(problem))
+    stop = read_stop(problem)
+    if stop in (:max_iterations, :max_seconds)
+        @warn "stopped at the limit $stop = $(read_option(problem, stop)), before converging"
+    end
+    return problem
+end
+
+"""
+    step!(problem, n=1) -> problem
+
+Make `n` iterations, or fewer if the run stops. Stepping until `problem.stop` is not `:running` gives the same bits as
+[`solve!`](@ref).
+"""
+function step!(problem::Problem, n::Integer=1)
+    n >= 1 || throw(ArgumentError("`n` must be 1 or more, not $n"))
+    return advance!(problem) do
+        for _ in 1:n
+            checked(() -> @status spectral_problem_step(problem::Object))
+            read_stop(problem) === :running || break
+        end
+    end
+end
+
+"""
+    solve!(problem; path=nothing, callback=nothing, progress=isinteractive()) -> problem
+
+Iterate until the run stops. With `path`, a collection of values of λ, run at each in turn from the result of the one
+before; the callback sees each result with `state.lambda_ended`. See [`embed`](@ref) for `callback` and `progress`.
+
+After an interrupt or an error in the callback, the problem keeps its last iterate and can be run again.
+"""
+function solve!(problem::Problem; path=nothing, callback=nothing, progress::Union{Bool,IO}=isinteractive())
+    lambdas = path === nothing ? Float64[] : vec(Float64[as_number(lambda) for lambda in path])
+    path === nothing || !isempty(lambdas) || throw(ArgumentError("`path` must hold one or more values of lambda"))
+    run() = @status spectral_problem_run(problem::Object)
+    follow() = @status spectral_problem_run_path(problem::Object, lambdas::Ptr{Float64}, length(lambdas)::Csize_t)
+    return advance!(problem) do
+        watched(isempty(lambdas) ? run : follow, progress, callback; transposed=transposed(problem))
+    end
+end
