@@ -47,11 +47,7 @@ impl Problem {
         new.check_needs()?;
         // Naming the value that was already in effect must not cost the caller an embedding.
         let unmoved = self.state.lambda.is_none() && !self.state.given_start;
-        if effect == Effect::Embedding
-            && new.dims() == old.dims()
-            && new.init() == old.init()
-            && !self.state.given_start
-        {
+        if effect == Effect::Embedding && new.dims() == old.dims() && new.init() == old.init() {
             effect = Effect::History;
         }
         if unmoved && options.seed() != self.options.seed() {
