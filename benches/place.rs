@@ -41,6 +41,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         let (origin, count, strides) = (first * array.cols, end.saturating_sub(first), [array.cols as isize, 1]);
         match &array.values {
             Values::U8(values) => Matrix::strided(values, origin, count, array.cols, strides),
+            Values::I32(values) => Matrix::strided(values, origin, count, array.cols, strides),
+            Values::I64(values) => Matrix::strided(values, origin, count, array.cols, strides),
             Values::F32(values) => Matrix::strided(values, origin, count, array.cols, strides),
             Values::F64(values) => Matrix::strided(values, origin, count, array.cols, strides),
         }

@@ -57,7 +57,8 @@ static int32_t show_progress(const spectral_progress *progress, void *user) {
     if (progress->phase != *shown) fprintf(stderr, "%s\n", spectral_phase_name(progress->phase));
     *shown = progress->phase;
     if (progress->iteration_ended && progress->iterations % 10 == 0)
-        fprintf(stderr, "  iteration %" PRIu64 ", energy %.5f\n", progress->iterations, progress->energy);
+        fprintf(stderr, "  iteration %" PRIu64 ", lambda %.3f, energy %.5f\n", progress->iterations, progress->lambda,
+                progress->energy);
     return 0;
 }
 

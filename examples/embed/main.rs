@@ -91,8 +91,8 @@ fn embed(arguments: &[String]) -> Result<(), Box<dyn Error>> {
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     if arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
-        println!("{USAGE}");
-        Options::catalog().iter().for_each(|option| println!("    {:<22}{}", option.name, option.values));
+        let lines = Options::catalog().into_iter().map(|option| format!("    {:<22}{}\n", option.name, option.values));
+        print!("{}", lines.fold(format!("{USAGE}\n"), |text, line| text + &line));
     } else if let Err(error) = embed(&arguments) {
         eprintln!("error: {error}");
         return ExitCode::FAILURE;
