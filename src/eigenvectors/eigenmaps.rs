@@ -22,7 +22,17 @@ fn scaled(x: &[f64], factors: &[f64]) -> Result<Vec<f64>> {
 
 /// The embedding of a symmetric graph, with D⁺ in the graph's own units.
 pub fn solve(exec: &Exec, graph: &Graph, dims: usize, accuracy: Accuracy) -> Result<Solution> {
-    by_component(exec, graph, graph, &graph.degrees, dims, |graph| {
+    solve_trimmed(exec, graph, dims, 0.0, accuracy)
+}
+
+/// The rough shape of that embedding, as a start. Eigenvectors often single out a few points; these are trimmed, so
+/// that the bulk of each component fills its place.
+pub fn sketch(exec: &Exec, graph: &Graph, dims: usize, seed: u64) -> Result<Vec<f64>> {
+    Ok(solve_trimmed(exec, graph, dims, 0.05, Accuracy { tolerance: 0.05, max_iterations: 30, seed })?.x)
+}
+
+fn solve_trimmed(exec: &Exec, graph: &Graph, dims: usize, trim: f64, accuracy: Accuracy) -> Result<Solution> {
+    by_component(exec, graph, graph, &graph.degrees, dims, trim, |graph| {
         let roots: Vec<f64> = graph.degrees.iter().map(|degree| degree.sqrt()).collect();
         let inverse_roots: Vec<f64> = roots.iter().map(|root| root.recip()).collect();
         let operator = |v: &[f64], width: usize| {

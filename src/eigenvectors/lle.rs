@@ -113,7 +113,7 @@ impl Reconstruction {
 
     pub fn solve(&self, exec: &Exec, dims: usize, accuracy: Accuracy) -> Result<Solution> {
         let n = self.rows.points();
-        by_component(exec, &self.links(exec)?, &self.rows, &vec![1.0 / n as f64; n], dims, |rows| {
+        by_component(exec, &self.links(exec)?, &self.rows, &vec![1.0 / n as f64; n], dims, 0.0, |rows| {
             let (part, n) = (Self::of(exec, rows.reweighted(exec, |_, _, weight| weight)?)?, rows.points());
             let exact = if n > eigen::DENSE { part.factor(exec)? } else { None };
             let rough = (n > eigen::DENSE && exact.is_none())

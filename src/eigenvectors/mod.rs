@@ -46,13 +46,14 @@ fn restrict(exec: &Exec, graph: &Graph, points: &[u32], place: &[u32]) -> Result
 }
 
 /// Calls `solve` with the part of `weights` in each component of `links`, which is symmetric. The result has
-/// Xᵀ diag(`masses`) X = I, given that `solve` gives that for a connected graph.
+/// Xᵀ diag(`masses`) X = I, given that `solve` gives that for a connected graph. [`packing::pack`] explains `trim`.
 fn by_component(
     exec: &Exec,
     links: &Graph,
     weights: &Graph,
     masses: &[f64],
     dims: usize,
+    trim: f64,
     solve: impl Fn(&Graph) -> Result<Eigen>,
 ) -> Result<Solution> {
     let (labels, count) = components(&links.csr, &links.degrees, WEAKEST_EDGE);
@@ -70,7 +71,7 @@ fn by_component(
         }
     }
     if count > 1 {
-        packing::pack(&mut solution.x, dims, &groups);
+        packing::pack(&mut solution.x, dims, &groups, trim);
         whiten(&mut solution.x, dims, masses)?;
     }
     Ok(solution)

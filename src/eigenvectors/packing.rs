@@ -1,10 +1,14 @@
 //! Separate components laid side by side in rows, each in a square whose area is its number of points.
 
-/// The share of its square's side that a component fills.
-const FILL: f64 = 0.8;
+/// The share of its square's side that a component fills. A small one gets a margin wider than itself, since its own
+/// points are as far apart as its sides.
+fn fill(points: usize) -> f64 {
+    if points < 100 { 0.35 } else { 0.8 }
+}
 
-/// Scales and moves each group of rows of `x`. Only the first two axes part the groups.
-pub fn pack(x: &mut [f64], dims: usize, groups: &[Vec<u32>]) {
+/// Scales and moves each group of rows of `x`. Only the first two axes part the groups. The share `trim` of each
+/// group's points, at each end of each axis, is moved in to the edge of the rest.
+pub fn pack(x: &mut [f64], dims: usize, groups: &[Vec<u32>], trim: f64) {
     let mut largest_first: Vec<&Vec<u32>> = groups.iter().collect();
     largest_first.sort_by_key(|group| std::cmp::Reverse(group.len()));
     let row_length = if dims == 1 { f64::INFINITY } else { 1.2 * ((x.len() / dims) as f64).sqrt() };
@@ -16,10 +20,13 @@ pub fn pack(x: &mut [f64], dims: usize, groups: &[Vec<u32>]) {
         }
         for k in 0..dims {
             let entries = || group.iter().map(|&point| point as usize * dims + k);
-            let (low, high) = entries().fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(x[at]), high.max(x[at])));
-            let scale = if high > low { FILL * side / (high - low) } else { 0.0 };
+            let (mut values, cut): (Vec<f64>, _) =
+                (entries().map(|at| x[at]).collect(), (trim * group.len() as f64) as usize);
+            let [low, high] =
+                [cut, group.len() - 1 - cut].map(|at| *values.select_nth_unstable_by(at, f64::total_cmp).1);
+            let scale = if high > low { fill(group.len()) * side / (high - low) } else { 0.0 };
             let centre = corner.get(k).map_or(0.0, |corner| corner + 0.5 * side);
-            entries().for_each(|at| x[at] = centre + scale * (x[at] - 0.5 * (low + high)));
+            entries().for_each(|at| x[at] = centre + scale * (x[at].clamp(low, high) - 0.5 * (low + high)));
         }
         (corner[0], row_height) = (corner[0] + side, row_height.max(side));
     }

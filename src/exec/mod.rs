@@ -14,11 +14,11 @@ pub use progress::{Monitor, Phase, Progress};
 use crate::error::{Error, Result, ensure};
 use crate::simd::Isa;
 use rayon::prelude::*;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// The longest that the monitor goes uncalled.
@@ -31,6 +31,19 @@ pub struct Resources {
     pub threads: usize,
     pub memory_limit: Option<u64>,
     pub monitor: Option<Monitor>,
+}
+
+impl Resources {
+    /// The same, except that the monitor is not called before the first heartbeat is due.
+    pub fn quiet_at_first(self) -> Self {
+        let later = |monitor: Monitor| -> Monitor {
+            Arc::new(Mutex::new(move |progress: &Progress| match progress.seconds < HEARTBEAT.as_secs_f64() {
+                true => ControlFlow::Continue(()),
+                false => lock(&monitor)(progress),
+            }))
+        };
+        Self { monitor: self.monitor.map(later), ..self }
+    }
 }
 
 /// A lock whose data stays sound when a holder panics.
@@ -251,8 +264,6 @@ impl Drop for CancelOnDrop<'_> {
 mod tests {
     use super::*;
     use crate::ErrorKind;
-    use std::ops::ControlFlow;
-    use std::sync::Arc;
 
     #[test]
     fn a_panic_on_a_worker_is_an_error_and_the_pool_lives_on() {

@@ -10,8 +10,8 @@ use crate::linalg::csr::Csr;
 use crate::linalg::pca;
 use crate::rng::{Rng, Stream};
 
-/// The most N²D at which the search is exact unless the caller chooses: a few tenths of a second.
-const EXACT_WORK: f64 = 2e10;
+/// The most N²D at which the search is exact unless the caller chooses: about a tenth of a second.
+const EXACT_WORK: f64 = 5e9;
 
 /// Points from which the axes of a start are found. More would not change the picture.
 const AXIS_SAMPLE: usize = 8192;

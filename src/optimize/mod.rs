@@ -19,7 +19,11 @@ use crate::exec::{Exec, memory};
 use crate::linalg::vector::dot;
 use direction::{History, Last};
 use line_search::Line;
-use std::mem::{swap, take};
+use std::mem::swap;
+
+/// The longest first trial of L-BFGS, over the size of x. A short-range repulsion is flat once points are apart, so a
+/// longer leap would be accepted, and nothing would bring the parts back.
+const MAX_GROWTH: f64 = 3.0;
 
 pub trait Function {
     /// What an evaluation gives beside the energy and gradient.
@@ -145,9 +149,18 @@ impl<D: Clone + Default> Descent<D> {
             settings.rule.direction(exec, history, &point.gradient, solved, direction)?;
             let slope = dot(exec, &point.gradient, direction);
             let line = Line { exec, origin: point, direction, slope, noise: function.noise(&point.detail) };
-            let start = settings.rule.first_step(history, self.carried, slope);
+            let (mut start, norm) =
+                (settings.rule.first_step(history, self.carried, slope), dot(exec, direction, direction).sqrt());
+            let size = function.size(exec, &point.x);
+            if matches!(settings.rule, Rule::Lbfgs(_)) && size > 0.0 {
+                start = start.min(MAX_GROWTH * size / norm);
+            }
             if let Some(step_size) = line.search(function, settings, start, first, second)? {
-                return Ok((self.accept(exec, function, settings, step_size, slope), true));
+                self.accept(step_size, slope);
+                let sizes = || [size, function.size(exec, &self.point.x)];
+                let converged =
+                    stop::converged(&self.decreases, settings.tolerance, step_size * norm, self.point.x.len(), sizes);
+                return Ok((if converged { Stop::Converged } else { Stop::Running }, true));
             }
             // Nothing lower was found: try without the history, and then with less rounding.
             if self.history.last.is_some() {
@@ -161,29 +174,21 @@ impl<D: Clone + Default> Descent<D> {
         }
     }
 
+    /// Whether the last few decreases were all small, whatever the steps were.
+    pub fn is_settled(&self, tolerance: f64) -> bool {
+        stop::settled(&self.decreases, tolerance)
+    }
+
     /// Moves to the first trial point.
-    fn accept(
-        &mut self,
-        exec: &Exec,
-        function: &impl Function,
-        settings: &Settings,
-        step_size: f64,
-        slope: f64,
-    ) -> Stop {
+    fn accept(&mut self, step_size: f64, slope: f64) {
         let Self { point, history, scratch: Scratch { direction, solved, trials: [trial, _] }, .. } = self;
         swap(point, trial);
-        let length = step_size * dot(exec, direction, direction).sqrt();
         let mut last = history.last.take().unwrap_or_default();
         swap(&mut last.direction, direction);
         swap(&mut last.solved, solved);
         swap(&mut last.gradient, &mut trial.gradient);
-        history.last = Some(Last { step_size, slope, absorbed: false, ..take(&mut last) });
+        history.last = Some(Last { step_size, slope, absorbed: false, ..last });
         (self.step_size, self.carried) = (step_size, step_size);
         stop::record(&mut self.decreases, trial.energy, point.energy);
-        let sizes = || [function.size(exec, &trial.x), function.size(exec, &point.x)];
-        match stop::converged(&self.decreases, settings.tolerance, length, point.x.len(), sizes) {
-            true => Stop::Converged,
-            false => Stop::Running,
-        }
     }
 }

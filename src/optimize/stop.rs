@@ -60,6 +60,10 @@ pub fn record(decreases: &mut Vec<f64>, before: f64, after: f64) {
     decreases.push((before - after) / before.abs().max(after.abs()).max(f64::MIN_POSITIVE));
 }
 
+pub fn settled(decreases: &[f64], tolerance: f64) -> bool {
+    decreases.len() == WINDOW && decreases.iter().sum::<f64>() <= WINDOW as f64 * tolerance
+}
+
 /// `length` is the step's norm, and `sizes` gives the layout's before and after it.
 pub fn converged(
     decreases: &[f64],
@@ -69,7 +73,7 @@ pub fn converged(
     sizes: impl Fn() -> [f64; 2],
 ) -> bool {
     let vanished = VANISHED * (unknowns as f64).sqrt();
-    let settled = decreases.len() == WINDOW && decreases.iter().sum::<f64>() <= WINDOW as f64 * tolerance;
+    let settled = settled(decreases, tolerance);
     if !settled && length > vanished {
         return false;
     }

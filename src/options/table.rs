@@ -64,7 +64,7 @@ table! {
         "The strongest edges of each point that the spectral direction keeps. 0 keeps the diagonal alone.";
     Confinement, "confinement", AMOUNT, History, "from N and the weights for tsne, tee and kie, else 0",
         "The weight of the layout's variance in the energy, which keeps clusters from drifting apart.";
-    WarmupLambda, "warmup_lambda", SHARE, History, "1/12 and then 1/4",
+    WarmupLambda, "warmup_lambda", SHARE, History, "1/12 and then 0.3",
         "The share of lambda that is used during the warm-up.";
     WarmupIterations, "warmup_iterations", COUNT, History, "from N, or 0 after a given start or on a path",
         "The length of the warm-up.";

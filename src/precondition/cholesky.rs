@@ -18,6 +18,9 @@ const DENSE_FILL: f64 = 0.4;
 /// Multiplications that take as long as ordering one entry.
 const ORDERING_WORK: f64 = 1e3;
 
+/// Multiplications that take as long as one entry of the approximate factor, the only other choice.
+const APPROXIMATE_WORK: f64 = 300.0;
+
 /// The most work done even on request, about a minute's: a factorisation cannot be cancelled.
 const MAX_WORK: f64 = 1e12;
 
@@ -137,6 +140,7 @@ impl Cholesky {
         work: f64,
         held: f64,
     ) -> Result<Option<Self>> {
+        let work = work.max(APPROXIMATE_WORK * weights.indices.len() as f64);
         let surely_cheap = (weights.rows() as f64).powi(3) / 6.0 <= work;
         if !surely_cheap && ORDERING_WORK * weights.indices.len() as f64 > work {
             return Ok(None);

@@ -1,7 +1,7 @@
 //! The partial Hessian B of each optimiser, built at X = 0 or at the layout where it was last refreshed.
 
 use super::optimizers::Curvature;
-use super::settings::{Settings, tune};
+use super::settings::Settings;
 use crate::affinities::symmetrize;
 use crate::error::Result;
 use crate::exec::{Exec, Phase};
@@ -18,8 +18,9 @@ use crate::precondition::{self, Preconditioner, floored_degrees};
 const EXACT_WORK: f64 = 1.5e10;
 const EXACT_WORK_WITH_LBFGS: f64 = 2e7;
 
-/// The least entry of the Hessian's diagonal, over that of 4D⁺.
-const DIAGONAL_FLOOR: f64 = 0.1;
+/// The least entry of the Hessian's diagonal, over that of 4D⁺. Near X = 0 the whole diagonal is negative, and a
+/// lower floor would cut the carried step for the rest of the run.
+const DIAGONAL_FLOOR: f64 = 0.5;
 
 /// Where B was last rebuilt.
 #[derive(Clone)]
@@ -42,7 +43,7 @@ impl Blueprint {
     pub fn new(settings: &Settings<'_>, objective: &Objective) -> Self {
         let recipe = settings.recipe();
         let (kappa, ridge) = match recipe.curvature {
-            Curvature::Spectral { ridge } => (settings.kappa(), if ridge > 0.0 { tune("RIDGE", ridge) } else { 0.0 }),
+            Curvature::Spectral { ridge } => (settings.kappa(), ridge),
             _ => (0, 0.0),
         };
         let factor = precondition::Settings {
@@ -89,7 +90,7 @@ impl Blueprint {
             (Curvature::Diagonal, Some(anchor)) => {
                 let mut entries = anchor.hessian(exec, objective).diagonal(exec)?;
                 for (row, degree) in entries.chunks_exact_mut(objective.dims).zip(degrees()) {
-                    row.iter_mut().for_each(|entry| *entry = entry.max(tune("FLOOR", DIAGONAL_FLOOR) * degree));
+                    row.iter_mut().for_each(|entry| *entry = entry.max(DIAGONAL_FLOOR * degree));
                 }
                 Preconditioner::diagonal(entries)
             }

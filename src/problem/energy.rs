@@ -8,7 +8,6 @@ use crate::linalg::vector::Extent;
 use crate::objective::{Evaluation, Objective, Steadiness, Workspace};
 use crate::optimize::{Function, linear};
 use crate::precondition::Preconditioner;
-use std::time::Instant;
 
 /// The relative rounding of an energy from f32 and from f64 pair loops. Most of it averages out over the pairs.
 const NOISE: [f64; 2] = [3e-9, 2e-16];
@@ -38,7 +37,6 @@ impl Function for Energy<'_> {
     }
 
     fn solve(&mut self, exec: &Exec, gradient: &[f64], previous: Option<&[f64]>, out: &mut [f64]) -> Result<()> {
-        let started = Instant::now();
         match (self.preconditioner, self.anchor) {
             (Some(preconditioner), _) => preconditioner.solve(exec, gradient, self.objective.dims, out)?,
             (None, Some(anchor)) => {
@@ -47,7 +45,6 @@ impl Function for Energy<'_> {
             }
             (None, None) => unreachable!("B is built before a direction is asked for"),
         }
-        self.counts.direction_seconds += started.elapsed().as_secs_f64();
         Ok(())
     }
 

@@ -19,7 +19,7 @@ mod warmup;
 pub use read::SparseRows;
 
 use crate::error::Result;
-use crate::exec::{self, Exec, Resources};
+use crate::exec::{self, Exec};
 use crate::input::{Matrix, SparseMatrix};
 use crate::neighbors::Features;
 use crate::objective::{Objective, Workspace};
@@ -156,10 +156,11 @@ impl Problem {
         8.0 * len as f64 * Descent::<()>::vectors(self.settings().recipe().rule)
     }
 
-    /// Runs a job on the problem's threads, and counts its time. Only a `monitored` one can be cancelled.
-    fn work<R: Send>(&mut self, monitored: bool, job: impl FnOnce(&mut Self, &Exec) -> Result<R> + Send) -> Result<R> {
+    /// Runs a job on the problem's threads, and counts its time. Unless it is `announced`, the monitor hears of it
+    /// only once it has turned out to be long, so that a short read succeeds even under a monitor that cancels.
+    fn work<R: Send>(&mut self, announced: bool, job: impl FnOnce(&mut Self, &Exec) -> Result<R> + Send) -> Result<R> {
         let resources = self.options.resources();
-        exec::run(Resources { monitor: resources.monitor.filter(|_| monitored), ..resources }, |exec| {
+        exec::run(if announced { resources } else { resources.quiet_at_first() }, |exec| {
             let result = job(self, exec);
             self.state.counts.phase_seconds.iter_mut().zip(exec.seconds()).for_each(|(total, more)| *total += more);
             result

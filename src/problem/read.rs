@@ -1,4 +1,4 @@
-//! What a problem tells its caller. No read calls the monitor, counts an evaluation or changes a later step.
+//! What a problem tells its caller. No read counts an evaluation or changes a later step.
 
 use super::Problem;
 use super::methods::Normalization;

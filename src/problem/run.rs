@@ -15,13 +15,13 @@ impl Problem {
     /// Makes one iteration, and tells whether the run has ended. Stepping until it has gives the same bits as
     /// [`Problem::run`].
     pub fn step(&mut self) -> Result<Stop> {
-        self.drive(&[self.settings().lambda()], |problem, exec| problem.advance(exec))
+        self.drive(&[self.settings().lambda()], |problem, exec| problem.advance(exec, false))
     }
 
     /// Iterates until the run converges or meets a limit, which is not an error. A run that has ended goes on from
     /// where it is, with its limits counted afresh.
     pub fn run(&mut self) -> Result<Stop> {
-        self.drive(&[self.settings().lambda()], |problem, exec| problem.finish(exec))
+        self.drive(&[self.settings().lambda()], |problem, exec| problem.finish(exec, false))
     }
 
     /// Runs at each λ in turn, each from the last one's result, with the same factor and with the limits counted
@@ -41,10 +41,10 @@ impl Problem {
         self.drive(lambdas, |problem, exec| {
             problem.ensure_start(exec)?;
             problem.state.given_start = true;
-            for &lambda in lambdas {
+            for (at, &lambda) in lambdas.iter().enumerate() {
                 problem.set_lambda(lambda)?;
                 problem.undo(Effect::History);
-                problem.finish(exec)?;
+                problem.finish(exec, lambdas.get(at + 1).is_some_and(|&next| next > lambda))?;
                 problem.report(exec, |progress| progress.lambda_ended = true)?;
             }
             Ok(())
@@ -66,9 +66,9 @@ impl Problem {
         outcome.map(|()| self.state.stop)
     }
 
-    fn finish(&mut self, exec: &Exec) -> Result<()> {
+    fn finish(&mut self, exec: &Exec, rising: bool) -> Result<()> {
         loop {
-            self.advance(exec)?;
+            self.advance(exec, rising)?;
             if self.state.stop != Stop::Running {
                 return Ok(());
             }
@@ -76,10 +76,15 @@ impl Problem {
     }
 
     /// One iteration, unless a limit forbids it.
-    fn advance(&mut self, exec: &Exec) -> Result<()> {
+    fn advance(&mut self, exec: &Exec, rising: bool) -> Result<()> {
         let (started, limits) = (Instant::now(), self.settings().limits());
+        let elsewhere = |problem: &Self| {
+            let counts = &problem.state.counts;
+            counts.attraction_seconds + counts.repulsion_seconds + exec.seconds()[Phase::Factor as usize]
+        };
+        let before = elsewhere(self);
         let (mut stop, moved) = match limits.check(self.state.spent) {
-            Stop::Running if self.settings().is_iterative() => self.iterate(exec)?,
+            Stop::Running if self.settings().is_iterative() => self.iterate(exec, rising)?,
             Stop::Running => {
                 let stop = self.solve_eigenproblem(exec)?;
                 let (energy, gradient) = self.evaluate_here(exec)?;
@@ -89,7 +94,9 @@ impl Problem {
             }
             limit => (limit, false),
         };
-        let (state, seconds) = (&mut self.state, started.elapsed().as_secs_f64());
+        let seconds = started.elapsed().as_secs_f64();
+        self.state.counts.direction_seconds += (seconds - (elsewhere(self) - before)).max(0.0);
+        let state = &mut self.state;
         state.seconds += seconds;
         state.spent = Spent { iterations: state.spent.iterations + 1, seconds: state.spent.seconds + seconds };
         if stop == Stop::Running {

@@ -23,6 +23,10 @@ const KAPPA: usize = 10;
 const CONFINEMENT: f64 = 1e-5;
 const CONFINED_POINTS: f64 = 70_000.0;
 
+/// For `kie`: the most γ over ΣW⁺, and the most γ. With less, neighbours pair off; with more, clusters merge.
+const MIXTURE_CONFINEMENT: [f64; 2] = [0.02, 30.0];
+
+/// A tenth of this costs twice the evaluations, and lowers t-SNE's KL by about 0.01.
 const TOLERANCE: f64 = 2e-5;
 
 /// Below this tolerance the rounding of f32 sums would decide when a run ends.
@@ -30,10 +34,6 @@ const SINGLE_TOLERANCE: f64 = 1e-7;
 
 pub const MAX_ITERATIONS: u64 = 10_000;
 const LLE_NEIGHBORS: usize = 15;
-
-pub fn tune(name: &str, value: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(value)
-}
 
 #[derive(Clone, Copy)]
 pub struct Settings<'a> {
@@ -104,11 +104,11 @@ impl Settings<'_> {
     }
 
     pub fn confinement(&self) -> f64 {
+        let (n, [most, total]) = (self.points() as f64, MIXTURE_CONFINEMENT);
         let usual = match self.form().attraction {
             _ if !self.is_iterative() => return 0.0,
-            Attraction::Logarithmic | Attraction::Mixture => {
-                CONFINEMENT * (CONFINED_POINTS / self.points() as f64).powf(0.55).min(1.0)
-            }
+            Attraction::Logarithmic => CONFINEMENT * (CONFINED_POINTS / n).powf(0.55).min(1.0),
+            Attraction::Mixture => most.min(total / n),
             _ => 0.0,
         };
         self.options.real(Key::Confinement).unwrap_or_else(|| usual * self.attractive_total())

@@ -5,14 +5,9 @@ use crate::eigenvectors::{self, eigenmaps};
 use crate::error::Result;
 use crate::exec::{Exec, Phase};
 use crate::init;
-use crate::linalg::eigen::Accuracy;
 use crate::objective::repulsion::curve::select;
 use crate::optimize::Stop;
 use crate::options::Init;
-
-/// A start needs only the rough shape of the eigenvectors.
-const START_TOLERANCE: f64 = 0.05;
-const START_ITERATIONS: usize = 30;
 
 impl Problem {
     fn require_eigensolver(&self, exec: &Exec, way_out: &str) -> Result<()> {
@@ -36,8 +31,7 @@ impl Problem {
                 }
                 _ => {
                     self.require_eigensolver(exec, "set init to random")?;
-                    let accuracy = Accuracy { tolerance: START_TOLERANCE, max_iterations: START_ITERATIONS, seed };
-                    eigenmaps::solve(exec, &affinities.symmetric, dims, accuracy)?.x
+                    eigenmaps::sketch(exec, &affinities.symmetric, dims, seed)?
                 }
             };
             init::standardize(&mut x, dims, seed);

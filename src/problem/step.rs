@@ -91,8 +91,8 @@ impl Problem {
         Ok(())
     }
 
-    /// Iterates until X moves or the run ends, and tells which.
-    pub(super) fn iterate(&mut self, exec: &Exec) -> Result<(Stop, bool)> {
+    /// Iterates until X moves or the run ends, and tells which. `rising` tells that a higher λ is to follow.
+    pub(super) fn iterate(&mut self, exec: &Exec, rising: bool) -> Result<(Stop, bool)> {
         let objective = self.objective(exec)?;
         if !self.state.descent.evaluated {
             let len = self.state.x().len();
@@ -106,7 +106,14 @@ impl Problem {
             self.prepare_curvature(exec, &objective, lambda)?;
             let settings = self.settings().descent();
             let (descent, mut energy) = self.parts(&objective, lambda);
-            let (stop, moved) = descent.iterate(exec, &mut energy, &settings)?;
+            let (mut stop, moved) = descent.iterate(exec, &mut energy, &settings)?;
+            // The higher λ will spread this layout again, so there is no use in following it down to X = 0.
+            if (rising || stage.is_some())
+                && descent.is_settled(settings.tolerance)
+                && init::is_collapsed(exec, &descent.point.x, objective.dims, COLLAPSED_ON_PATH)
+            {
+                stop = Stop::Converged;
+            }
             let state = &mut self.state;
             state.anchor.iter_mut().for_each(|anchor| anchor.age += 1);
             if state.steadiness.rung.is_some()

@@ -1,7 +1,19 @@
 //! A short homotopy in λ at the start of a run, which keeps clusters whole as early exaggeration does.
 
-use super::settings::{Settings, tune};
+use super::settings::Settings;
 use crate::options::Key;
+
+/// The shares of λ in the two stages.
+const SHARES: [f64; 2] = [1.0 / 12.0, 0.3];
+
+/// The first stage's share of the iterations.
+const FIRST_STAGE: f64 = 0.6;
+
+/// The iterations up to [`POINTS`]. With 24, one digit in three samples of MNIST came out in two pieces.
+const ITERATIONS: f64 = 32.0;
+
+/// Beyond this size the warm-up grows slowly, since larger clusters take longer to gather.
+const POINTS: f64 = 70_000.0;
 
 /// Stages of (share of λ, the iteration at which it ends).
 pub struct Warmup([(f64, u64); 2]);
@@ -10,18 +22,14 @@ impl Warmup {
     /// `wanted` tells whether there is one when no option asks for it.
     pub fn new(settings: &Settings<'_>, wanted: bool) -> Self {
         let share = settings.options.real(Key::WarmupLambda);
-        // Larger clusters take longer to gather.
-        let usual = (tune("WARM", 24.0) * (settings.points() as f64 / 70_000.0).powf(0.25).max(1.0)) as u64;
+        let usual = (ITERATIONS * (settings.points() as f64 / POINTS).powf(0.15).max(1.0)) as u64;
         let length = settings.options.integer(Key::WarmupIterations).unwrap_or(if wanted || share.is_some() {
             usual
         } else {
             0
         });
-        let first = (length as f64 * tune("FIRST", 0.5)) as u64;
-        Self([
-            (share.unwrap_or(tune("S1", 1.0 / 12.0)), if share.is_some() { length } else { first }),
-            (tune("S2", 0.25), length),
-        ])
+        let first = share.map_or((SHARES[0], (length as f64 * FIRST_STAGE) as u64), |share| (share, length));
+        Self([first, (SHARES[1], length)])
     }
 
     pub fn len(&self) -> u64 {

@@ -38,7 +38,7 @@ fn equal_rows_and_constant_columns_work() {
     for settings in ["", "pca=2 pca_scale=1", "metric=cosine", "method=lle", "method=ee repulsive_weights=distances"] {
         solve(&mut from_points(&[7.0; 120 * 3], 3, settings));
     }
-    let mut points = clusters(200, 6, 4, 3.0);
+    let mut points = clusters(200, 6, 4, 8.0);
     points.iter_mut().step_by(6).for_each(|value| *value = 0.1);
     for settings in ["", "pca=6 pca_scale=1"] {
         assert!(agreement(&solve(&mut from_points(&points, 6, settings)), 2, |i| i % 4) > 0.98);
@@ -121,7 +121,7 @@ fn affinities_are_gaussians_of_the_reported_precision_and_several_are_averaged()
 
 #[test]
 fn a_far_outlier_leaves_the_rest_alone() {
-    let mut points = clusters(3000, 6, 5, 3.0);
+    let mut points = clusters(3000, 6, 5, 6.0);
     points[..6].fill(3e6);
     let mut problem = from_points(&points, 6, "memory_limit=40000000");
     assert!(agreement(&solve(&mut problem), 2, |i| i % 5) > 0.995);

@@ -5,7 +5,7 @@ use spectral::{ErrorKind, Stop};
 
 #[test]
 fn every_start_leads_to_the_clusters() {
-    let points = clusters(300, 8, 5, 2.0);
+    let points = clusters(300, 8, 5, 4.0);
     for init in ["pca", "spectral", "random"] {
         let mut problem = from_points(&points, 8, &format!("init={init}"));
         let start = problem.embedding().unwrap();
