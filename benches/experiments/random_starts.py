@@ -1,0 +1,74 @@
+"""Experiment 2: COIL-20, from 50 random starts, on an equal time budget."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from experiments import output, problems
+from experiments.descent import UNSCALED, Run, descend, descend_unscaled
+from experiments.output import COLOURS, count
+from experiments.problems import COIL_POINTS, EE, METHODS, OPTIMIZERS, SSNE
+
+STARTS = 50
+
+# The paper's 20 s bought about 260 evaluations, to judge by its homotopy table. This buys about 200.
+SECONDS = 0.1
+
+
+@dataclass
+class RandomStarts:
+    seconds: float
+    runs: dict[str, dict[str, list[Run]]]
+    """By method and optimiser, with only the last mark of each."""
+
+    @classmethod
+    def measure(cls, folder: Path, effort: float) -> "RandomStarts":
+        base, seconds = problems.coil(folder), effort * SECONDS
+        results = cls(seconds, {method: {name: [] for name in COLOURS} for method in (EE, SSNE)})
+        # The optimisers take turns, so that a slow spell of the machine falls on all alike.
+        for seed in range(STARTS):
+            start = problems.noise(COIL_POINTS, seed)
+            for method, runs in results.runs.items():
+                runs[UNSCALED].append(descend_unscaled(base, METHODS[method], start, seconds))
+                for name in OPTIMIZERS:
+                    runs[name].append(descend(base, METHODS[method], name, start, seconds))
+                for each in runs.values():
+                    del each[-1].marks[:-1]
+        return results
+
+    def tables(self) -> Iterator[str]:
+        for method, by_name in self.runs.items():
+            rows = []
+            for name, runs in by_name.items():
+                quantiles = np.quantile([run.end.energy for run in runs], [0.5, 0, 1])
+                evaluations, seconds, passes = np.median(
+                    [(run.end.evaluations, run.end.seconds, run.cg_passes) for run in runs], axis=0
+                )
+                cost = [count(evaluations), count(passes) if passes else "", f"{seconds:.3f}"]
+                converged = sum(run.converged for run in runs)
+                rows.append([name, *(f"{energy:.3f}" for energy in quantiles), *cost, str(converged)])
+            headings = [
+                "Optimiser",
+                "Median E",
+                "Least",
+                "Greatest",
+                "Evaluations",
+                "CG passes",
+                "Seconds",
+                "Converged",
+            ]
+            yield output.table(f"{method}, {STARTS} starts of {self.seconds:g} s; costs are medians", headings, rows)
+
+    def figure(self) -> Figure:
+        figure, (row,) = output.panels(1, len(self.runs), 4.2)
+        for axes, (method, by_name) in zip(row, self.runs.items(), strict=True):
+            # The control barely leaves its start, and is far above the rest.
+            for name in OPTIMIZERS:
+                ends = np.array([(run.end.iterations, run.end.energy) for run in by_name[name]])
+                axes.scatter(ends[:, 0], ends[:, 1], s=12, color=COLOURS[name], label=name, linewidths=0)
+            axes.set(title=f"{method}, {self.seconds:g} s from each start", xlabel="Iterations", ylabel="E")
+        output.add_legend(figure, row[0])
+        return figure
