@@ -8,7 +8,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use npy::Values;
-use spectral::{Layout, Matrix, Model, Options, Problem};
+use spectral::{Matrix, Model, Options, Problem};
 
 const USAGE: &str = "usage: place POINTS.npy FITTED OUT.npy [name=value ...] [then name=value ...]
   FITTED      the number of rows to embed; the others are placed

@@ -12,11 +12,8 @@ use crate::problem::data::search_settings;
 use crate::problem::optimizers::{Curvature, Recipe};
 use crate::problem::settings::MAX_ITERATIONS;
 
-/// γ. Classes that a map can separate would otherwise move apart for ever.
-const CONFINEMENT: f64 = 1e-4;
-
 /// Later gains only fit the training points' noise.
-const TOLERANCE: f64 = 1e-3;
+const TOLERANCE: f64 = 1e-4;
 
 pub struct Linear {
     pub space: Space,
@@ -42,7 +39,7 @@ fn settings(options: &Options) -> nca::Settings {
     let Recipe { rule, curvature, line_search } = Recipe::of(options);
     nca::Settings {
         dims: options.count(Key::Dims).unwrap_or(2),
-        confinement: options.real(Key::Confinement).unwrap_or(CONFINEMENT),
+        confinement: options.real(Key::Confinement),
         approximate: options.choice(Key::Repulsion).map(|sum: Exactness| sum == Exactness::Approximate),
         precision: options.choice(Key::Precision),
         curvature: match curvature {
@@ -79,7 +76,7 @@ impl Model {
         exec::run(options.resources(), |exec| {
             exec.require(0.0, Space::bytes(rows, cols, &search), "a copy of the points", "set pca")?;
             let (space, points) = Space::fit(exec, points, subject, &search)?;
-            let (map, outcome) = nca::fit(exec, &points, labels, &settings)?;
+            let (map, outcome) = nca::fit(exec, &points, labels, space.reduction.is_some(), &settings)?;
             let linear = Linear { space, map, outcome };
             let (options, embedding) = (kept_options(options)?, linear.image(exec, &points, subject)?);
             Ok(Self { options, dims: settings.dims, embedding, warnings: Vec::new(), kind: Kind::Linear(linear) })

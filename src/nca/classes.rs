@@ -1,4 +1,7 @@
 //! Labelled points, class by class, centred and scaled to a mean square norm of 1.
+//!
+//! Each column is first divided by its greatest distance from its mean, so that the fit does not depend on the
+//! columns' units. Dividing by the deviation would blow up a column that is nearly always 0.
 
 use crate::error::{Result, ensure};
 use crate::exec::{Exec, blocks};
@@ -15,7 +18,7 @@ pub struct Classes<'a> {
     /// The rows of each class that has at least two.
     pub ranges: Vec<Range<usize>>,
     pub mean: Vec<f64>,
-    pub scale: f64,
+    pub scale: Vec<f64>,
 }
 
 impl Data for Classes<'_> {
@@ -24,9 +27,8 @@ impl Data for Classes<'_> {
     }
 
     fn read_row(&self, row: usize, out: &mut [f64]) {
-        for ((out, &value), mean) in out.iter_mut().zip(self.points.row(self.order[row] as usize)).zip(&self.mean) {
-            *out = (f64::from(value) - mean) * self.scale;
-        }
+        let values = self.points.row(self.order[row] as usize).iter().zip(&self.mean).zip(&self.scale);
+        out.iter_mut().zip(values).for_each(|(out, ((&value, mean), scale))| *out = (f64::from(value) - mean) * scale);
     }
 }
 
@@ -53,7 +55,8 @@ impl Data for Within<'_> {
 }
 
 impl<'a> Classes<'a> {
-    pub fn new(exec: &Exec, points: &'a Points, labels: &[i64]) -> Result<Self> {
+    /// With `one_unit` the columns keep their relative sizes, as principal components should.
+    pub fn new(exec: &Exec, points: &'a Points, labels: &[i64], one_unit: bool) -> Result<Self> {
         let label = |point: &u32| labels[*point as usize];
         let mut order: Vec<u32> = (0..labels.len() as u32).collect();
         order.sort_by_key(label);
@@ -65,14 +68,20 @@ impl<'a> Classes<'a> {
         ensure!(ranges.len() > 1, InvalidData, "all the labels are {}: at least two classes are needed", labels[0]);
         ranges.retain(|range| range.len() > 1);
         ensure!(!ranges.is_empty(), InvalidData, "no two labels are equal: some class must have two points");
-        let mut classes = Self { points, order, ranges, mean: vec![0.0; points.dims], scale: 1.0 };
+        let mut classes = Self { points, order, ranges, mean: vec![0.0; points.dims], scale: vec![1.0; points.dims] };
         classes.mean = classes.mean_of(0..labels.len());
+        let mut reach = vec![0.0_f64; points.dims];
+        for row in points.values.chunks(points.dims) {
+            (0..row.len()).for_each(|col| reach[col] = reach[col].max((f64::from(row[col]) - classes.mean[col]).abs()));
+        }
+        let widest = reach.iter().copied().reduce(f64::max).filter(|&widest| widest > 0.0).unwrap_or(1.0);
+        classes.scale = reach.iter().map(|&own| if one_unit || own == 0.0 { widest } else { own }.recip()).collect();
         let squares = exec.map(blocks(labels.len(), 1024), |rows| {
             let block = classes.block(rows);
             (0..block.ncols()).map(|at| serial_dot(block.col_as_slice(at), block.col_as_slice(at))).sum::<f64>()
         });
         let variance = squares.iter().sum::<f64>() / labels.len() as f64;
-        classes.scale = if variance > 0.0 { variance.sqrt().recip() } else { 1.0 };
+        classes.scale.iter_mut().for_each(|scale| *scale /= if variance > 0.0 { variance.sqrt() } else { 1.0 });
         Ok(classes)
     }
 

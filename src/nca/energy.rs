@@ -1,8 +1,10 @@
 //! NCA's energy as a function of the map A, with X = YA:
 //!
-//! E = Σₙ r (log Σₘ e⁻ᵗ − log Σₘ in n's class e⁻ᵗ) + γ·mean‖x − x̄‖².
+//! E = Σₙ r (log Σₘ e⁻ᵗ − log Σₘ in n's class e⁻ᵗ) + γ‖A‖²/D.
 //!
-//! Both sums are SNE's repulsion, once over all points and once within each class, so they use its pair loops.
+//! Both sums are SNE's repulsion, once over all points and once within each class, so they use its pair loops. The
+//! last term is the layout's variance if the D columns are uncorrelated, and otherwise also holds back the weights
+//! that fit noise.
 
 use super::Settings;
 use super::classes::Classes;
@@ -31,13 +33,13 @@ struct Term {
 }
 
 impl Term {
-    fn new(exec: &Exec, masses: Vec<f64>, confinement: f64, settings: &Settings) -> Result<Self> {
+    fn new(exec: &Exec, masses: Vec<f64>, settings: &Settings) -> Result<Self> {
         let no_edges = Graph::new(exec, Csr::with_lengths(masses.iter().map(|_| 0))?, Vec::new())?;
         let objective = Objective {
             dims: settings.dims,
             attractive: Attractive { graph: Arc::new(no_edges), scale: 0.0, logarithmic: false, mixture: None },
             kernel: KernelKind::Gaussian,
-            confinement,
+            confinement: 0.0,
             approximate: settings.dims <= 3 && settings.approximate.unwrap_or(true) && masses.len() >= MESH_POINTS,
             repulsive: Repulsive::PerPoint(Arc::new(masses)),
             precision: settings.precision,
@@ -57,6 +59,8 @@ pub struct Energy<'a> {
     classes: &'a Classes<'a>,
     all: Term,
     within: Vec<Term>,
+    /// γ/D.
+    decay: f64,
     /// B⁻¹ is this times its transpose.
     whitening: Mat<f64>,
     may_sharpen: bool,
@@ -67,10 +71,11 @@ impl<'a> Energy<'a> {
     pub fn new(exec: &Exec, classes: &'a Classes<'a>, whitening: Mat<f64>, settings: &Settings) -> Result<Self> {
         let (mut masses, mass) = (vec![0.0; classes.order.len()], classes.mass());
         classes.ranges.iter().for_each(|rows| masses[rows.clone()].fill(mass));
-        let class = |rows: &Range<usize>| Term::new(exec, vec![mass; rows.len()], 0.0, settings);
+        let class = |rows: &Range<usize>| Term::new(exec, vec![mass; rows.len()], settings);
         let within = classes.ranges.iter().map(class).collect::<Result<_>>()?;
-        let all = Term::new(exec, masses, settings.confinement, settings)?;
-        Ok(Self { classes, all, within, whitening, may_sharpen: settings.precision.is_none(), evaluations: 0 })
+        let all = Term::new(exec, masses, settings)?;
+        let decay = settings.confinement(classes) / classes.shape().1 as f64;
+        Ok(Self { classes, all, within, decay, whitening, may_sharpen: settings.precision.is_none(), evaluations: 0 })
     }
 
     /// The points under a map, in the caller's order.
@@ -106,7 +111,8 @@ impl Function for Energy<'_> {
             add_product(out, classes.block(rows.clone()).as_ref(), gradient.get(rows, ..));
         })?;
         MatMut::from_column_major_slice_mut(out, classes.shape().1, dims).copy_from(pulled_back);
-        Ok((all - within.iter().sum::<f64>(), ()))
+        out.iter_mut().zip(map).for_each(|(out, weight)| *out += 2.0 * self.decay * weight);
+        Ok((all - within.iter().sum::<f64>() + self.decay * serial_dot(map, map), ()))
     }
 
     fn solve(&mut self, _: &Exec, gradient: &[f64], _: Option<&[f64]>, out: &mut [f64]) -> Result<()> {
@@ -146,10 +152,10 @@ mod tests {
         let points = Points { values: (0..n * cols).map(|_| rng.normal() as f32).collect(), dims: cols };
         // Two points are alone in their classes.
         let labels: Vec<i64> = (0..n as i64).map(|at| if at < 2 { 5 * at - 2 } else { 2 * (at % 3) }).collect();
-        let classes = Classes::new(&exec, &points, &labels).unwrap();
+        let classes = Classes::new(&exec, &points, &labels, false).unwrap();
         let settings = Settings {
             dims: 2,
-            confinement: 0.01,
+            confinement: Some(0.01),
             approximate: None,
             precision: Some(Precision::Double),
             curvature: Curvature::Full,
@@ -159,14 +165,14 @@ mod tests {
             seed: 0,
         };
         let mut energy = Energy::new(&exec, &classes, Mat::identity(cols, cols), &settings).unwrap();
-        let y = |point: usize, col: usize| (f64::from(points.row(point)[col]) - classes.mean[col]) * classes.scale;
+        let y = |point: usize, col: usize| (f64::from(points.row(point)[col]) - classes.mean[col]) * classes.scale[col];
         let defined = |map: &[f64]| {
             let x = |point: usize, k: usize| (0..cols).map(|col| y(point, col) * map[k * cols + col]).sum::<f64>();
             let kernel = |a: usize, b: usize| (-(0..2).map(|k| (x(a, k) - x(b, k)).powi(2)).sum::<f64>()).exp();
             let sum = |a: usize, any: bool| -> f64 {
                 (0..n).filter(|&b| b != a && (any || labels[a] == labels[b])).map(|b| kernel(a, b)).sum()
             };
-            let spread = (0..n).map(|point| x(point, 0).powi(2) + x(point, 1).powi(2)).sum::<f64>() / n as f64;
+            let spread = serial_dot(map, map) / cols as f64;
             (2..n).map(|a| (sum(a, true) / sum(a, false)).ln()).sum::<f64>() / (n - 2) as f64 + 0.01 * spread
         };
         let (map, mut gradient) =

@@ -20,9 +20,11 @@ use energy::Energy;
 use faer::{Mat, MatRef};
 use std::time::Instant;
 
-/// The ridge, as a share of a feature's mean variance. It keeps the steps out of directions in which the training
-/// points hardly vary, which would fit their noise.
-const RIDGE: f64 = 0.01;
+/// The ridge beside γ's own curvature, as a share of a column's mean variance. It keeps B definite when γ is 0.
+const RIDGE: f64 = 1e-3;
+
+/// γ over D/N: the fewer points there are for each weight, the more the weights must be held back.
+const CONFINEMENT: f64 = 0.3;
 
 /// The part of B that the optimiser uses.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,7 +44,7 @@ pub enum Start {
 
 pub struct Settings {
     pub dims: usize,
-    pub confinement: f64,
+    pub confinement: Option<f64>,
     pub approximate: Option<bool>,
     pub precision: Option<Precision>,
     pub curvature: Curvature,
@@ -50,6 +52,13 @@ pub struct Settings {
     pub limits: Limits,
     pub start: Start,
     pub seed: u64,
+}
+
+impl Settings {
+    fn confinement(&self, classes: &Classes<'_>) -> f64 {
+        let (n, cols) = classes.shape();
+        self.confinement.unwrap_or(CONFINEMENT * (cols as f64 / n as f64))
+    }
 }
 
 /// How the training ended.
@@ -61,9 +70,9 @@ pub struct Outcome {
 }
 
 /// The matrix W with WWᵀ = B⁻¹, for some part of B.
-fn whitening(scatter: MatRef<'_, f64>, curvature: Curvature) -> Result<Mat<f64>> {
+fn whitening(scatter: MatRef<'_, f64>, confinement: f64, curvature: Curvature) -> Result<Mat<f64>> {
     let cols = scatter.nrows();
-    let root = |value: f64| (4.0 * (value.max(0.0) + RIDGE / cols as f64)).sqrt();
+    let root = |value: f64| (4.0 * (value.max(0.0) + (RIDGE + 0.5 * confinement) / cols as f64)).sqrt();
     let diagonal = |entry: &dyn Fn(usize) -> f64| Mat::from_fn(cols, cols, |i, j| f64::from(i == j) / root(entry(i)));
     Ok(match curvature {
         Curvature::Full => {
@@ -98,23 +107,33 @@ fn start(exec: &Exec, classes: &Classes<'_>, whitening: MatRef<'_, f64>, setting
     Ok(map.col_iter().flat_map(|axis| axis.iter().map(|value| scale * value)).collect())
 }
 
-/// The map of `points`, which have a label each.
-pub fn fit(exec: &Exec, points: &Points, labels: &[i64], settings: &Settings) -> Result<(Reduction, Outcome)> {
+/// The map of `points`, which have a label each and may have been `reduced` to principal components.
+pub fn fit(
+    exec: &Exec,
+    points: &Points,
+    labels: &[i64],
+    reduced: bool,
+    settings: &Settings,
+) -> Result<(Reduction, Outcome)> {
     let (n, cols, dims) = (points.len(), points.dims, settings.dims);
     ensure!(dims <= cols, InvalidArgument, "dims is {dims}, but a linear map of these points has at most {cols}");
     let vectors = Descent::<()>::vectors(settings.descent.rule) * (cols * dims) as f64;
     let need = 8.0 * (12.0 * (cols as f64).powi(2) + vectors + n as f64 * (12.0 * dims as f64 + 100.0));
     exec.require(4.0 * points.values.len() as f64, need, &format!("NCA of {n} points with {cols} columns"), "set pca")?;
-    let classes = Classes::new(exec, points, labels)?;
+    let classes = Classes::new(exec, points, labels, reduced)?;
+    let confinement = settings.confinement(&classes);
     let scatter = exec.phase(Phase::Factor, || classes.scatter(exec))?;
-    let full = exec.phase(Phase::Factor, || whitening(scatter.as_ref(), Curvature::Full))?;
+    let full = exec.phase(Phase::Factor, || whitening(scatter.as_ref(), confinement, Curvature::Full))?;
     let mut descent = Descent::new(exec.phase(Phase::Init, || start(exec, &classes, full.as_ref(), settings))?);
-    let used =
-        if settings.curvature == Curvature::Full { full } else { whitening(scatter.as_ref(), settings.curvature)? };
+    let used = if settings.curvature == Curvature::Full {
+        full
+    } else {
+        whitening(scatter.as_ref(), confinement, settings.curvature)?
+    };
     let mut energy = Energy::new(exec, &classes, used, settings)?;
     let outcome = exec.phase(Phase::Optimization, || train(exec, &mut descent, &mut energy, settings))?;
     let map =
-        Reduction { centre: classes.mean.clone(), scale: vec![classes.scale; cols], basis: descent.point.x, unit: 1.0 };
+        Reduction { centre: classes.mean.clone(), scale: classes.scale.clone(), basis: descent.point.x, unit: 1.0 };
     Ok((map, outcome))
 }
 
