@@ -7,7 +7,8 @@ points <- matrix(readBin(arguments[1], "double", file.size(arguments[1]) / 8), a
 out <- file(arguments[3], "wb")
 for (settings in strsplit(arguments[-(1:3)], " ")) {
   options <- type.convert(as.list(setNames(sub(".*=", "", settings), sub("=.*", "", settings))), as.is = TRUE)
-  cat(system.time(fit <- do.call(spectral_embed, c(list(points), options)))[["elapsed"]], "\n", sep = "")
+  seconds <- system.time(fit <- do.call(spectral_embed, c(list(points), options)))[["elapsed"]]
+  cat(seconds, sum(fit$seconds) - fit$seconds[["optimization"]], "\n")
   writeBin(c(t(fit$embedding), t(predict(fit, points[1:20, ]))), out)
 }
 close(out)

@@ -1,6 +1,7 @@
 /* embed POINTS ROWS OUT CASE...: for each case, such as "method=ee seed=3", embeds the points and prints the seconds
- * that took. Then it appends the coordinates to OUT, with those of the first points placed anew. Both files hold
- * doubles, a point after a point. embed.R and embed.jl do the same through the packages. */
+ * that took, and those of them in the numerical kernels. Then it appends the coordinates to OUT, with those of the
+ * first points placed anew. Both files hold doubles, a point after a point. embed.R and embed.jl do the same through
+ * the packages. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <spectral.h>
@@ -44,6 +45,17 @@ static spectral_options *parse(char *settings) {
     return options;
 }
 
+static double kernel_seconds(spectral_problem *problem) {
+    const char *names[] = {"seconds_pca",    "seconds_neighbors",  "seconds_affinities", "seconds_init",
+                           "seconds_factor", "seconds_attraction", "seconds_repulsion",  "seconds_direction"};
+    double sum = 0, seconds = 0;
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        check(spectral_problem_stat(problem, names[i], &seconds));
+        sum += seconds;
+    }
+    return sum;
+}
+
 static void embed(spectral_matrix points, const spectral_options *options, FILE *out) {
     double start = now(), dims = 0;
     spectral_problem *problem = NULL;
@@ -54,7 +66,8 @@ static void embed(spectral_matrix points, const spectral_options *options, FILE 
     double *x = malloc((len + placed_len) * sizeof *x);
     require(x != NULL, "out of memory");
     check(spectral_problem_read_embedding(problem, x, len, SPECTRAL_ROW_MAJOR));
-    printf("%.4f\n", now() - start);
+    double seconds = now() - start;
+    printf("%.4f %.4f\n", seconds, kernel_seconds(problem));
 
     spectral_model *model = NULL;
     points.rows = PLACED;

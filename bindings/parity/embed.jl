@@ -11,7 +11,10 @@ points = reshape(collect(reinterpret(Float64, read(ARGS[1]))), :, parse(Int, ARG
 open(ARGS[3], "w") do out
     for settings in ARGS[4:end]
         options = keyword.(split(settings))
-        println(@elapsed result = embed(points; options...))
+        start = time()
+        # Otherwise the compiler's work on this call would be done before the clock starts.
+        result = Base.invokelatest(embed, points; options...)
+        println(time() - start, " ", sum(result.seconds) - result.seconds.optimization)
         write(out, result.embedding, predict(result, points[:, 1:20]))
     end
 end

@@ -91,10 +91,15 @@ result = embed(X; perplexity=20, seed=1)
 result.embedding   # 2×400
 ```
 """
-function embed(data::Data; callback=nothing, progress::Union{Bool,IO}=isinteractive(), model::Bool=true, keywords...)
-    return finish(Problem(data; progress, keywords...), callback, progress, model)
-end
+embed(data::Data; keywords...) = invokelatest(new_embedding, data, given(values(keywords)))::Embedding
 
-function finish(problem::Problem, @nospecialize(callback), progress::Union{Bool,IO}, model::Bool)
-    return finalizing(problem -> Embedding(solve!(problem; callback, progress); model), problem)
+function new_embedding(@nospecialize(data::Data), options::Options)
+    callback, model = pop!(options, :callback, nothing), pop!(options, :model, true)::Bool
+    progress = take_progress!(options)
+    problem = new_problem(data, push!(options, :progress => progress))
+    try
+        return Embedding(run!(problem, Float64[], callback, progress); model)
+    finally
+        finalize(problem)
+    end
 end

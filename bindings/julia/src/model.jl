@@ -60,7 +60,7 @@ function Model(
 )
     transposed = is_transposed(points)
     x, y = matrix_view(X, transposed), dense_view(embedding, transposed)
-    return with_options(with_seed!(given(options))) do settings
+    return with_options(with_seed!(given(values(options)))) do settings
         new_model(out -> model_from(x, y, settings, out), :points, transposed, progress)
     end
 end
@@ -79,7 +79,7 @@ function fit_nca(
     transposed = is_transposed(points)
     x, codes = dense_view(X, transposed), Dict{Any,Int64}()
     classes = Int64[get!(codes, label, length(codes) + 1) for label in labels]
-    return with_options(with_seed!(given(options))) do settings
+    return with_options(with_seed!(given(values(options)))) do settings
         new_model(:points, transposed, progress) do out
             @status spectral_model_fit_nca(
                 x::Ptr{CMatrix}, classes::Ptr{Int64}, length(classes)::Csize_t, settings::Object, out::Out
@@ -118,22 +118,20 @@ result = embed(randn(10, 500))
 predict(result, randn(10, 3))   # 2×3
 ```
 """
-function predict(
-    model::Model,
-    data::Data;
-    points=model.transposed ? :columns : :rows,
-    input=nothing,
-    progress::Union{Bool,IO}=isinteractive(),
-    options...,
-)
-    transposed, kind = is_transposed(points), input_kind(data, input, model.input)
-    dense_graph = kind !== :points && data isa AbstractMatrix && !issparse(data)
-    x = dense_graph ? all_entries(data, transposed) : data_view(data, transposed, model.points)
-    return place(model, x, kind, transposed, progress, given(options))
+function predict(model::Model, data::Data; keywords...)
+    return invokelatest(place, model, data, given(values(keywords)))::Matrix{Float64}
 end
 
 function predict(model::Model, point::AbstractVector; keywords...)
     return vec(predict(model, issparse(point) ? flat(point) : reshape(point, :, 1); keywords..., points=:columns))
+end
+
+function place(model::Model, @nospecialize(data::Data), options::Options)
+    transposed = is_transposed(pop!(options, :points, model.transposed ? :columns : :rows))
+    input = input_kind(data, pop!(options, :input, nothing), model.input)
+    dense_graph = input !== :points && data isa AbstractMatrix && !issparse(data)
+    x = dense_graph ? all_entries(data, transposed) : data_view(data, transposed, model.points)
+    return place(model, x, input, transposed, take_progress!(options), options)
 end
 
 function place(model::Model, x::View, input::Symbol, transposed::Bool, progress::Union{Bool,IO}, options::Options)

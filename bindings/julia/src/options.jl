@@ -46,8 +46,19 @@ function option_value(text::String, kind::Symbol)
     return kind === :reals && ',' in text ? parse.(Float64, split(text, ',')) : Symbol(replace(text, '-' => '_'))
 end
 
-# Drops each `nothing`, which stands for the library's default.
-given(keywords) = filter!(pair -> pair.second !== nothing, Options(pairs(keywords)))
+# Drops each `nothing`, which stands for the default. Every set of keywords has a type of its own, and compiling for
+# each would take longer than most embeddings do. So the public functions hand theirs to this at once, and go on with
+# `invokelatest`, which the compiler does not look through.
+Base.@nospecializeinfer @noinline function given(@nospecialize(keywords::NamedTuple))
+    options = Options()
+    for index in 1:nfields(keywords)
+        value = getfield(keywords, index)
+        value === nothing || (options[fieldname(typeof(keywords), index)] = value)
+    end
+    return options
+end
+
+take_progress!(options::Options) = pop!(options, :progress, isinteractive())::Union{Bool,IO}
 
 with_seed!(options::Options) = (get!(() -> rand(UInt32), options, :seed); options)
 

@@ -3,7 +3,7 @@
 function exercise()
     for T in (Float64, Float32), progress in (false, devnull)
         X = T[sin(i * j) for i in 1:4, j in 1:40]
-        result = embed(X; perplexity=5, seed=1, progress)
+        result = embed(X; method=:tsne, perplexity=5.5, seed=1, progress)
         predict(result, X; progress)
         show(devnull, MIME"text/plain"(), result)
     end

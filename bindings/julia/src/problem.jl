@@ -96,11 +96,13 @@ function new_problem(x::View, input::Symbol, transposed::Bool, progress::Union{B
     return Problem(handle, input, transposed)
 end
 
-function Problem(data::Data; points=:columns, input=nothing, progress::Union{Bool,IO}=isinteractive(), options...)
-    transposed = is_transposed(points)
-    kind = input_kind(data, input, :points)
-    return new_problem(data_view(data, transposed), kind, transposed, progress, given(options))
+function new_problem(@nospecialize(data::Data), options::Options)
+    transposed = is_transposed(pop!(options, :points, :columns))
+    input = input_kind(data, pop!(options, :input, nothing), :points)
+    return new_problem(data_view(data, transposed), input, transposed, take_progress!(options), options)
 end
+
+Problem(data::Data; keywords...) = invokelatest(new_problem, data, given(values(keywords)))::Problem
 
 function Base.copy(problem::Problem)
     handle = filled_handle(:problem) do clone
@@ -119,8 +121,9 @@ Change options between steps. Only what depends on the change is rebuilt. `init`
 matrices, and `:auto` gives an option back to the library. Options that shape the affinities, such as `perplexity`,
 cannot be changed. A call that fails changes nothing.
 """
-function configure!(problem::Problem; options...)
-    settings = given(options)
+configure!(problem::Problem; options...) = invokelatest(reconfigure!, problem, given(values(options)))::Problem
+
+function reconfigure!(problem::Problem, settings::Options)
     matrices = take_matrices!(settings, transposed(problem))
     function apply(target)
         set_options(handle_of(target), settings)
@@ -179,6 +182,10 @@ After an interrupt or an error in the callback, the problem keeps its last itera
 function solve!(problem::Problem; path=nothing, callback=nothing, progress::Union{Bool,IO}=isinteractive())
     lambdas = path === nothing ? Float64[] : vec(Float64[as_number(lambda) for lambda in path])
     path === nothing || !isempty(lambdas) || throw(ArgumentError("`path` must hold one or more values of lambda"))
+    return run!(problem, lambdas, callback, progress)
+end
+
+Base.@nospecializeinfer function run!(problem::Problem, lambdas::Vector{Float64}, @nospecialize(callback), progress)
     run() = @status spectral_problem_run(problem::Object)
     follow() = @status spectral_problem_run_path(problem::Object, lambdas::Ptr{Float64}, length(lambdas)::Csize_t)
     return advance!(problem) do

@@ -73,8 +73,8 @@ function read_affinities(problem::Problem)
 end
 
 function read_trace(problem::Problem)
-    trace = (; (name => read_vector(problem, name) for name in (:energy, :lambda, :evaluations, :seconds))...)
-    return (; trace..., evaluations=Int.(trace.evaluations))
+    read(name) = read_vector(problem, name)
+    return (; energy=read(:energy), lambda=read(:lambda), evaluations=Int.(read(:evaluations)), seconds=read(:seconds))
 end
 
 read_seconds(problem::Problem) = NamedTuple{TIMED}(map(part -> read_stat(problem, Symbol(:seconds_, part)), TIMED))

@@ -13,8 +13,11 @@ label_colors <- function(labels) {
     return(list(points = shade(labels), key = stats::setNames(shade(ticks), ticks)))
   }
   classes <- factor(labels)
-  palette <- stats::setNames(grDevices::hcl.colors(nlevels(classes), "Dark 3"), levels(classes))
-  list(points = unname(palette[as.integer(classes)]), key = if (nlevels(classes) <= most_classes) palette)
+  count <- nlevels(classes)
+  palette <- grDevices::palette.colors(NULL, "Classic Tableau")
+  palette <- if (count <= length(palette)) palette[seq_len(count)] else grDevices::hcl.colors(count, "Dark 3")
+  names(palette) <- levels(classes)
+  list(points = unname(palette[as.integer(classes)]), key = if (count <= most_classes) palette)
 }
 
 plot_points <- function(embedding, labels, axes, legend, settings) {
@@ -43,11 +46,11 @@ plot_points <- function(embedding, labels, axes, legend, settings) {
 
 plot_curve <- function(trace, settings) {
   if (nrow(trace) == 0) fail("there is no learning curve, since no iteration was made")
+  # Energies at different values of lambda cannot be compared, and the jumps between them would hide the curve.
+  trace <- utils::tail(trace, utils::tail(rle(trace$lambda)$lengths, 1))
   draw <- function(...) plot(trace$iteration, trace$energy, ...)
   style <- list(type = "o", pch = 16, cex = 0.4, xlab = "Iteration", ylab = "Energy")
   do.call(draw, utils::modifyList(style, settings), quote = TRUE)
-  # The energy jumps where lambda changes.
-  graphics::abline(v = which(diff(trace$lambda) != 0) + 0.5, lty = 3, col = "grey60")
 }
 
 plot.spectral_embedding <- function(x, labels = NULL, which = "embedding", axes = seq_len(min(2, ncol(x$embedding))),

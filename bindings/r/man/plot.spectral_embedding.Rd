@@ -19,8 +19,8 @@ options, the coordinates' ranges and the times, and \code{as.matrix} gives the c
 \item{x, object}{A result of \code{\link{spectral_embed}}.}
 \item{labels}{A value for each point, to colour it by. Numbers with more than 30 distinct values get a continuous
   scale, and \code{NA} is grey.}
-\item{which}{\code{"embedding"}, or \code{"curve"} for the energy at each iteration. Dotted lines mark where
-  \code{lambda} changed, as it does at the end of the warm-up.}
+\item{which}{\code{"embedding"}, or \code{"curve"} for the energy at each iteration since \code{lambda} last
+  changed, which it does at the end of the warm-up. \code{x$trace} has the earlier ones too.}
 \item{axes}{The one or two dimensions to draw.}
 \item{legend}{Where to put the legend, as for \code{\link[graphics]{legend}}, or \code{NULL} for none.}
 \item{\dots}{For \code{plot}, graphical parameters.}
