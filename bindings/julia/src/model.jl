@@ -126,7 +126,16 @@ function predict(model::Model, point::AbstractVector; keywords...)
     return vec(predict(model, issparse(point) ? flat(point) : reshape(point, :, 1); keywords..., points=:columns))
 end
 
+# The library would pass over these in silence, and `perplexity` is an easy slip.
+function refuse_creation_options(settings::Options)
+    for (; name, creation) in options()
+        creation && haskey(settings, name) || continue
+        throw(ArgumentError("`$name` is fixed in the model; placing has placement_perplexity and placement_neighbors"))
+    end
+end
+
 function place(model::Model, @nospecialize(data::Data), options::Options)
+    refuse_creation_options(options)
     transposed = is_transposed(pop!(options, :points, model.transposed ? :columns : :rows))
     input = input_kind(data, pop!(options, :input, nothing), model.input)
     dense_graph = input !== :points && data isa AbstractMatrix && !issparse(data)

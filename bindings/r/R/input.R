@@ -57,7 +57,7 @@ is_neighbors <- function(x) {
 
 # One part of the neighbour lists, from a matrix or from a list with a vector for each point.
 flatten_lists <- function(x, choices) {
-  field <- intersect(choices, names(x))[1]
+  field <- choices[choices %in% names(x)][1]
   if (is.na(field)) fail("neighbour lists must have an element named `", choices[1], "`")
   part <- x[[field]]
   if (is_neighbors(part)) {

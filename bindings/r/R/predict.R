@@ -26,6 +26,16 @@ as_rows <- function(newdata) {
   if (is.numeric(newdata) && is.null(dim(newdata))) t(newdata) else newdata
 }
 
+# The library would pass over these in silence, and `perplexity` is an easy slip.
+placement_options <- function(options) {
+  table <- spectral_options()
+  fixed <- intersect(names(given(options)), table$name[table$creation])
+  if (length(fixed) > 0) {
+    fail("`", fixed[1], "` is fixed in the model; placing has placement_perplexity and placement_neighbors")
+  }
+  options_handle(options)
+}
+
 predict.spectral_model <- function(object, newdata, ..., input = NULL, progress = interactive()) {
   check_version(object)
   if (!is.raw(object$bytes)) fail("the model has lost its `bytes`", kind = "corrupt")
@@ -36,7 +46,7 @@ predict.spectral_model <- function(object, newdata, ..., input = NULL, progress 
   if (!is.null(order)) newdata <- newdata[, order, drop = FALSE]
   new <- read_input(newdata, input, "newdata", object$input, object$points)
   if (new$kind != "points" && !is.list(new$data)) new$data <- all_entries(new$data)
-  options <- options_handle(list(...))
+  options <- placement_options(list(...))
   handle <- .Call(C_model_load, object$bytes)
   on.exit(.Call(C_free_handle, handle))
   placed <- tryCatch(

@@ -11,19 +11,21 @@ Rtsne.default <- function(X, dims = 2, initial_dims = 50, perplexity = 30, theta
                           is_distance = FALSE, Y_init = NULL, pca_center = TRUE, pca_scale = FALSE, normalize = TRUE,
                           stop_lying_iter = ifelse(is.null(Y_init), 250L, 0L),
                           mom_switch_iter = ifelse(is.null(Y_init), 250L, 0L), momentum = 0.5, final_momentum = 0.8,
-                          eta = 200, exaggeration_factor = 12, num_threads = 1, ...) {
+                          eta = 200, exaggeration_factor = 12, num_threads = 1, ..., init = NULL) {
   settings <- mget(rtsne_settings)
+  # `init` is named above only so that R does not take it for `initial_dims`.
+  extra <- list(..., init = init)
   options <- list(perplexity = if (!missing(perplexity)) perplexity)
   if (check_number(theta, "theta", 0, 1) == 0) {
     options$neighbors <- max(1, if (inherits(X, "dist")) attr(X, "Size") - 1 else NROW(X) - 1)
   }
-  if (check_flag(is_distance, "is_distance")) return(run_rtsne(X, "distances", settings, options, list(...)))
+  if (check_flag(is_distance, "is_distance")) return(run_rtsne(X, "distances", settings, options, extra))
   if (check_flag(pca, "pca")) {
     options$pca <- check_number(initial_dims, "initial_dims", 1, whole = TRUE)
     options[c("pca_center", "pca_scale")] <- list(pca_center, pca_scale)
   }
   original_dims <- as.integer(if (pca) min(initial_dims, dim(X)) else NCOL(X))
-  run_rtsne(X, "points", settings, options, list(...), original_dims)
+  run_rtsne(X, "points", settings, options, extra, original_dims)
 }
 
 Rtsne.dist <- function(X, ..., is_distance = TRUE) {

@@ -22,7 +22,7 @@ Rtsne(X, ...)
       stop_lying_iter = ifelse(is.null(Y_init), 250L, 0L),
       mom_switch_iter = ifelse(is.null(Y_init), 250L, 0L),
       momentum = 0.5, final_momentum = 0.8, eta = 200,
-      exaggeration_factor = 12, num_threads = 1, ...)
+      exaggeration_factor = 12, num_threads = 1, ..., init = NULL)
 
 \method{Rtsne}{dist}(X, ..., is_distance = TRUE)
 
@@ -59,7 +59,7 @@ normalize_input(X)
   chooses each step.}
 \item{check_duplicates, normalize, partial_pca}{Accepted, but they have no effect. Duplicate points are allowed, the
   affinities do not depend on the data's scale, and PCA computes only the components that it keeps.}
-\item{\dots}{Options of the library, such as \code{init = "pca"} or \code{metric = "cosine"}: see
+\item{\dots, init}{Options of the library, such as \code{init = "pca"} or \code{metric = "cosine"}: see
   \code{\link{spectral_options}}. Other arguments are ignored, with a warning.}
 }
 \value{

@@ -100,6 +100,7 @@ test_that("bad neighbour lists are refused", {
   expect_error(spectral_embed(with_index(0)), "row 3.*outside 1 to 120")
   expect_error(spectral_embed(with_index(121)), "row 3.*outside 1 to 120")
   expect_error(spectral_embed(with_index(1.5)), "row 3.*not an index")
+  expect_error(spectral_embed(unname(lists)), "named `index`")
   expect_error(spectral_embed(lists["index"]), "named `distance`")
   expect_error(spectral_embed(list(index = lists$index, distance = lists$distance[, -1])), "differ in shape")
   expect_error(spectral_embed(lists, perplexity = 50), "largest allowed is 39")

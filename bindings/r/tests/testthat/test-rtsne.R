@@ -41,6 +41,7 @@ test_that("exaggeration is a lower lambda, for a while or for the whole run", {
     expect_identical(result$Y, unname(spectral_embed(x, pca = 50, init = "random", seed = 1, ...)$embedding))
   }
   same(Rtsne(x, seed = 1))
+  expect_identical(Rtsne(x, seed = 1, init = "pca")$Y, unname(spectral_embed(x, seed = 1)$embedding))
   same(Rtsne(x, seed = 1, exaggeration_factor = 4, stop_lying_iter = 1000), lambda = 1 / 4, warmup_iterations = 0)
   same(Rtsne(x, seed = 1, exaggeration_factor = 2, stop_lying_iter = 9), warmup_lambda = 1 / 2, warmup_iterations = 9)
   same(Rtsne(x, seed = 1, exaggeration_factor = 1), warmup_iterations = 0)
