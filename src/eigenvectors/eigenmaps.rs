@@ -2,14 +2,22 @@
 //!
 //! They are D^(−½) times the eigenvectors of I − D^(−½) W D^(−½).
 
-use super::{Solution, by_component, rough_inverse};
+use super::{Solution, by_component};
 use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::linalg::eigen::{self, Accuracy};
 use crate::linalg::graph::Graph;
+use crate::precondition::{FactorKind, Preconditioner, Settings};
 
 /// The edges of each point that the preconditioner keeps.
 const KAPPA: usize = 15;
+
+/// A rough inverse of a graph's Laplacian, to speed the eigensolver.
+fn rough_inverse(exec: &Exec, graph: &Graph, seed: u64) -> Result<Preconditioner> {
+    let factor = Some(FactorKind::Approximate);
+    let settings = Settings { kappa: KAPPA, ridge: 0.0, shift: 0.0, scale: 0.25, factor, exact_work: 0.0, seed };
+    Preconditioner::spectral(exec, graph, &settings, 0.0)
+}
 
 /// Each row of `x` times its factor.
 fn scaled(x: &[f64], factors: &[f64]) -> Result<Vec<f64>> {
@@ -28,7 +36,8 @@ pub fn solve(exec: &Exec, graph: &Graph, dims: usize, accuracy: Accuracy) -> Res
 /// The rough shape of that embedding, as a start. Eigenvectors often single out a few points; these are trimmed, so
 /// that the bulk of each component fills its place.
 pub fn sketch(exec: &Exec, graph: &Graph, dims: usize, seed: u64) -> Result<Vec<f64>> {
-    Ok(solve_trimmed(exec, graph, dims, 0.05, Accuracy { tolerance: 0.05, max_iterations: 30, seed })?.x)
+    Ok(solve_trimmed(exec, graph, dims, 0.05, Accuracy { tolerance: 0.05, stagnation: 0.0, max_iterations: 30, seed })?
+        .x)
 }
 
 fn solve_trimmed(exec: &Exec, graph: &Graph, dims: usize, trim: f64, accuracy: Accuracy) -> Result<Solution> {
@@ -40,8 +49,7 @@ fn solve_trimmed(exec: &Exec, graph: &Graph, dims: usize, trim: f64, accuracy: A
             image.iter_mut().zip(v).for_each(|(image, v)| *image = v - *image);
             Ok(image)
         };
-        let inverse =
-            (graph.points() > eigen::DENSE).then(|| rough_inverse(exec, graph, KAPPA, accuracy.seed)).transpose()?;
+        let inverse = (graph.points() > eigen::DENSE).then(|| rough_inverse(exec, graph, accuracy.seed)).transpose()?;
         let precondition = |v: &[f64], width: usize| {
             let mut out = memory::zeros(v.len())?;
             inverse.iter().try_for_each(|inverse| inverse.solve(exec, &scaled(v, &roots)?, width, &mut out))?;

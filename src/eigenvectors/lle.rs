@@ -1,7 +1,7 @@
 //! Locally linear embedding. Each point is written as the affine mix of its neighbours that is nearest to it; with
 //! those weights as the rows of W, X minimises ‖(I − W)X‖² with XᵀX/N = I and no mean.
 
-use super::{Solution, by_component, rough_inverse};
+use super::{Solution, by_component};
 use crate::error::{Result, error};
 use crate::exec::{Exec, memory};
 use crate::linalg::csr::Csr;
@@ -10,9 +10,10 @@ use crate::linalg::eigen::{self, Accuracy};
 use crate::linalg::graph::{Graph, narrow};
 use crate::linalg::vector::{combine, dot};
 use crate::neighbors::Points;
+use crate::optimize::linear;
 use crate::precondition::cholesky::Cholesky;
 use faer::linalg::solvers::Solve;
-use faer::{Mat, Side};
+use faer::{Mat, MatMut, Side};
 
 /// The ridge on a local Gram matrix, over its trace: the usual value. More neighbours than features make it singular.
 const RIDGE: f64 = 1e-3;
@@ -21,7 +22,11 @@ const RIDGE: f64 = 1e-3;
 const SHIFT: f64 = 1e-11;
 
 /// The most multiplications spent on that factor, which makes the eigensolver converge in a few iterations.
-const EXACT_WORK: f64 = 2e10;
+const EXACT_WORK: f64 = 3e10;
+
+/// Where the factor costs more, as for data of high intrinsic dimension, this many steps of linear CG stand in for it.
+/// The matrix's condition number is then about 1e10, and neither a Laplacian nor an incomplete factor lowers it.
+const INNER_ITERATIONS: u64 = 100;
 
 /// The weights, which sum to 1, that rebuild `point` from its `neighbors`.
 pub fn mix(point: &[f32], neighbors: &[&[f32]]) -> Result<Vec<f64>> {
@@ -94,7 +99,8 @@ impl Reconstruction {
             rows.flat_map(move |(row, first)| with_own(row).map(move |(other, second)| (other, first * second)))
         };
         let room: Vec<usize> = (0..n).map(|point| terms(point).count().min(n)).collect();
-        if room.iter().sum::<usize>() as f64 > 1e-3 * EXACT_WORK {
+        let entries = room.iter().sum::<usize>() as f64;
+        if entries > 2e-3 * EXACT_WORK || exec.require(0.0, 20.0 * entries, "", "").is_err() {
             return Ok(None);
         }
         let negated = Csr::build(exec, room, Vec::new, |entries: &mut Vec<(usize, f64)>, point, indices, values| {
@@ -111,24 +117,37 @@ impl Reconstruction {
         Cholesky::if_cheap(exec, &negated, &diagonal, EXACT_WORK, 0.0)
     }
 
+    /// Some steps of linear CG towards the matrix's inverse times `v`, with all columns as one vector.
+    fn solve_roughly(&self, exec: &Exec, v: &[f64], width: usize) -> Result<Vec<f64>> {
+        let (mut unit, mut out) = (memory::copy(v)?, memory::zeros(v.len())?);
+        for column in MatMut::from_row_major_slice_mut(&mut unit, v.len() / width, width).col_iter_mut() {
+            let norm = column.norm_l2().max(f64::MIN_POSITIVE);
+            column.iter_mut().for_each(|value| *value /= norm);
+        }
+        let accuracy = linear::Accuracy { tolerance: 0.0, iterations: INNER_ITERATIONS };
+        linear::solve(exec, |v| Ok(self.apply(exec, v, width)?.1), &unit, None, accuracy, &mut out)?;
+        Ok(out)
+    }
+
     pub fn solve(&self, exec: &Exec, dims: usize, accuracy: Accuracy) -> Result<Solution> {
         let n = self.rows.points();
         by_component(exec, &self.links(exec)?, &self.rows, &vec![1.0 / n as f64; n], dims, 0.0, |rows| {
             let (part, n) = (Self::of(exec, rows.reweighted(exec, |_, _, weight| weight)?)?, rows.points());
-            let exact = if n > eigen::DENSE { part.factor(exec)? } else { None };
-            let rough = (n > eigen::DENSE && exact.is_none())
-                .then(|| rough_inverse(exec, &part.links(exec)?, usize::MAX, accuracy.seed));
-            let rough = rough.transpose()?;
-            let precondition = |v: &[f64], width: usize| {
-                let mut out = memory::copy(v)?;
-                exact.iter().try_for_each(|exact| exact.solve(&mut out, width))?;
-                // I − W is somewhat like a Laplacian, and the matrix is its square.
-                for rough in rough.iter().chain(&rough) {
-                    rough.solve(exec, &memory::copy(&out)?, width, &mut out)?;
-                }
-                Ok(out)
-            };
             let operator = |v: &[f64], width: usize| Ok(part.apply(exec, v, width)?.1);
+            let exact = if n > eigen::DENSE { part.factor(exec)? } else { None };
+            let precondition = |v: &[f64], width: usize| match &exact {
+                Some(exact) => memory::copy(v).and_then(|mut out| exact.solve(&mut out, width).map(|()| out)),
+                None => part.solve_roughly(exec, v, width),
+            };
+            // Without the factor, the caller's tolerance and limit apply to each product with the matrix.
+            let accuracy = match exact {
+                Some(_) => accuracy,
+                None => Accuracy {
+                    stagnation: accuracy.tolerance * INNER_ITERATIONS as f64,
+                    max_iterations: accuracy.max_iterations.div_ceil(INNER_ITERATIONS as usize),
+                    ..accuracy
+                },
+            };
             let mut found =
                 eigen::smallest(exec, &operator, &precondition, &vec![(n as f64).sqrt().recip(); n], dims, accuracy)?;
             found.vectors *= (n as f64).sqrt();

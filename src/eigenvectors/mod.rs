@@ -13,7 +13,6 @@ use crate::linalg::csr::Csr;
 use crate::linalg::dense::{product, symmetric_eigen};
 use crate::linalg::eigen::Eigen;
 use crate::linalg::graph::{Graph, components, members};
-use crate::precondition::{FactorKind, Preconditioner, Settings};
 use faer::{Mat, MatMut};
 
 /// An edge this much weaker than the degrees at its ends joins no components.
@@ -92,11 +91,4 @@ fn whiten(x: &mut [f64], dims: usize, masses: &[f64]) -> Result<()> {
     let white = product(x.as_ref(), product(scaled.as_ref(), axes.transpose()).as_ref());
     x.copy_from(white);
     Ok(())
-}
-
-/// A rough inverse of a graph's Laplacian, to speed an eigensolver.
-fn rough_inverse(exec: &Exec, graph: &Graph, kappa: usize, seed: u64) -> Result<Preconditioner> {
-    let factor = Some(FactorKind::Approximate);
-    let settings = Settings { kappa, ridge: 0.0, shift: 0.0, scale: 0.25, factor, exact_work: 0.0, seed };
-    Preconditioner::spectral(exec, graph, &settings, 0.0)
 }

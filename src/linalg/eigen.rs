@@ -22,13 +22,14 @@ pub type Operator<'a> = &'a dyn Fn(&[f64], usize) -> Result<Vec<f64>>;
 pub struct Accuracy {
     /// The residual ‖Av − λv‖ allowed, relative to the largest λ asked for.
     pub tolerance: f64,
+    /// The relative fall in an iteration of the sum of those λ that also counts as converged, if it is not 0.
+    pub stagnation: f64,
     pub max_iterations: usize,
     pub seed: u64,
 }
 
 pub struct Eigen {
     pub vectors: Mat<f64>,
-    pub iterations: usize,
     pub converged: bool,
 }
 
@@ -79,6 +80,7 @@ pub fn smallest(
     let start = if dense { Mat::identity(n, n) } else { Mat::from_fn(n, width, |_, _| rng.uniform() - 0.5) };
     let mut basis = beside(trivial, start.as_ref()).qr().compute_thin_Q().get(.., 1..).to_owned();
     let mut image = apply(operator, basis.as_ref())?;
+    let mut last_sum = f64::INFINITY;
     for iteration in 0.. {
         exec.check()?;
         let (values, rotation) = symmetric_eigen(product(basis.transpose(), image.as_ref()).as_ref())?;
@@ -87,11 +89,13 @@ pub fn smallest(
         let residual = Mat::from_fn(n, vectors.ncols(), |i, j| images[(i, j)] - values[j] * vectors[(i, j)]);
         // The floor is the rounding error of an operator whose norm is about 1.
         let allowed = (accuracy.tolerance * values[count - 1]).max(1e-13);
-        let converged = dense || residual.col_iter().take(count).all(|column| column.norm_l2() <= allowed);
+        let sum: f64 = values[..count].iter().sum();
+        let stagnant = (std::mem::replace(&mut last_sum, sum) - sum).abs() < accuracy.stagnation * sum;
+        let converged = dense || stagnant || residual.col_iter().take(count).all(|column| column.norm_l2() <= allowed);
         if converged || iteration == accuracy.max_iterations {
             vectors.truncate(n, count);
             fix_signs(vectors.as_mut());
-            return Ok(Eigen { vectors, iterations: iteration, converged });
+            return Ok(Eigen { vectors, converged });
         }
         let change = product(basis.get(.., width..), rotation.get(width.., ..));
         let search = beside(apply(precondition, residual.as_ref())?.as_ref(), change.as_ref());
@@ -118,7 +122,7 @@ mod tests {
                 let entry = |i: usize, k| 2.0 * at(i, k) - at(i.saturating_sub(1), k) - at(i + 1, k);
                 Ok((0..n * width).map(|e| entry(e / width, e % width)).collect())
             };
-            let accuracy = Accuracy { tolerance: 1e-7, max_iterations: 2000, seed: 0 };
+            let accuracy = Accuracy { tolerance: 1e-7, stagnation: 0.0, max_iterations: 2000, seed: 0 };
             let constant = vec![(n as f64).powf(-0.5); n];
             let found = smallest(&Exec::serial(), &laplacian, &|x, _| Ok(x.to_vec()), &constant, 3, accuracy).unwrap();
             assert!(found.converged);

@@ -67,11 +67,20 @@ impl Graph {
 
     /// W · x, for a row of `width` values a point.
     pub fn times(&self, exec: &Exec, x: &[f64], width: usize) -> Result<Vec<f64>> {
+        // Columns summed together in registers: the eigensolver's block in two dimensions.
+        const COLUMNS: usize = 6;
         let mut out = memory::zeros(x.len())?;
         self.csr.map_rows(exec, &mut out, width, |rows, out| {
             for (row, out) in rows.zip(out.chunks_exact_mut(width)) {
-                for (other, weight) in self.row(row) {
-                    out.iter_mut().zip(&x[other * width..][..width]).for_each(|(sum, value)| *sum += weight * value);
+                let (blocks, rest) = out.as_chunks_mut::<COLUMNS>();
+                for (first, block) in (0..).step_by(COLUMNS).zip(blocks) {
+                    *block = self.row(row).fold([0.0; COLUMNS], |sums, (other, weight)| {
+                        let values = &x[other * width + first..][..COLUMNS];
+                        std::array::from_fn(|k| sums[k] + weight * values[k])
+                    });
+                }
+                for (column, sum) in (width - width % COLUMNS..).zip(rest) {
+                    *sum = self.row(row).map(|(other, weight)| weight * x[other * width + column]).sum();
                 }
             }
         })?;

@@ -31,7 +31,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 /// The spans that f32 serves: below, 1 + t rounds the distances away, and above, so do the coordinates.
-const SINGLE_SPANS: std::ops::Range<f64> = 5e-3..4e3;
+const SINGLE_SPANS: std::ops::Range<f64> = 5e-2..4e3;
 
 /// Beyond this span a squared distance may overflow, and the energy counts as infinite.
 pub const MAX_SPAN: f64 = 1e60;

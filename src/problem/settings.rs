@@ -166,7 +166,7 @@ impl Settings<'_> {
     /// For eigenmaps and LLE, where the tolerance is on the residual.
     pub fn eigen_accuracy(&self) -> eigen::Accuracy {
         let max_iterations = self.limits().iterations.try_into().unwrap_or(usize::MAX);
-        eigen::Accuracy { tolerance: self.tolerance(), max_iterations, seed: self.options.seed() }
+        eigen::Accuracy { tolerance: self.tolerance(), stagnation: 0.0, max_iterations, seed: self.options.seed() }
     }
 
     pub fn lle_neighbors(&self) -> usize {
