@@ -4,10 +4,12 @@
 //! on time even during a step that cannot be interrupted. Work is cut into blocks that do not depend on the number
 //! of threads, and results come back in block order, so every thread count gives the same bits.
 
+mod buffer;
 pub mod memory;
 mod pool;
 mod progress;
 
+pub use buffer::Buffer;
 pub use pool::IN_LIBRARY;
 pub use progress::{Monitor, Phase, Progress};
 
@@ -70,6 +72,7 @@ pub struct Exec {
     state: Mutex<(Progress, Instant)>,
     seconds: Mutex<[f64; Phase::COUNT]>,
     link: Mutex<Option<Link>>,
+    spares: buffer::Spares,
 }
 
 /// Runs `job`, turning a panic on any of its threads into an error.
@@ -99,8 +102,8 @@ impl Exec {
     fn new(resources: Resources, isa: Isa, pooled: bool) -> Self {
         let started = Instant::now();
         let state = Mutex::new((Progress::default(), started));
-        let (cancelled, seconds, link) = Default::default();
-        Self { isa, resources, pooled, started, cancelled, state, seconds, link }
+        let (cancelled, seconds, link, spares) = Default::default();
+        Self { isa, resources, pooled, started, cancelled, state, seconds, link, spares }
     }
 
     /// A context on this thread for each instruction set that the processor has.
@@ -216,6 +219,15 @@ impl Exec {
             slot.1 = slot.0.take().map(&work);
         });
         slots.into_iter().filter_map(|slot| slot.1).collect()
+    }
+
+    /// Both jobs at once, so that the threads which one leaves idle work on the other.
+    pub fn join<A: Send, B: Send>(
+        &self,
+        first: impl FnOnce() -> A + Send,
+        second: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        if self.pooled { rayon::join(first, second) } else { (first(), second()) }
     }
 
     /// Kept free of generics, so that rayon's machinery is compiled once.

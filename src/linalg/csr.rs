@@ -148,7 +148,9 @@ impl<T: Real> Csr<T> {
         let (mut blocks, mut start) = (Vec::new(), 0);
         while start < self.rows() {
             let full = self.offsets[start] + entries;
-            let end = (start + self.offsets[start..].partition_point(|&at| at < full)).min(self.rows());
+            // A scan in steps beats a binary search of all the rest, which misses the cache at every turn.
+            let past = (start..self.rows()).step_by(64).find(|&row| self.offsets[row] >= full).unwrap_or(self.rows());
+            let end = start + self.offsets[start..past].partition_point(|&at| at < full);
             blocks.push(start..end);
             start = end;
         }

@@ -72,30 +72,53 @@ pub struct Extent {
     pub variance: f64,
     /// The width along the widest axis.
     pub span: f64,
+    /// The least and greatest value on each axis.
+    pub ranges: Vec<[f64; 2]>,
+}
+
+#[inline(always)]
+fn tally(row: &[f64], origin: &[f64], sums: &mut [f64], squares: &mut [f64], lows: &mut [f64], highs: &mut [f64]) {
+    let len = row.len();
+    let (origin, sums, squares, lows, highs) =
+        (&origin[..len], &mut sums[..len], &mut squares[..len], &mut lows[..len], &mut highs[..len]);
+    for i in 0..len {
+        let (value, gap) = (row[i], row[i] - origin[i]);
+        sums[i] += gap;
+        squares[i] += gap * gap;
+        lows[i] = if value < lows[i] { value } else { lows[i] };
+        highs[i] = if value > highs[i] { value } else { highs[i] };
+    }
 }
 
 impl Extent {
     /// `x` has a row of `dims` values for each point.
     pub fn of(exec: &Exec, x: &[f64], dims: usize) -> Self {
-        let (n, origin) = ((x.len() / dims) as f64, &x[..dims]);
-        let parts = exec.map(x.chunks(BLOCK.div_ceil(dims) * dims), |block| {
-            let axis = |k: usize| {
-                // Measured from the first point, so that a far offset does not swamp the variance.
-                let values = block[k..].iter().step_by(dims).map(|value| value - origin[k]);
-                values.fold([0.0; 4], |[sum, squares, low, high], v| {
-                    [sum + v, squares + v * v, if v < low { v } else { low }, if v > high { v } else { high }]
-                })
-            };
-            (0..dims).map(axis).collect::<Vec<[f64; 4]>>()
+        // Several points side by side are summed as one long row, which vectorises for any number of axes.
+        let (n, width) = ((x.len() / dims) as f64, if dims < 16 { 4 * WAYS * dims } else { dims });
+        // Measured from the first point, so that a far offset does not swamp the variance.
+        let origin: Vec<f64> = x[..dims].iter().copied().cycle().take(width).collect();
+        let parts = exec.map(x.chunks((2 * BLOCK).next_multiple_of(width)), |block| {
+            let mut columns = [vec![0.0; width], vec![0.0; width], origin.clone(), origin.clone()];
+            let [sums, squares, lows, highs] = &mut columns;
+            exec.isa.vectorize(
+                #[inline(always)]
+                || {
+                    for row in block.chunks(width) {
+                        tally(row, &origin, sums, squares, lows, highs);
+                    }
+                },
+            );
+            columns
         });
-        let mut extent = Self { mean: Vec::new(), variance: 0.0, span: 0.0 };
+        let mut extent = Self { mean: Vec::new(), variance: 0.0, span: 0.0, ranges: Vec::new() };
         for k in 0..dims {
-            let [sum, squares, low, high] = parts.iter().fold([0.0_f64; 4], |all, part| {
-                [all[0] + part[k][0], all[1] + part[k][1], all[2].min(part[k][2]), all[3].max(part[k][3])]
-            });
-            extent.mean.push(origin[k] + sum / n);
-            extent.variance += (squares / n - (sum / n).powi(2)).abs();
+            let each = |which: usize| parts.iter().flat_map(move |part| part[which][k..].iter().step_by(dims).copied());
+            let (shift, squares) = (each(0).sum::<f64>() / n, each(1).sum::<f64>());
+            let (low, high) = (each(2).fold(origin[k], f64::min), each(3).fold(origin[k], f64::max));
+            extent.mean.push(origin[k] + shift);
+            extent.variance += (squares / n - shift * shift).abs();
             extent.span = extent.span.max(high - low);
+            extent.ranges.push([low, high]);
         }
         extent
     }

@@ -3,21 +3,21 @@
 use super::force::{Force, Unit};
 use super::kernel::{Logarithmic, Quadratic};
 use super::pairs::{Channels, edges, with_dims};
-use super::{Attractive, Layout, add_forces};
+use super::{Attractive, Layout};
 use crate::error::Result;
-use crate::exec::Exec;
+use crate::exec::{Buffer, Exec};
 use crate::simd::Real;
 
-/// E⁺, with its gradient added to `gradient`.
-pub fn add<T: Real>(exec: &Exec, attractive: &Attractive, layout: &Layout<'_>, gradient: &mut [f64]) -> Result<f64> {
-    let (graph, scale) = (&attractive.graph, attractive.scale);
+/// A field, as the pair loops give it, and a scale s: E⁺ is s times the sum of the first column, and its gradient is
+/// 4s times the forces.
+pub fn field<T: Real>(exec: &Exec, attractive: &Attractive, layout: &Layout<'_>) -> Result<(Buffer<f64>, f64)> {
     if let Some(mixture) = &attractive.mixture {
-        return mixture.add::<T>(exec, layout, gradient);
+        return mixture.field::<T>(exec, layout);
     }
-    let channels = Channels::<T>::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?;
+    let (graph, channels) = (&attractive.graph, Channels::<T>::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?);
     let field = with_dims!(layout.dims, dims => match attractive.logarithmic {
         true => edges::sum(exec, Force { profile: Logarithmic, dims, weighting: Unit }, &channels, graph),
         false => edges::sum(exec, Force { profile: Quadratic, dims, weighting: Unit }, &channels, graph),
     })?;
-    Ok(scale * add_forces(exec, &field, layout.dims, 4.0 * scale, gradient))
+    Ok((field, attractive.scale))
 }

@@ -6,12 +6,12 @@
 
 use super::curvature::{Curvature, Part, Relative, RowGradients, Shifted};
 use super::force::{Distances, Unit, Weighting};
-use super::kernel::{Curved, Gaussian, Logarithmic, Quadratic};
+use super::kernel::{Curved, Logarithmic, Quadratic};
 use super::pairs::{Channels, Fixed, all, edges};
 use super::repulsion::weights::Weights;
-use super::{Evaluation, KernelKind, Layout, Mixture, Objective, Repulsive, with_kernel};
+use super::{Evaluation, KernelKind, Layout, Mixture, Objective, Repulsive};
 use crate::error::Result;
-use crate::exec::{Exec, memory};
+use crate::exec::{Buffer, Exec, memory};
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
 use crate::simd::Real;
@@ -41,7 +41,7 @@ struct Responsibilities {
 
 /// The outputs of a [`Curvature`] for each point, and the scale of the weights that they leave out.
 struct Sums {
-    values: Vec<f64>,
+    values: Buffer<f64>,
     scale: f64,
     dims: usize,
 }
@@ -145,22 +145,21 @@ impl<'a> Hessian<'a> {
             return Ok(None);
         }
         let (kind, pass) = (self.objective.kernel, Pass::new(exec, self, part, v));
-        let uniform = |scale: f64| with_kernel!(kind, kernel => pass.all(kernel, Unit, Weights::Unit, scale));
+        let uniform = |scale: f64| pass.all(kind, Unit, Weights::Unit, scale);
         let shifted = |shifts: Vec<f64>| pass.all(Relative, Shifted, Weights::Charges(&shifts), 1.0);
         let sums = match &self.objective.repulsive {
-            Repulsive::Normalized if kind != KernelKind::Gaussian => uniform((-self.log_sums[0]).exp()),
-            Repulsive::Normalized if self.log_sums[0] > LEAST_PLAIN_LOG_SUM => {
-                pass.all(Gaussian, Unit, Weights::Unit, (-self.log_sums[0]).exp())
+            Repulsive::Normalized if kind != KernelKind::Gaussian || self.log_sums[0] > LEAST_PLAIN_LOG_SUM => {
+                uniform((-self.log_sums[0]).exp())
             }
             Repulsive::Normalized => shifted(vec![-self.log_sums[0]; self.layout.points()]),
             Repulsive::PerPoint(masses) => {
                 shifted(masses.iter().zip(self.log_sums).map(|(mass, log)| (mass.ln() - log).max(NO_WEIGHT)).collect())
             }
             Repulsive::Uniform(scale) => uniform(*scale),
-            Repulsive::Distances(features, scale) => with_kernel!(kind, kernel => {
-                pass.all(kernel, Distances(features.dims), Weights::Distances(features), *scale)
-            }),
-            Repulsive::Graph(graph, scale) => with_kernel!(kind, kernel => pass.edges(kernel, graph, *scale)),
+            Repulsive::Distances(features, scale) => {
+                pass.all(kind, Distances(features.dims), Weights::Distances(features), *scale)
+            }
+            Repulsive::Graph(graph, scale) => pass.edges(kind, graph, *scale),
         };
         sums.map(Some)
     }
@@ -249,13 +248,14 @@ impl<'a> Pass<'a> {
     fn channels<T: Real>(&self, weights: Weights<'_>) -> Result<Channels<T>> {
         let Layout { x, dims, extent } = self.layout;
         Channels::new(self.exec, x, &extent.mean, dims + weights.channels(), |point, out| {
+            out.fill(T::zero());
             let v = self.v.get(point * dims..(point + 1) * dims).unwrap_or(&[]);
             out.iter_mut().zip(v).for_each(|(out, v)| *out = T::of(v / self.size));
             weights.fill(point, &mut out[*dims..]);
         })
     }
 
-    fn sums(&self, mut values: Vec<f64>, scale: f64) -> Sums {
+    fn sums(&self, mut values: Buffer<f64>, scale: f64) -> Sums {
         let dims = self.layout.dims;
         values.chunks_exact_mut(dims).step_by(2).flatten().for_each(|sum| *sum *= self.size);
         Sums { values, scale, dims }
@@ -267,7 +267,7 @@ impl<'a> Pass<'a> {
         Ok(self.sums(values?, scale))
     }
 
-    fn edges_in<T: Real, P: Curved>(&self, profile: P, graph: &Graph) -> Result<Vec<f64>> {
+    fn edges_in<T: Real, P: Curved>(&self, profile: P, graph: &Graph) -> Result<Buffer<f64>> {
         let (exec, part, channels) = (self.exec, self.part, &self.channels::<T>(Weights::Unit)?);
         match self.layout.dims {
             2 => edges::sum(exec, Curvature { profile, dims: Fixed::<2>, weighting: Unit, part }, channels, graph),
@@ -289,7 +289,7 @@ impl<'a> Pass<'a> {
         profile: P,
         weighting: W,
         channels: &Channels<T>,
-    ) -> Result<Vec<f64>> {
+    ) -> Result<Buffer<f64>> {
         let (exec, dims, part) = (self.exec, self.layout.dims, self.part);
         // A constant condition, so that the unrolled loop is not compiled where it cannot run.
         if const { W::FIXED } && dims == 2 {

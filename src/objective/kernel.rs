@@ -3,6 +3,7 @@
 //! The repulsion sums a kernel K. The attraction sums −log K, whose derivatives are the paper's −K₁ and −K₂₁; the
 //! kernel's own are K·K₁ and K·K₂.
 
+use super::{KernelKind, with_kernel};
 use crate::simd::{Lanes, exp, ln};
 
 pub trait Profile: Copy + Send + Sync {
@@ -19,6 +20,8 @@ pub trait Curved: Profile {
 /// A kernel that an approximate sum can split into a part within a cut-off and a smooth rest.
 pub trait Kernel: Curved {
     type Near: Profile;
+
+    const KIND: KernelKind;
 
     /// The distance beyond which the kernel is negligible.
     const REACH: f64;
@@ -53,7 +56,8 @@ impl Curved for Student {
     }
 }
 
-/// u⁴K, with u = max(0, (r² − t)/(1 + r²)). Within r the rest is K's cubic Taylor polynomial about r².
+/// u³K, with u = max(0, (r² − t)/(1 + r²)). Within r the rest is K's quadratic Taylor polynomial about r². A higher
+/// power is smoother at r but more peaked at 0, which a mesh of a few spacings resolves less well.
 #[derive(Clone, Copy)]
 pub struct StudentNear {
     /// 1/(1 + r²).
@@ -65,23 +69,25 @@ impl Profile for StudentNear {
     fn at<V: Lanes>(self, t: V) -> (V, V) {
         let kernel = Student.at(t).0;
         let u = t.mul_sub_from(t.constant(self.rate), t.constant(1.0 - self.rate)).max(t.constant(0.0));
-        let (first, square) = (u * kernel, u * u);
-        let third = first * square;
-        (third * u, third * (first + t.constant(4.0 * self.rate)))
+        let first = u * kernel;
+        let second = first * u;
+        (second * u, second * (first + t.constant(3.0 * self.rate)))
     }
 }
 
 impl Kernel for Student {
     type Near = StudentNear;
+    const KIND: KernelKind = KernelKind::Student;
     const REACH: f64 = f64::INFINITY;
 
     fn near(self, cutoff: f64) -> StudentNear {
         StudentNear { rate: 1.0 / (1.0 + cutoff * cutoff) }
     }
 
-    /// A spacing under 0.2 resolves the whole kernel; three spacings keep the force's error near 0.3%.
+    /// A spacing of ¼ resolves the whole kernel. Either way the force's error is near 0.2%; at a cut-off of two
+    /// spacings it is 0.5%, and the sum's nears 1e-3.
     fn cutoff(spacing: f64, _: usize) -> Option<f64> {
-        Some(if spacing < 0.2 { 0.0 } else { 3.0 * spacing + 0.5 })
+        Some(if spacing < 0.26 { 0.0 } else { 2.5 * spacing + 0.6 })
     }
 }
 
@@ -106,6 +112,7 @@ impl Curved for Gaussian {
 
 impl Kernel for Gaussian {
     type Near = Self;
+    const KIND: KernelKind = KernelKind::Gaussian;
     /// K is 2e-9 there.
     const REACH: f64 = 4.5;
     const CHARGED: bool = true;
@@ -140,6 +147,7 @@ impl Curved for Epanechnikov {
 
 impl Kernel for Epanechnikov {
     type Near = Self;
+    const KIND: KernelKind = KernelKind::Epanechnikov;
     const REACH: f64 = 1.0;
 
     fn near(self, _: f64) -> Self {
@@ -150,6 +158,21 @@ impl Kernel for Epanechnikov {
     /// are too few for their errors to average out.
     fn cutoff(spacing: f64, dims: usize) -> Option<f64> {
         (spacing < if dims == 1 { 0.001 } else { 0.02 }).then_some(0.0)
+    }
+}
+
+/// A kernel that is chosen inside the loop. It serves the rarer sums, which are then compiled once for all kernels.
+impl Profile for KernelKind {
+    #[inline(always)]
+    fn at<V: Lanes>(self, t: V) -> (V, V) {
+        with_kernel!(self, kernel => kernel.at(t))
+    }
+}
+
+impl Curved for KernelKind {
+    #[inline(always)]
+    fn bend<V: Lanes>(self, t: V) -> V {
+        with_kernel!(self, kernel => kernel.bend(t))
     }
 }
 

@@ -2,12 +2,12 @@
 //!
 //! With the responsibilities rₙₘ = p(m|n) e⁻ᵗ/Sₙ, the gradient at n is 2 Σₘ (rₙₘ + rₘₙ)(xₙ − xₘ).
 
+use super::Layout;
 use super::force::{Force, Unit, Weighting};
 use super::kernel::{Gaussian, Quadratic};
 use super::pairs::{Channels, Pair, edges, with_dims};
-use super::{Layout, add_forces};
 use crate::error::Result;
-use crate::exec::Exec;
+use crate::exec::{Buffer, Exec};
 use crate::linalg::graph::Graph;
 use crate::linalg::vector::squared_distance;
 use crate::simd::{Lanes, Real, exp};
@@ -66,25 +66,27 @@ impl Mixture {
         })
     }
 
-    pub fn add<T: Real>(&self, exec: &Exec, layout: &Layout<'_>, gradient: &mut [f64]) -> Result<f64> {
+    /// As [`super::attraction::field`].
+    pub fn field<T: Real>(&self, exec: &Exec, layout: &Layout<'_>) -> Result<(Buffer<f64>, f64)> {
         let (x, width, centre) = (layout.x, layout.dims, &layout.extent.mean);
         let channels = Channels::<T>::new(exec, x, centre, 0, |_, _| ())?;
         let own = with_dims!(width, dims => edges::sum(exec, Force { profile: Gaussian, dims, weighting: Unit }, &channels, &self.rows))?;
+        let own = &own[..];
         let sum = |point: usize| Some(own[point * (1 + width)]).filter(|&sum| sum >= SMALLEST_SUM);
         let shift = |point: usize, out: &mut [T]| out[0] = T::of(sum(point).map_or(-1e30, |sum| -sum.ln()));
         let channels = Channels::<T>::new(exec, x, centre, 1, shift)?;
         let mut field = with_dims!(width, dims => {
             edges::sum(exec, Force { profile: Quadratic, dims, weighting: Responsibility }, &channels, &self.columns)
         })?;
-        let (mut energy, mut shares) = (0.0, Vec::new());
+        let mut shares = Vec::new();
         for point in 0..layout.points() {
             let at = point * (1 + width) + 1;
             if let Some(sum) = sum(point) {
-                energy -= sum.ln();
+                field[at - 1] = -2.0 * sum.ln();
                 (0..width).for_each(|k| field[at + k] += own[at + k] / sum);
                 continue;
             }
-            energy -= self.row(x, width, point, &mut shares);
+            field[at - 1] = -2.0 * self.row(x, width, point, &mut shares);
             for ((other, _), share) in self.rows.row(point).zip(&shares) {
                 for k in 0..width {
                     let pull = share * (x[point * width + k] - x[other * width + k]);
@@ -93,7 +95,6 @@ impl Mixture {
                 }
             }
         }
-        add_forces(exec, &field, width, 2.0, gradient);
-        Ok(energy)
+        Ok((field, 0.5))
     }
 }

@@ -24,6 +24,7 @@ use crate::linalg::graph::Graph;
 use crate::linalg::vector::Extent;
 use crate::neighbors::Points;
 use crate::simd::Real;
+use pairs::{Dims, with_dims};
 use repulsion::convolution::Convolver;
 use repulsion::plan::{Level, Rung};
 use repulsion::{Repulsion, Summation};
@@ -117,6 +118,7 @@ pub struct Workspace {
     kernel: Option<KernelKind>,
     single: Convolver<f32>,
     double: Convolver<f64>,
+    /// The two terms run side by side, and share the time in proportion to how long each took.
     pub attraction_seconds: f64,
     pub repulsion_seconds: f64,
 }
@@ -177,13 +179,22 @@ fn total(exec: &Exec, field: &[f64], dims: usize) -> f64 {
 /// Adds `factor` times a field's forces to `gradient`, and gives the sum of its first column.
 fn add_forces(exec: &Exec, field: &[f64], dims: usize, factor: f64, gradient: &mut [f64]) -> f64 {
     let parts = exec.map(field.chunks(ROWS * (1 + dims)).zip(gradient.chunks_mut(ROWS * dims)), |(field, gradient)| {
-        for k in 0..dims {
-            let rows = gradient.chunks_exact_mut(dims).zip(field.chunks_exact(1 + dims));
-            rows.for_each(|(gradient, field)| gradient[k] += factor * field[1 + k]);
-        }
-        field.iter().step_by(1 + dims).sum::<f64>()
+        with_dims!(dims, dims => {
+            let (dims, mut sum) = (dims.get(), 0.0);
+            for (gradient, field) in gradient.chunks_exact_mut(dims).zip(field.chunks_exact(1 + dims)) {
+                (0..dims).for_each(|k| gradient[k] += factor * field[1 + k]);
+                sum += field[0];
+            }
+            sum
+        })
     });
     parts.iter().sum()
+}
+
+/// The result of `work`, and its seconds.
+fn timed<R>(work: impl FnOnce() -> R) -> (R, f64) {
+    let started = Instant::now();
+    (work(), started.elapsed().as_secs_f64())
 }
 
 impl Objective {
@@ -216,7 +227,7 @@ impl Objective {
         gradient: &mut [f64],
     ) -> Result<Evaluation> {
         let layout = Layout::new(exec, x, self.dims);
-        let Extent { mean, variance, span } = &layout.extent;
+        let Extent { variance, span, .. } = &layout.extent;
         let mut used = Steadiness { rung: None, double: self.is_double(*span, steadiness) };
         if !variance.is_finite() || *span > MAX_SPAN {
             return Ok(Evaluation { energy: f64::INFINITY, used, log_sums: Vec::new() });
@@ -224,31 +235,42 @@ impl Objective {
         if workspace.kernel.replace(self.kernel) != Some(self.kernel) {
             (workspace.single, workspace.double) = Default::default();
         }
-        let started = Instant::now();
-        let (dims, pull) = (self.dims, 2.0 * self.confinement / self.points() as f64);
-        exec.map(gradient.chunks_mut(ROWS * dims).zip(x.chunks(ROWS * dims)), |(gradient, x)| {
-            for (k, mean) in mean.iter().enumerate() {
-                gradient
-                    .chunks_exact_mut(dims)
-                    .zip(x.chunks_exact(dims))
-                    .for_each(|(g, x)| g[k] = pull * (x[k] - mean));
-            }
-        });
-        let attraction = match used.double {
-            true => attraction::add::<f64>(exec, &self.attractive, &layout, gradient)?,
-            false => attraction::add::<f32>(exec, &self.attractive, &layout, gradient)?,
-        };
-        let attracted = Instant::now();
+        let (started, double) = (Instant::now(), used.double);
         used.rung = steadiness.rung;
-        let repulsion = match used.double {
-            _ if lambda == 0.0 || self.points() == 1 => Repulsion { energy: 0.0, log_sums: Vec::new() },
-            true => self.repel(exec, &mut workspace.double, &layout, lambda, &mut used.rung, gradient)?,
-            false => self.repel(exec, &mut workspace.single, &layout, lambda, &mut used.rung, gradient)?,
+        let repel = || {
+            self.confine(exec, &layout, gradient);
+            match double {
+                _ if lambda == 0.0 || self.points() == 1 => Ok(Repulsion { energy: 0.0, log_sums: Vec::new() }),
+                true => self.repel(exec, &mut workspace.double, &layout, lambda, &mut used.rung, gradient),
+                false => self.repel(exec, &mut workspace.single, &layout, lambda, &mut used.rung, gradient),
+            }
         };
-        workspace.attraction_seconds += (attracted - started).as_secs_f64();
-        workspace.repulsion_seconds += attracted.elapsed().as_secs_f64();
+        let attract = || match double {
+            true => attraction::field::<f64>(exec, &self.attractive, &layout),
+            false => attraction::field::<f32>(exec, &self.attractive, &layout),
+        };
+        // The repulsion has many short and serial steps, and the attraction fills the gaps that they leave.
+        let ((repulsion, repelling), (attraction, attracting)) = exec.join(|| timed(repel), || timed(attract));
+        let (repulsion, (field, scale)) = (repulsion?, attraction?);
+        let attraction = scale * add_forces(exec, &field, self.dims, 4.0 * scale, gradient);
+        let share = started.elapsed().as_secs_f64() / (attracting + repelling).max(f64::MIN_POSITIVE);
+        workspace.attraction_seconds += share * attracting;
+        workspace.repulsion_seconds += share * repelling;
         let energy = attraction + lambda * repulsion.energy + self.confinement * variance;
         Ok(Evaluation { energy, used, log_sums: repulsion.log_sums })
+    }
+
+    /// Writes the confinement's gradient.
+    fn confine(&self, exec: &Exec, layout: &Layout<'_>, gradient: &mut [f64]) {
+        let (dims, pull) = (self.dims, 2.0 * self.confinement / self.points() as f64);
+        exec.map(gradient.chunks_mut(ROWS * dims).zip(layout.x.chunks(ROWS * dims)), |(gradient, x)| {
+            with_dims!(dims, dims => {
+                let (dims, mean) = (dims.get(), &layout.extent.mean[..dims.get()]);
+                for (gradient, x) in gradient.chunks_exact_mut(dims).zip(x.chunks_exact(dims)) {
+                    (0..dims).for_each(|k| gradient[k] = pull * (x[k] - mean[k]));
+                }
+            })
+        });
     }
 
     fn repel<T: Real>(

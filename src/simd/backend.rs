@@ -2,17 +2,19 @@
 
 use bytemuck::{Pod, cast_slice_mut};
 
-/// `table[stride · i]` and the element after it, for the first lanes of `indices`.
+/// The `W` elements from `table[stride · i]` on, for the first lanes of `indices`.
 #[inline(always)]
-fn gather_each<T: Pod, V: Pod>(table: &[T], indices: &[u32], stride: usize) -> [V; 2] {
-    let mut pair = [V::zeroed(); 2];
+fn gather_each<T: Pod, V: Pod, const W: usize>(table: &[T], indices: &[u32], stride: usize) -> [V; W] {
+    let mut columns = [V::zeroed(); W];
     let lanes = size_of::<V>() / size_of::<T>();
-    let out: &mut [T] = cast_slice_mut(&mut pair);
+    let (out, indices): (&mut [T], _) = (cast_slice_mut(&mut columns), &indices[..lanes]);
     for lane in 0..lanes {
-        let at = indices[lane] as usize * stride;
-        (out[lane], out[lanes + lane]) = (table[at], table[at + 1]);
+        let row = &table[indices[lane] as usize * stride..][..W];
+        for k in 0..W {
+            out[k * lanes + lane] = row[k];
+        }
     }
-    pair
+    columns
 }
 
 #[inline(always)]
@@ -22,6 +24,20 @@ fn nonzero_lanes<T: Pod + PartialEq, V: Pod>(flags: V) -> u32 {
         bits |= u32::from(*flag != T::zeroed()) << lane;
     }
     bits
+}
+
+/// Asks for the cache line of `values[at]`, which need not exist.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn prefetch<T>(values: &[T], at: usize) {
+    let address = values.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has the instruction, and it ignores an address that is not mapped.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }
 
 pub trait Backend: pulp::Simd {
@@ -49,12 +65,12 @@ pub trait Backend: pulp::Simd {
     }
 
     #[inline(always)]
-    fn gather_f32(self, table: &[f32], indices: &[u32], stride: usize) -> [Self::f32s; 2] {
+    fn gather_f32<const W: usize>(self, table: &[f32], indices: &[u32], stride: usize) -> [Self::f32s; W] {
         gather_each(table, indices, stride)
     }
 
     #[inline(always)]
-    fn gather_f64(self, table: &[f64], indices: &[u32], stride: usize) -> [Self::f64s; 2] {
+    fn gather_f64<const W: usize>(self, table: &[f64], indices: &[u32], stride: usize) -> [Self::f64s; W] {
         gather_each(table, indices, stride)
     }
 
@@ -67,6 +83,14 @@ pub trait Backend: pulp::Simd {
             bits &= bits - 1;
             count += 1;
         }
+    }
+
+    /// As [`Backend::compress`], for the words `first`, `first` + 1, …
+    #[inline(always)]
+    fn compress_numbers(self, bits: u32, first: u32, out: &mut [u32]) {
+        const NUMBERS: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+        let numbers = bytemuck::pod_read_unaligned(&bytemuck::bytes_of(&NUMBERS)[..size_of::<Self::u32s>()]);
+        self.compress(bits, bytemuck::cast_slice(&[self.add_u32s(numbers, self.splat_u32s(first))]), out);
     }
 }
 
@@ -81,11 +105,63 @@ mod x86 {
     use pulp::{Simd, cast};
     use std::arch::x86_64::*;
 
-    /// The last element at which a pair may start. Gathers clamp their offsets to it, which makes them safe.
+    /// The last index whose `W` elements are in the table.
     #[inline(always)]
-    fn last_pair(table: &[f32]) -> i32 {
-        assert!((2..=i32::MAX as usize).contains(&table.len()));
-        table.len() as i32 - 2
+    fn last_index<const W: usize>(table: &[f32], stride: usize) -> i32 {
+        assert!((W..=i32::MAX as usize).contains(&table.len()));
+        ((table.len() - W) / stride) as i32
+    }
+
+    /// Loads four rows into each 128-bit part of a vector, and transposes them there. Plain loads are three times as
+    /// fast as the gather instructions on AMD's processors, and on Intel's with the Downfall microcode.
+    macro_rules! gather {
+        ($table:ident, $indices:ident, $stride:ident, $join:ident, $shuffle:ident) => {{
+            const { assert!(W == 2 || W == 4) };
+            // Volatile, or the compiler works out the addresses in a vector and spends longer picking them out of it.
+            macro_rules! row {
+                ($lane:expr) => {
+                    $table.as_ptr().add(std::ptr::read_volatile(&$indices[$lane]) as usize * $stride)
+                };
+            }
+            macro_rules! pairs {
+                ($lane:expr) => {
+                    _mm_castsi128_ps(_mm_unpacklo_epi64(_mm_loadu_si64(row!($lane).cast()), _mm_loadu_si64(row!($lane + 1).cast())))
+                };
+            }
+            let mut columns = [bytemuck::Zeroable::zeroed(); W];
+            let halves = if W == 2 {
+                [[$join!(j => pairs!(4 * j)), $join!(j => pairs!(4 * j + 2))]; 2]
+            } else {
+                let (a, b) = ($join!(j => _mm_loadu_ps(row!(4 * j))), $join!(j => _mm_loadu_ps(row!(4 * j + 1))));
+                let (c, d) = ($join!(j => _mm_loadu_ps(row!(4 * j + 2))), $join!(j => _mm_loadu_ps(row!(4 * j + 3))));
+                [
+                    [$shuffle::<0b01_00_01_00>(a, b), $shuffle::<0b01_00_01_00>(c, d)],
+                    [$shuffle::<0b11_10_11_10>(a, b), $shuffle::<0b11_10_11_10>(c, d)],
+                ]
+            };
+            for half in 0..W / 2 {
+                let [low, high] = halves[half];
+                columns[2 * half] = cast($shuffle::<0b10_00_10_00>(low, high));
+                columns[2 * half + 1] = cast($shuffle::<0b11_01_11_01>(low, high));
+            }
+            columns
+        }};
+    }
+
+    /// The vector whose 128-bit part number `$j`, counted from `$first`, is `$part`.
+    macro_rules! join_two {
+        ($j:ident $(from $first:literal)? => $part:expr) => {{
+            let $j = 0 $(+ $first)?;
+            let low = $part;
+            let $j = $j + 1;
+            _mm256_set_m128($part, low)
+        }};
+    }
+
+    macro_rules! join_four {
+        ($j:ident => $part:expr) => {
+            _mm512_insertf32x8::<1>(_mm512_castps256_ps512(join_two!($j => $part)), join_two!($j from 2 => $part))
+        };
     }
 
     #[inline(always)]
@@ -107,21 +183,30 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn gather_f32(self, table: &[f32], indices: &[u32], stride: usize) -> [Self::f32s; 2] {
-            let last = last_pair(table);
-            // SAFETY: `self` proves that AVX2 is here, and each 8-byte read starts at most at `last`.
+        fn gather_f32<const W: usize>(self, table: &[f32], indices: &[u32], stride: usize) -> [Self::f32s; W] {
+            let (last, indices) = (last_index::<W>(table, stride), &indices[..8]);
+            // SAFETY: `self` proves that AVX2 is here, and no index is above `last`, so every row is in the table.
             unsafe {
-                let at = _mm256_mullo_epi32(load(indices), _mm256_set1_epi32(stride as i32));
-                // The shuffles below work within 128-bit halves, so the indices are dealt out to match.
-                let at = _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_min_epu32(at, _mm256_set1_epi32(last)));
-                let low = _mm256_castpd_ps(_mm256_i32gather_pd::<4>(table.as_ptr().cast(), _mm256_castsi256_si128(at)));
-                let high = _mm256_extracti128_si256::<1>(at);
-                let high = _mm256_castpd_ps(_mm256_i32gather_pd::<4>(table.as_ptr().cast(), high));
-                [
-                    cast(_mm256_shuffle_ps::<0b10_00_10_00>(low, high)),
-                    cast(_mm256_shuffle_ps::<0b11_01_11_01>(low, high)),
-                ]
+                let last = _mm256_set1_epi32(last);
+                assert!(_mm256_movemask_epi8(_mm256_cmpeq_epi32(_mm256_max_epu32(load(indices), last), last)) == -1);
+                gather!(table, indices, stride, join_two, _mm256_shuffle_ps)
             }
+        }
+
+        #[inline(always)]
+        fn compress(self, bits: u32, words: &[u32], out: &mut [u32]) {
+            /// For each set of lanes, their numbers in order, a byte each.
+            static LANES: [u64; 256] = {
+                let (mut lanes, mut bits) = ([0; 256], 1_usize);
+                while bits < 256 {
+                    lanes[bits] = lanes[bits & (bits - 1)] << 8 | bits.trailing_zeros() as u64;
+                    bits += 1;
+                }
+                lanes
+            };
+            let lanes = self.avx2._mm256_cvtepu8_epi32(cast([LANES[bits as usize & 255], 0]));
+            let packed: [u32; 8] = cast(self.avx2._mm256_permutevar8x32_epi32(load(words), lanes));
+            out[..8].copy_from_slice(&packed);
         }
     }
 
@@ -146,18 +231,12 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn gather_f32(self, table: &[f32], indices: &[u32], stride: usize) -> [Self::f32s; 2] {
-            const EVEN: [u32; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30];
-            let last = last_pair(table);
-            // SAFETY: `self` proves that AVX-512 is here, and each 8-byte read starts at most at `last`.
+        fn gather_f32<const W: usize>(self, table: &[f32], indices: &[u32], stride: usize) -> [Self::f32s; W] {
+            let (last, indices) = (last_index::<W>(table, stride), &indices[..16]);
+            // SAFETY: `self` proves that AVX-512 is here, and no index is above `last`, so every row is in the table.
             unsafe {
-                let at = _mm512_mullo_epi32(load(indices), _mm512_set1_epi32(stride as i32));
-                let at = _mm512_min_epu32(at, _mm512_set1_epi32(last));
-                let low = _mm512_castpd_ps(_mm512_i32gather_pd::<4>(_mm512_castsi512_si256(at), table.as_ptr().cast()));
-                let high = _mm512_extracti64x4_epi64::<1>(at);
-                let high = _mm512_castpd_ps(_mm512_i32gather_pd::<4>(high, table.as_ptr().cast()));
-                let odd = _mm512_add_epi32(cast(EVEN), _mm512_set1_epi32(1));
-                [cast(_mm512_permutex2var_ps(low, cast(EVEN), high)), cast(_mm512_permutex2var_ps(low, odd, high))]
+                assert!(_mm512_cmpgt_epu32_mask(load(indices), _mm512_set1_epi32(last)) == 0);
+                gather!(table, indices, stride, join_four, _mm512_shuffle_ps)
             }
         }
 

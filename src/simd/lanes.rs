@@ -25,12 +25,12 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     fn splat(self, value: Self::Real) -> Self;
     fn lanes(&self) -> &[Self::Real];
     fn lanes_mut(&mut self) -> &mut [Self::Real];
-    /// The first lanes of `values`, and zeros where it is too short.
-    fn load_partial(self, values: &[Self::Real]) -> Self;
-    /// `table[stride · i]` and the element after it, for a vector of indices i.
-    fn gather(self, table: &[Self::Real], indices: &[u32], stride: usize) -> [Self; 2];
-    /// Packs the lanes of `words` named by `bits` into `out`, which has room for a whole vector.
+    /// The `W` elements from `table[stride · i]` on, for a vector of indices i. `W` is 2 or 4.
+    fn gather<const W: usize>(self, table: &[Self::Real], indices: &[u32], stride: usize) -> [Self; W];
+    /// Packs the lanes of `words` named by `bits` into `out`. Both are as long as a vector of f32, or longer.
     fn compress(self, bits: u32, words: &[u32], out: &mut [u32]);
+    /// As [`Lanes::compress`], for the words `first`, `first` + 1, …
+    fn compress_numbers(self, bits: u32, first: u32, out: &mut [u32]);
     /// `self · b + c`.
     fn mul_add(self, b: Self, c: Self) -> Self;
     /// `c − self · b`.
@@ -78,7 +78,7 @@ macro_rules! operator {
 }
 
 macro_rules! lanes {
-    ($name:ident, $real:ident, $word:ident, $vector:ident, $splat:ident, $partial:ident, $gather:ident,
+    ($name:ident, $real:ident, $word:ident, $vector:ident, $splat:ident, $gather:ident,
      $add:ident, $sub:ident, $mul:ident, $fma:ident, $fnma:ident, $recip:ident, $abs:ident, $min:ident, $max:ident,
      $less:ident, $select:ident, $bits:ident, $sum:ident, $least:ident, $most:ident, $iadd:ident, $isub:ident) => {
         #[derive(Clone, Copy)]
@@ -132,17 +132,20 @@ macro_rules! lanes {
                 cast_slice_mut(std::slice::from_mut(&mut self.1))
             }
             #[inline(always)]
-            fn load_partial(self, values: &[$real]) -> Self {
-                Self(self.0, self.0.$partial(&values[..values.len().min(Self::LANES)]))
-            }
-            #[inline(always)]
-            fn gather(self, table: &[$real], indices: &[u32], stride: usize) -> [Self; 2] {
-                let [first, second] = self.0.$gather(table, indices, stride);
-                [Self(self.0, first), Self(self.0, second)]
+            fn gather<const W: usize>(self, table: &[$real], indices: &[u32], stride: usize) -> [Self; W] {
+                let (columns, mut out) = (self.0.$gather::<W>(table, indices, stride), [self; W]);
+                for k in 0..W {
+                    out[k].1 = columns[k];
+                }
+                out
             }
             #[inline(always)]
             fn compress(self, bits: u32, words: &[u32], out: &mut [u32]) {
                 self.0.compress(bits, words, out)
+            }
+            #[inline(always)]
+            fn compress_numbers(self, bits: u32, first: u32, out: &mut [u32]) {
+                self.0.compress_numbers(bits, first, out)
             }
             #[inline(always)]
             fn mul_add(self, b: Self, c: Self) -> Self {
@@ -215,11 +218,11 @@ macro_rules! lanes {
 }
 
 #[rustfmt::skip]
-lanes!(Singles, f32, u32, f32s, splat_f32s, partial_load_f32s, gather_f32,
+lanes!(Singles, f32, u32, f32s, splat_f32s, gather_f32,
     add_f32s, sub_f32s, mul_f32s, mul_add_f32s, negate_mul_add_f32s, recip_f32, abs_f32s, min_f32s, max_f32s,
     less_than_f32s, select_f32s, bits_f32, reduce_sum_f32s, reduce_min_f32s, reduce_max_f32s, add_u32s, sub_u32s);
 #[rustfmt::skip]
-lanes!(Doubles, f64, u64, f64s, splat_f64s, partial_load_f64s, gather_f64,
+lanes!(Doubles, f64, u64, f64s, splat_f64s, gather_f64,
     add_f64s, sub_f64s, mul_f64s, mul_add_f64s, negate_mul_add_f64s, recip_f64, abs_f64s, min_f64s, max_f64s,
     less_than_f64s, select_f64s, bits_f64, reduce_sum_f64s, reduce_min_f64s, reduce_max_f64s, add_u64s, sub_u64s);
 

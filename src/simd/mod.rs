@@ -8,6 +8,7 @@ mod backend;
 mod lanes;
 mod math;
 
+pub use backend::prefetch;
 pub use lanes::{Lanes, MAX_LANES, Real, Scalar, scalar};
 pub use math::{exp, ln};
 
@@ -53,6 +54,17 @@ impl Isa {
 
     pub fn best() -> Isa {
         Self::available().next().unwrap_or(Isa::Portable)
+    }
+
+    /// Compiles plain loops for this instruction set. `work` must be marked `#[inline(always)]`.
+    pub fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        match self {
+            Isa::Portable => work(),
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2(simd) => simd.vectorize(work),
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512(simd) => simd.vectorize(work),
+        }
     }
 
     pub fn run<T: Real, K: Task<T>>(self, task: K) -> K::Output {

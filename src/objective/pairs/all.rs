@@ -5,15 +5,15 @@
 
 use super::{Channels, Interaction, flush, lane_numbers, meet, vectors};
 use crate::error::Result;
-use crate::exec::{Exec, memory};
+use crate::exec::{Buffer, Exec};
 use crate::simd::{Lanes, MAX_LANES, Real, Task};
 
 /// Sources whose mirrored sums stay in the level-1 cache. It also bounds the length of a sum in f32.
 const SOURCES: usize = 128;
 
 /// Each point's outputs, summed over all other points.
-pub fn sum<T: Real, I: Interaction>(exec: &Exec, interaction: I, channels: &Channels<T>) -> Result<Vec<f64>> {
-    let mut out = memory::zeros(channels.len() * interaction.outputs())?;
+pub fn sum<T: Real, I: Interaction>(exec: &Exec, interaction: I, channels: &Channels<T>) -> Result<Buffer<f64>> {
+    let mut out = exec.zeros(channels.len() * interaction.outputs())?;
     schedule(exec, channels.len(), &mut out, &|targets, sources| {
         exec.isa.run(Meeting { interaction, channels, targets, sources });
     })?;
@@ -61,7 +61,7 @@ impl<T: Real, I: Interaction> Task<T> for Meeting<'_, T, I> {
     fn run<V: Lanes<Real = T>>(self, zero: V) {
         let Self { interaction, channels, targets: (first, out), mut sources } = self;
         let (stride, outputs, one) = (interaction.stride(), interaction.outputs(), zero.constant(1.0));
-        let end = first + out.len() / outputs;
+        let (channels, end) = (channels.table_for(interaction), first + out.len() / outputs);
         let (source_first, source_end) = match &sources {
             Some((first, out)) => (*first, first + out.len() / outputs),
             None => (first, end),

@@ -1,11 +1,15 @@
 //! The edges of a weighted graph. Each row is the source, and its neighbours are gathered as the targets.
 
-use super::{Channels, Interaction, meet, vectors};
+use super::{Channels, Interaction, lane_numbers, meet, vectors};
 use crate::error::Result;
-use crate::exec::{Exec, memory};
+use crate::exec::{Buffer, Exec};
 use crate::linalg::graph::Graph;
-use crate::simd::{Lanes, MAX_LANES, Real, Task};
+use crate::simd::{Lanes, MAX_LANES, Real, Task, prefetch};
+use bytemuck::cast_slice;
 use std::ops::Range;
+
+/// How many entries ahead the graph is fetched. The processor's own guesses leave the loop waiting half the time.
+const AHEAD: usize = 512;
 
 /// Each point's outputs, summed over its row.
 pub fn sum<T: Real, I: Interaction>(
@@ -13,8 +17,8 @@ pub fn sum<T: Real, I: Interaction>(
     interaction: I,
     channels: &Channels<T>,
     graph: &Graph,
-) -> Result<Vec<f64>> {
-    let mut out = memory::zeros(graph.points() * interaction.outputs())?;
+) -> Result<Buffer<f64>> {
+    let mut out = exec.scratch(graph.points() * interaction.outputs())?;
     graph.csr.map_rows(exec, &mut out, interaction.outputs(), |rows, out| {
         exec.isa.run(Rows { interaction, channels, graph, rows, out });
     })?;
@@ -29,19 +33,20 @@ struct Rows<'a, T, I> {
     out: &'a mut [f64],
 }
 
-/// The weights of some entries, and zeros in the lanes after them.
-#[inline(always)]
-fn weights<V: Lanes>(mut zero: V, graph: &Graph, entries: Range<usize>) -> V {
-    if V::Real::SINGLE {
-        zero.load_partial(bytemuck::cast_slice(&graph.csr.values[entries]))
-    } else if !graph.precise.is_empty() {
-        zero.load_partial(bytemuck::cast_slice(&graph.precise[entries]))
-    } else {
-        for (lane, &weight) in zero.lanes_mut().iter_mut().zip(&graph.csr.values[entries]) {
-            *lane = V::Real::of(weight.into());
-        }
-        zero
+/// A row's neighbours and weights, padded to whole vectors in `copy`.
+#[inline(never)]
+fn copy_row<'a, T: Real>(graph: &Graph, row: usize, copy: &'a mut (Vec<u32>, Vec<T>)) -> (&'a [u32], &'a [T]) {
+    let ((indices, weights), span) = (copy, graph.csr.span(row));
+    indices.clear();
+    indices.extend_from_slice(&graph.csr.indices[span.clone()]);
+    indices.resize(span.len().next_multiple_of(MAX_LANES), 0);
+    weights.clear();
+    match T::SINGLE || graph.precise.is_empty() {
+        true => weights.extend(graph.csr.values[span].iter().map(|&weight| T::of(weight.into()))),
+        false => weights.extend(graph.precise[span].iter().map(|&weight| T::of(weight))),
     }
+    weights.resize(indices.len(), T::zero());
+    (indices, weights)
 }
 
 impl<T: Real, I: Interaction> Task<T> for Rows<'_, T, I> {
@@ -50,29 +55,29 @@ impl<T: Real, I: Interaction> Task<T> for Rows<'_, T, I> {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(self, zero: V) {
         let Self { interaction, channels, graph, rows, out } = self;
-        let (outputs, indices) = (interaction.outputs(), &graph.csr.indices[..]);
-        vectors!(target, I::FIXED, zero, interaction.stride());
+        let (outputs, stride, channels) =
+            (interaction.outputs(), interaction.stride(), channels.table_for(interaction));
+        let (indices, mut copy) = (&graph.csr.indices[..], (Vec::new(), Vec::new()));
+        let values: &[T] = if T::SINGLE { cast_slice(&graph.csr.values) } else { cast_slice(&graph.precise) };
+        vectors!(target, I::FIXED, zero, stride);
         vectors!(unused, I::FIXED, zero, outputs);
         vectors!(sums, I::FIXED, zero, outputs);
         for (row, out) in rows.zip(out.chunks_exact_mut(outputs)) {
-            let (Range { start: mut at, end }, source) =
-                (graph.csr.span(row), &channels.row(row)[..interaction.stride()]);
-            while at + V::LANES <= end {
-                channels.gather(&indices[at..at + V::LANES], target);
-                meet(interaction, weights(zero, graph, at..at + V::LANES), target, source, unused, sums);
-                at += V::LANES;
-            }
-            if at < end {
-                // The spare lanes take the next row's neighbours, with no weight; the last row has none to take.
-                let mut padded = [0; MAX_LANES];
-                let tail = if at + V::LANES <= indices.len() {
-                    &indices[at..]
-                } else {
-                    padded[..end - at].copy_from_slice(&indices[at..end]);
-                    &padded
-                };
-                channels.gather(tail, target);
-                meet(interaction, weights(zero, graph, at..end), target, source, unused, sums);
+            let (Range { start, end }, source) = (graph.csr.span(row), channels.row(row));
+            // The spare lanes of a row's last vector take the next row's neighbours, with no weight. A row is copied
+            // if it has none to take, or if its weights are not kept in this precision.
+            let padded = start..start + (end - start).next_multiple_of(V::LANES);
+            let (neighbors, weights) = match (indices.get(padded.clone()), values.get(padded)) {
+                (Some(neighbors), Some(weights)) => (neighbors, weights),
+                _ => copy_row(graph, row, &mut copy),
+            };
+            let mut beyond = lane_numbers(zero) - zero.constant(f64::from((end - start) as u32));
+            for (neighbors, weights) in neighbors.chunks_exact(V::LANES).zip(weights.chunks_exact(V::LANES)) {
+                prefetch(neighbors, AHEAD);
+                prefetch(weights, AHEAD);
+                channels.gather(neighbors, target);
+                meet(interaction, beyond.if_below(zero, zero.load(weights), zero), target, source, unused, sums);
+                beyond = beyond + zero.constant(V::LANES as f64);
             }
             for k in 0..outputs {
                 out[k] = sums[k].sum().wide();

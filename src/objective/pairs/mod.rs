@@ -9,7 +9,7 @@ pub mod near;
 pub mod tree;
 
 use crate::error::{Result, ensure};
-use crate::exec::{Exec, memory};
+use crate::exec::{Buffer, Exec};
 use crate::simd::{Lanes, MAX_LANES, Real};
 
 /// The number of coordinates: known to the compiler in the common cases, which keeps the loops in registers.
@@ -83,7 +83,7 @@ pub trait Interaction: Copy + Send + Sync {
     /// Adds the pair's terms to the targets' outputs, and to the source's in `mirror`.
     fn add<V: Lanes>(self, pair: Pair<'_, V>, out: &mut [V], mirror: &mut [V]);
 
-    /// Channels are gathered two at a time.
+    /// Channels are gathered two or four at a time.
     #[inline(always)]
     fn stride(self) -> usize {
         self.inputs().next_multiple_of(2)
@@ -108,12 +108,20 @@ use vectors;
 
 /// Every point's inputs, a point a row.
 pub struct Channels<T> {
-    values: Vec<T>,
-    pub stride: usize,
+    values: Buffer<T>,
+    stride: usize,
+}
+
+/// [`Channels`] as the loops read them, with a stride that the compiler may know.
+#[derive(Clone, Copy)]
+pub struct Table<'a, T> {
+    values: &'a [T],
+    stride: usize,
 }
 
 impl<T: Real> Channels<T> {
-    /// The coordinates `x` less `centre`, followed by `extra` channels that `fill` writes for each point.
+    /// The coordinates `x` less `centre`, followed by `extra` channels that `fill` writes for each point. A channel
+    /// that only pads the row has any value.
     pub fn new(
         exec: &Exec,
         x: &[f64],
@@ -129,11 +137,12 @@ impl<T: Real> Channels<T> {
             InvalidArgument,
             "{len} points of {stride} values each are over the limit of 2^31"
         );
-        let mut values = memory::zeros::<T>(len * stride)?;
+        let mut values = exec.scratch::<T>(len * stride)?;
         exec.map(values.chunks_mut(ROWS * stride).zip(x.chunks(ROWS * dims)).enumerate(), |(block, (values, x))| {
-            for (k, centre) in centre.iter().enumerate() {
-                let rows = values.chunks_exact_mut(stride).zip(x.chunks_exact(dims));
-                rows.for_each(|(row, point)| row[k] = T::of(point[k] - centre));
+            match (dims, stride) {
+                (2, 2) => centre_rows(x, &centre[..2], values, 2),
+                (3, 4) => centre_rows(x, &centre[..3], values, 4),
+                _ => centre_rows(x, centre, values, stride),
             }
             if extra > 0 {
                 values
@@ -145,32 +154,57 @@ impl<T: Real> Channels<T> {
         Ok(Self { values, stride })
     }
 
-    pub fn len(&self) -> usize {
-        self.values.len() / self.stride
+    #[inline(always)]
+    pub fn table(&self) -> Table<'_, T> {
+        Table { values: &self.values, stride: self.stride }
     }
 
     #[inline(always)]
-    pub fn row(&self, point: usize) -> &[T] {
-        &self.values[point * self.stride..][..self.stride]
+    fn table_for(&self, interaction: impl Interaction) -> Table<'_, T> {
+        assert_eq!(self.stride, interaction.stride());
+        Table { values: &self.values, stride: interaction.stride() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len() / self.stride
+    }
+}
+
+impl<'a, T: Real> Table<'a, T> {
+    #[inline(always)]
+    pub fn row(self, point: usize) -> &'a [T] {
+        &self.values[point * self.stride..(point + 1) * self.stride]
     }
 
     /// Loads the points that `indices` names.
     #[inline(always)]
-    fn gather<V: Lanes<Real = T>>(&self, indices: &[u32], target: &mut [V]) {
-        let stride = target.len();
-        for pair in 0..stride / 2 {
-            [target[2 * pair], target[2 * pair + 1]] = target[0].gather(&self.values[2 * pair..], indices, stride);
+    fn gather<V: Lanes<Real = T>>(self, indices: &[u32], target: &mut [V]) {
+        let stride = self.stride;
+        for quad in 0..stride / 4 {
+            let first = 4 * quad;
+            let columns = target[0].gather::<4>(&self.values[first..], indices, stride);
+            target[first..first + 4].copy_from_slice(&columns);
+        }
+        if stride % 4 == 2 {
+            [target[stride - 2], target[stride - 1]] = target[0].gather(&self.values[stride - 2..], indices, stride);
         }
     }
 
     /// Loads the points from `first` on. Lanes at or past `end` repeat the last point.
     #[inline(always)]
-    fn load<V: Lanes<Real = T>>(&self, first: usize, end: usize, target: &mut [V]) {
+    fn load<V: Lanes<Real = T>>(self, first: usize, end: usize, target: &mut [V]) {
         let mut indices = [0; MAX_LANES];
         for lane in 0..V::LANES {
             indices[lane] = ((first + lane) as u32).min(end as u32 - 1);
         }
         self.gather(&indices, target);
+    }
+}
+
+#[inline(always)]
+fn centre_rows<T: Real>(x: &[f64], centre: &[f64], rows: &mut [T], stride: usize) {
+    for (row, point) in rows.chunks_exact_mut(stride).zip(x.chunks_exact(centre.len())) {
+        (0..centre.len()).for_each(|k| row[k] = T::of(point[k] - centre[k]));
     }
 }
 
@@ -204,13 +238,23 @@ fn lane_numbers<V: Lanes>(mut vector: V) -> V {
 
 /// Adds each lane of `sums` to its target's row of `out`, for as many rows as `out` has, and clears the sums.
 #[inline(always)]
-fn flush<V: Lanes>(sums: &mut [V], out: &mut [f64]) {
+pub fn flush<V: Lanes>(sums: &mut [V], out: &mut [f64]) {
     let outputs = sums.len();
-    for k in 0..outputs {
-        let sum = sums[k];
-        for (row, value) in out.chunks_exact_mut(outputs).zip(sum.lanes()) {
-            row[k] += value.wide();
+    if out.len() >= V::LANES * outputs {
+        add_lanes(sums, &mut out[..V::LANES * outputs]);
+    } else {
+        add_lanes(sums, out);
+    }
+    for sum in sums {
+        *sum = sum.constant(0.0);
+    }
+}
+
+#[inline(always)]
+fn add_lanes<V: Lanes>(sums: &[V], out: &mut [f64]) {
+    for (lane, row) in out.chunks_exact_mut(sums.len()).enumerate() {
+        for k in 0..sums.len() {
+            row[k] += sums[k].lanes()[lane].wide();
         }
-        sums[k] = sum.constant(0.0);
     }
 }

@@ -1,6 +1,6 @@
 //! The pairs within a cut-off, and some beyond it, where the interaction must vanish.
 
-use super::tree::Tree;
+use super::tree::{Found, Tree};
 use super::{Channels, Interaction, flush, lane_numbers, meet, vectors};
 use crate::error::Result;
 use crate::exec::Exec;
@@ -41,30 +41,25 @@ impl<T: Real, I: Interaction> Task<T> for Targets<'_, T, I> {
     fn run<V: Lanes<Real = T>>(self, zero: V) {
         let Self { interaction, channels, sources, cutoff, first, out } = self;
         let (stride, outputs, one) = (interaction.stride(), interaction.outputs(), zero.constant(1.0));
-        let end = first + out.len() / outputs;
+        let (channels, end) = (channels.table_for(interaction), first + out.len() / outputs);
         vectors!(target, I::FIXED, zero, stride);
         vectors!(sums, I::FIXED, zero, outputs);
         vectors!(unused, I::FIXED, zero, outputs);
-        let mut found = [Vec::new(), Vec::new()];
+        let mut found = Found::default();
         for block in (first..end).step_by(V::LANES) {
             channels.load(block, end, target);
             let mut bounds = [[T::zero(); 2]; 3];
             for axis in 0..interaction.dims().min(3) {
                 bounds[axis] = [target[axis].least(), target[axis].most()];
             }
-            sources.search(zero, &bounds, cutoff * cutoff, &mut found);
-            for &leaf in &found[0] {
-                let points = sources.leaf(leaf);
-                let rows = channels.values[points.start * stride..points.end * stride].chunks_exact(stride);
-                if points.end <= block || points.start >= block + V::LANES {
-                    for source in rows {
-                        meet(interaction, one, target, source, sums, unused);
-                    }
+            for &point in sources.search(zero, interaction.dims(), &bounds, cutoff * cutoff, &mut found) {
+                let source = channels.row(point as usize);
+                let lane = point.wrapping_sub(block as u32);
+                if lane >= V::LANES as u32 {
+                    meet(interaction, one, target, source, sums, unused);
                 } else {
-                    for (point, source) in points.zip(rows) {
-                        let apart = (lane_numbers(zero) - zero.constant(point as f64 - block as f64)).abs();
-                        meet(interaction, apart.min(one), target, source, sums, unused);
-                    }
+                    let apart = (lane_numbers(zero) - zero.constant(lane.into())).abs();
+                    meet(interaction, apart.min(one), target, source, sums, unused);
                 }
             }
             flush(sums, &mut out[(block - first) * outputs..]);

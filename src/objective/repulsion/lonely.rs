@@ -4,8 +4,9 @@
 use super::curve::{Grid, select};
 use crate::error::Result;
 use crate::exec::Exec;
-use crate::linalg::vector::squared_distance;
-use crate::objective::pairs::{Channels, tree::Tree};
+use crate::linalg::vector::{Extent, squared_distance};
+use crate::objective::pairs::Channels;
+use crate::objective::pairs::tree::{Found, Tree};
 use crate::simd::scalar;
 
 /// One point's log Zₙ, and its neighbours with their shares e⁻ᵗ/Zₙ.
@@ -17,20 +18,21 @@ pub struct Row {
 
 /// The rows of `points`, leaving out terms more than e^`depth` times smaller than a row's largest.
 pub fn rows(exec: &Exec, x: &[f64], dims: usize, points: &[u32], depth: f64) -> Result<Vec<Row>> {
-    let ids = Grid::around(exec, x, dims).sort(exec, x, dims)?.ids();
+    let ids = Grid::around(&Extent::of(exec, x, dims)).sort(exec, x, dims)?.ids();
     let (n, place) = (ids.len(), crate::linalg::csr::invert(&ids));
     let channels = Channels::<f64>::new(exec, &select(exec, x, dims, &ids)?, &vec![0.0; dims], 0, |_, _| ())?;
-    let tree = Tree::new(exec, &channels, dims, 0..n);
+    let (tree, channels) = (Tree::new(exec, &channels, dims, 0..n)?, channels.table());
     let blocks = exec.try_map(points.chunks(64), |points| {
-        let mut found = [Vec::new(), Vec::new()];
+        let mut found = Found::default();
         let row = |&point: &u32| {
             let own = place[point as usize] as usize;
-            let distance = |other: usize| squared_distance(channels.row(own), channels.row(other));
+            let distance = |other: usize| squared_distance(&channels.row(own)[..dims], channels.row(other));
             // The points beside it on the curve bound the distance to the nearest.
             let beside = (own.saturating_sub(4)..(own + 5).min(n)).filter(|&other| other != own);
             let reach = (beside.map(distance).fold(f64::MAX, f64::min) + depth) * (1.0 + 1e-9);
-            tree.search(scalar(0.0), &[0, 1, 2].map(|k| [channels.row(own)[k.min(dims - 1)]; 2]), reach, &mut found);
-            let others = found[0].iter().flat_map(|&leaf| tree.leaf(leaf)).filter(|&other| other != own);
+            let bounds = [0, 1, 2].map(|k| [channels.row(own)[k.min(dims - 1)]; 2]);
+            let near = tree.search(scalar(0.0), dims, &bounds, reach, &mut found);
+            let others = near.iter().map(|&other| other as usize).filter(|&other| other != own);
             let mut neighbors: Vec<(u32, f64)> = others.map(|other| (ids[other], distance(other))).collect();
             let least = neighbors.iter().map(|pair| pair.1).fold(f64::MAX, f64::min);
             neighbors.retain(|pair| pair.1 - least <= depth);

@@ -4,10 +4,12 @@
 //! gradient is the derivative of the approximate energy. Nodes lie at multiples of the spacing.
 
 use super::convolution::{Convolver, Key, Spectrum, period};
+use super::curve::floor;
 use super::plan::{Level, spacing};
 use crate::error::Result;
-use crate::exec::{Exec, memory};
+use crate::exec::{Buffer, Exec};
 use crate::objective::kernel::{Kernel, Profile};
+use crate::objective::pairs::flush;
 use crate::simd::{Lanes, MAX_LANES, Real, Task, scalar};
 use std::sync::Arc;
 
@@ -18,8 +20,9 @@ const SPLINE: [[f64; 4]; 4] =
 /// The nodes of a mesh in `D` dimensions, and its kernel.
 pub struct Mesh<T, const D: usize> {
     spacing: f64,
-    /// The first node, in spacings.
-    origin: [f64; 3],
+    /// The points' least coordinates, and how many spacings past the first node those lie.
+    low: [f64; 3],
+    start: [f64; 3],
     shape: [usize; 3],
     spectrum: Arc<Spectrum<T>>,
     /// A constant left out of the kernel, so that rounding does not swamp a kernel that is nearly flat.
@@ -27,7 +30,7 @@ pub struct Mesh<T, const D: usize> {
 }
 
 /// Where a run of points lies on a mesh. The arrays are padded to whole vectors.
-pub struct Stencils<T, const D: usize> {
+struct Stencils<T, const D: usize> {
     len: usize,
     cells: [Vec<u32>; D],
     fractions: [Vec<T>; D],
@@ -35,24 +38,18 @@ pub struct Stencils<T, const D: usize> {
 
 /// The potential of some charges at every node.
 pub struct Potential<T> {
-    values: Vec<T>,
+    values: Buffer<T>,
     total_charge: f64,
 }
 
 impl<T: Real, const D: usize> Mesh<T, D> {
-    /// The mesh of a level that has one, reaching `margin` beyond its points.
-    pub fn new<K: Kernel>(
-        exec: &Exec,
-        convolver: &mut Convolver<T>,
-        kernel: K,
-        level: &Level,
-        margin: f64,
-    ) -> Result<Self> {
+    /// The mesh of a level that has one.
+    pub fn new<K: Kernel>(exec: &Exec, convolver: &mut Convolver<T>, kernel: K, level: &Level) -> Result<Self> {
         let spacing = spacing(level.rung.expect("the level has a mesh"));
-        let (mut origin, mut shape, mut periods) = ([0.0; 3], [1; 3], [1; 3]);
+        let (low, mut start, mut shape, mut periods) = (level.grid.low, [0.0; 3], [1; 3], [1; 3]);
         for k in 0..D {
-            origin[k] = ((level.grid.low[k] - margin) / spacing).floor() - 2.0;
-            shape[k] = ((level.grid.high[k] + margin) / spacing - origin[k]) as usize + 4;
+            start[k] = 1.5 + (low[k] / spacing + 0.5).rem_euclid(1.0);
+            shape[k] = ((level.grid.high[k] - low[k]) * (1.0 / spacing) + start[k]) as usize + 3;
             periods[k] = period(shape[k], level.outer / spacing);
         }
         let (outer, inner) = (kernel.near(level.outer), (level.cutoff > 0.0).then(|| kernel.near(level.cutoff)));
@@ -69,56 +66,60 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             true => -t * band(0.5 * t).1,
             false => band(t).0 - offset,
         })?;
-        Ok(Self { spacing, origin, shape, spectrum, offset })
+        Ok(Self { spacing, low, start, shape, spectrum, offset })
     }
 
     /// The stencils of points that the mesh covers.
-    pub fn locate(&self, x: &[f64]) -> Stencils<T, D> {
+    fn locate(&self, exec: &Exec, x: &[f64]) -> Stencils<T, D> {
         let (len, inverse) = (x.len() / D, 1.0 / self.spacing);
         let padded = len.next_multiple_of(MAX_LANES);
         let mut cells = [(); D].map(|()| vec![0; padded]);
         let mut fractions = [(); D].map(|()| vec![T::zero(); padded]);
-        for k in 0..D {
-            for ((point, cell), fraction) in x.as_chunks::<D>().0.iter().zip(&mut cells[k]).zip(&mut fractions[k]) {
-                let position = point[k] * inverse - self.origin[k];
-                let node = (position as i32).max(1).min(self.shape[k] as i32 - 3);
-                (*cell, *fraction) = (node as u32 - 1, T::of(position - f64::from(node)));
-            }
-        }
+        exec.isa.vectorize(
+            #[inline(always)]
+            || {
+                for k in 0..D {
+                    let (low, start) = (self.low[k], self.start[k]);
+                    for ((point, cell), fraction) in
+                        x.as_chunks::<D>().0.iter().zip(&mut cells[k]).zip(&mut fractions[k])
+                    {
+                        let position = (point[k] - low) * inverse + start;
+                        let (node, whole) = floor(position);
+                        (*cell, *fraction) = (node.wrapping_sub(1), T::of(position - whole));
+                    }
+                }
+            },
+        );
         Stencils { len, cells, fractions }
     }
 
-    /// The potential of points in runs of equal length, with charges of 1 unless given.
+    /// The potential of the points `x`, spread in runs of `length`, with charges of 1 unless given.
     pub fn potential(
         &self,
         exec: &Exec,
         convolver: &mut Convolver<T>,
-        runs: &[Stencils<T, D>],
+        x: &[f64],
+        length: usize,
         charges: Option<&[f64]>,
     ) -> Result<Potential<T>> {
-        let patches =
-            exec.map(runs.iter().enumerate(), |(at, run)| run.spread(charges.map(|all| &all[at * runs[0].len..])));
-        let mut values = memory::zeros::<T>(self.shape.iter().product())?;
+        let patches = exec.map(x.chunks(length * D).enumerate(), |(at, x)| {
+            self.locate(exec, x).spread(charges.map(|all| &all[at * length..]))
+        });
+        let mut values = exec.scratch::<T>(self.shape.iter().product())?;
         let slab = self.shape[..D - 1].iter().product::<usize>();
         let slabs = 16_384_usize.div_ceil(slab);
         exec.map(values.chunks_mut(slab * slabs).enumerate(), |(at, values)| {
+            values.fill(T::zero());
             patches.iter().for_each(|patch| patch.add_to(values, at * slabs * slab, self.shape));
         });
         convolver.convolve(exec, &self.spectrum, &mut values, self.shape)?;
-        let count = runs.iter().map(|run| run.len).sum::<usize>() as f64;
+        let count = (x.len() / D) as f64;
         Ok(Potential { values, total_charge: charges.map_or(count, crate::linalg::vector::sum) })
     }
 
     /// Adds each point's kernel sum and force, as the pair loops give them, to `out`.
-    pub fn gather(
-        &self,
-        exec: &Exec,
-        potential: &Potential<T>,
-        run: &Stencils<T, D>,
-        shares: Shares<'_>,
-        out: &mut [f64],
-    ) {
-        exec.isa.run(Gather { mesh: self, potential, run, shares, out });
+    pub fn gather(&self, exec: &Exec, potential: &Potential<T>, x: &[f64], shares: Shares<'_>, out: &mut [f64]) {
+        exec.isa.run(Gather { mesh: self, potential, run: &self.locate(exec, x), shares, out });
     }
 }
 
@@ -259,9 +260,7 @@ impl<T: Real, const D: usize> Task<T> for Gather<'_, T, D> {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(self, zero: V) {
         let Self { mesh, potential, run, shares, out } = self;
-        let strides = [1, mesh.shape[0], mesh.shape[0] * mesh.shape[1]];
-        // The force is −½ times the gradient of the potential.
-        let to_force = -0.5 / mesh.spacing;
+        let (values, strides) = (&potential.values[..], [1, mesh.shape[0], mesh.shape[0] * mesh.shape[1]]);
         for (block, out) in (0..).step_by(V::LANES).zip(out.chunks_mut(V::LANES * (1 + D))) {
             let (mut axes, mut base) = ([[[zero.constant(1.0); 4]; 2]; 3], [0; MAX_LANES]);
             let mut overlaps = axes;
@@ -276,24 +275,40 @@ impl<T: Real, const D: usize> Task<T> for Gather<'_, T, D> {
             let (mut all, mut own) = ([zero; 4], [zero; 4]);
             for z in 0..if D > 2 { 4 } else { 1 } {
                 for y in 0..if D > 1 { 4 } else { 1 } {
-                    let nodes = &potential.values[y * strides[1] + z * strides[2]..];
-                    let ([a, b], [c, d]) = (zero.gather(nodes, &base, 1), zero.gather(&nodes[2..], &base, 1));
-                    interpolate::<V, D>(&mut all, &axes, [a, b, c, d], y, z);
+                    let nodes = &values[y * strides[1] + z * strides[2]..];
+                    interpolate::<V, D>(&mut all, &axes, zero.gather(nodes, &base, 1), y, z);
                     let corner = &mesh.spectrum.corner[4 * y + 16 * z..];
                     let row =
                         [zero.splat(corner[0]), zero.splat(corner[1]), zero.splat(corner[2]), zero.splat(corner[3])];
                     interpolate::<V, D>(&mut own, &overlaps, row, y, z);
                 }
             }
-            for (lane, out) in out.chunks_exact_mut(1 + D).enumerate() {
-                let charge = if let Some(own) = shares.own { own[block + lane] } else { 1.0 };
-                let factor = if let Some(factor) = shares.factor { factor[block + lane] } else { 1.0 };
-                for k in 0..=D {
-                    let sum = all[k].lanes()[lane].wide() - charge * own[k].lanes()[lane].wide();
-                    out[k] += factor
-                        * if k == 0 { sum + mesh.offset * (potential.total_charge - charge) } else { sum * to_force };
-                }
+            let (charges, factors) = (load_shares(zero, shares.own, block), load_shares(zero, shares.factor, block));
+            let mut sums = [zero; 4];
+            for k in 0..=D {
+                // The force is −½ times the gradient of the potential.
+                let scale = if k == 0 { factors } else { factors * zero.constant(-0.5 / mesh.spacing) };
+                sums[k] = scale * charges.mul_sub_from(own[k], all[k]);
+            }
+            flush(&mut sums[..=D], out);
+        }
+        if mesh.offset != 0.0 {
+            for (point, out) in out.chunks_exact_mut(1 + D).enumerate() {
+                let [charge, factor] = [shares.own, shares.factor].map(|all| all.map_or(1.0, |all| all[point]));
+                out[0] += factor * mesh.offset * (potential.total_charge - charge);
             }
         }
     }
+}
+
+/// One of the [`Shares`] for the points from `first` on.
+#[inline(always)]
+fn load_shares<V: Lanes>(zero: V, values: Option<&[f64]>, first: usize) -> V {
+    let mut vector = zero.constant(1.0);
+    if let Some(values) = values {
+        for (lane, &value) in vector.lanes_mut().iter_mut().zip(&values[first..]) {
+            *lane = V::Real::of(value);
+        }
+    }
+    vector
 }

@@ -13,7 +13,7 @@ use super::kernel::Kernel;
 use super::pairs::{Channels, all, edges, with_dims};
 use super::{Layout, Repulsive, add_forces};
 use crate::error::Result;
-use crate::exec::{Exec, memory};
+use crate::exec::{Buffer, Exec};
 use crate::simd::Real;
 use convolution::Convolver;
 use plan::Level;
@@ -37,15 +37,13 @@ pub struct Repulsion {
 
 impl<T: Real, K: Kernel> Summation<'_, T, K> {
     /// Each point's kernel sum and force.
-    fn field(&mut self, weights: Weights<'_>) -> Result<Vec<f64>> {
+    fn field(&mut self, weights: Weights<'_>) -> Result<Buffer<f64>> {
         let (exec, Layout { x, dims, extent }) = (self.exec, self.layout);
         let Some(plan) = &self.plan else {
             let channels = weights.with_coordinates::<T>(exec, x, &extent.mean, None)?;
             return with_force!(self.kernel, *dims, weights, K::CHARGED, force => all::sum(exec, force, &channels));
         };
-        let mut out = memory::zeros(self.layout.points() * (1 + dims))?;
-        approximate::add(exec, self.convolver, self.kernel, plan, weights, &mut out)?;
-        Ok(out)
+        approximate::sum(exec, self.convolver, self.kernel, plan, weights)
     }
 
     /// The Gaussian sum under which a point counts as lonely, and how far below its largest term a lonely sum goes.
@@ -71,7 +69,7 @@ impl<T: Real, K: Kernel> Summation<'_, T, K> {
             Repulsive::Distances(features, scale) => (self.field(Weights::Distances(features))?, *scale),
             Repulsive::Graph(graph, scale) => {
                 let channels = Channels::<T>::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?;
-                let profile = self.kernel;
+                let profile = K::KIND;
                 (
                     with_dims!(layout.dims, dims => edges::sum(exec, Force { profile, dims, weighting: Unit }, &channels, graph))?,
                     *scale,

@@ -8,18 +8,20 @@
 //! The plan follows from X alone, so the energy is one function whose small jumps are within the sum's error.
 
 use super::convolution::period;
-use super::curve::{Grid, Sorted, select};
+use super::curve::{Grid, Sorted, select_into};
 use crate::error::Result;
-use crate::exec::Exec;
+use crate::exec::{Buffer, Exec};
+use crate::linalg::csr::invert;
 use crate::linalg::graph::{UnionFind, members};
+use crate::linalg::vector::Extent;
 use crate::objective::kernel::Kernel;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// Measured costs in nanoseconds: a pair, a node of the padded mesh, and by dimension a point of a further level.
-const PAIR: f64 = 0.11;
-const NODE: f64 = 4.0;
-const LEVEL: [f64; 4] = [0.0, 120.0, 250.0, 700.0];
+const PAIR: f64 = 0.14;
+const NODE: f64 = 2.7;
+const LEVEL: [f64; 4] = [0.0, 120.0, 250.0, 1000.0];
 
 /// The fewest spacings across a level, by dimension, for accuracy where the kernel is nearly flat.
 const COARSEST: [f64; 4] = [0.0, 128.0, 40.0, 16.0];
@@ -29,6 +31,9 @@ const MAX_NODES: f64 = 2e7;
 
 /// Each level is at least twice as fine as the last, and usually a thousand times.
 const MAX_DEPTH: usize = 16;
+
+/// The points that would fill the bounding box of a vector of targets.
+const TARGETS: f64 = 32.0;
 
 /// Points at which the density is sampled.
 const SAMPLES: usize = 96;
@@ -44,7 +49,9 @@ pub struct Level {
     pub grid: Grid,
     /// The points' numbers and coordinates, along the curve: first the loose ones, then those of `dense`.
     pub ids: Vec<u32>,
-    pub x: Vec<f64>,
+    pub x: Buffer<f64>,
+    /// Where each point, in the order that the level was given them, is in these lists.
+    pub places: Vec<u32>,
     pub loose: usize,
     pub rung: Option<Rung>,
     pub outer: f64,
@@ -79,7 +86,7 @@ impl Level {
         held: Option<Rung>,
     ) -> Result<Self> {
         exec.check()?;
-        let grid = Grid::around(exec, x, dims);
+        let grid = Grid::around(&Extent::of(exec, x, dims));
         let sorted = grid.sort(exec, x, dims)?;
         let mut ids = sorted.ids();
         let may_split =
@@ -109,7 +116,7 @@ impl Level {
             loose = ids.len();
             ids.extend(groups.iter().flatten());
         }
-        let x = select(exec, x, dims, &ids)?;
+        let (x, places) = (select_into(exec, x, dims, &ids, exec.scratch(x.len())?), invert(&ids));
         if let Some(names) = names {
             ids.iter_mut().for_each(|id| *id = names[*id as usize]);
         }
@@ -122,7 +129,7 @@ impl Level {
             end = start + group.len();
             dense.push(Self::new::<K>(exec, &x[start * dims..end * dims], Some(&ids[start..end]), dims, inner, None)?);
         }
-        Ok(Self { grid, ids, x, loose, rung, outer: context.outer, cutoff, dense })
+        Ok(Self { grid, ids, x, places, loose, rung, outer: context.outer, cutoff, dense })
     }
 }
 
@@ -149,10 +156,10 @@ fn options<K: Kernel>(
 }
 
 /// The sources that a target scans, where a cube whose side is the cut-off holds `count` points: a ball of that
-/// radius, widened by the block of targets and the leaves.
+/// radius, widened by the block of targets.
 fn scanned(count: f64, axes: usize) -> f64 {
     let root = |value: f64| [value, value.sqrt(), value.cbrt()][axes - 1];
-    ([2.0, 1.77, 1.61][axes - 1] * root(count) + root(16.0) + root(8.0)).powi(axes as i32)
+    ([2.0, 1.77, 1.61][axes - 1] * root(count) + root(TARGETS)).powi(axes as i32)
 }
 
 /// The mean cost a point of direct pairs, for a cut-off of the grid's side over each power of two.
@@ -220,8 +227,8 @@ fn dense_groups<'a>(
         touching.filter_map(|other| cells.get(&other)).for_each(|&other| sets.join(index, other));
     }
     let (labels, count) = sets.labels();
-    members(&labels, count)
-        .iter()
-        .map(|group| group.iter().map(|&index| runs[index as usize].clone()).collect())
-        .collect()
+    let groups = members(&labels, count).into_iter();
+    let groups = groups.map(|group| Vec::from_iter(group.iter().map(|&index| runs[index as usize].clone())));
+    // A small group costs less with all its pairs than as a level.
+    groups.filter(|runs| PAIR * runs.iter().map(Range::len).sum::<usize>() as f64 > LEVEL[grid.axes]).collect()
 }
