@@ -9,7 +9,7 @@ mod lanes;
 mod math;
 
 pub use backend::prefetch;
-pub use lanes::{Lanes, MAX_LANES, Real, Scalar, scalar};
+pub use lanes::{Lanes, MAX_LANES, Real, scalar};
 pub use math::{exp, ln};
 
 /// A computation on vectors of `T`.

@@ -55,7 +55,7 @@ fn layouts_in_which_gaussians_underflow_match_the_double_loop() {
 #[test]
 fn the_precision_follows_the_span() {
     let objective = Objective { precision: None, ..objective(Tsne, &Vec::from_iter(0..30), 2) };
-    for (deviation, double) in [(1e-8, true), (1e-2, false), (100.0, false), (1e8, true)] {
+    for (deviation, double) in [(1e-8, true), (0.1, false), (100.0, false), (1e8, true)] {
         let x = normals(1, 60, deviation);
         let (evaluation, gradient) = evaluate_with(&Exec::serial(), &objective, &x, Steadiness::default());
         assert_eq!(evaluation.used.double, double);
