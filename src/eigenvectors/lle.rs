@@ -129,12 +129,13 @@ impl Reconstruction {
         Ok(out)
     }
 
-    pub fn solve(&self, exec: &Exec, dims: usize, accuracy: Accuracy) -> Result<Solution> {
+    /// The embedding. Unless `may_factorize`, the exact factor is not used even where it is cheap.
+    pub fn solve(&self, exec: &Exec, dims: usize, may_factorize: bool, accuracy: Accuracy) -> Result<Solution> {
         let n = self.rows.points();
         by_component(exec, &self.links(exec)?, &self.rows, &vec![1.0 / n as f64; n], dims, 0.0, |rows| {
             let (part, n) = (Self::of(exec, rows.reweighted(exec, |_, _, weight| weight)?)?, rows.points());
             let operator = |v: &[f64], width: usize| Ok(part.apply(exec, v, width)?.1);
-            let exact = if n > eigen::DENSE { part.factor(exec)? } else { None };
+            let exact = if may_factorize && n > eigen::DENSE { part.factor(exec)? } else { None };
             let precondition = |v: &[f64], width: usize| match &exact {
                 Some(exact) => memory::copy(v).and_then(|mut out| exact.solve(&mut out, width).map(|()| out)),
                 None => part.solve_roughly(exec, v, width),

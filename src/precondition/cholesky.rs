@@ -27,7 +27,7 @@ const MAX_WORK: f64 = 1e12;
 pub enum Cholesky {
     /// The lower triangle, column by column, and its order.
     Dense(Vec<f64>, usize),
-    Sparse(SymbolicCholesky<usize>, Vec<f64>),
+    Sparse(Box<SymbolicCholesky<usize>>, Vec<f64>),
 }
 
 /// The matrix's upper triangle in compressed columns, with the way to factorise it.
@@ -114,7 +114,7 @@ impl Plan {
             symbolic.factorize_numeric_llt(&mut values, matrix, Side::Upper, none, Par::Seq, stack, usual).map(drop)
         })?
         .map_err(not_positive)?;
-        Ok(Cholesky::Sparse(symbolic, values))
+        Ok(Cholesky::Sparse(Box::new(symbolic), values))
     }
 }
 

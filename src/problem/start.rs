@@ -7,7 +7,8 @@ use crate::exec::{Exec, Phase};
 use crate::init;
 use crate::objective::repulsion::curve::select;
 use crate::optimize::Stop;
-use crate::options::Init;
+use crate::options::{Init, Key};
+use crate::precondition::FactorKind;
 
 impl Problem {
     fn require_eigensolver(&self, exec: &Exec, way_out: &str) -> Result<()> {
@@ -45,7 +46,12 @@ impl Problem {
         let (terms, dims, accuracy) = (self.terms(exec)?, self.dims(), self.settings().eigen_accuracy());
         self.require_eigensolver(exec, "lower dims")?;
         let mut solution = match &terms.reconstruction {
-            Some(reconstruction) => reconstruction.solve(exec, dims, accuracy)?,
+            Some(reconstruction) => reconstruction.solve(
+                exec,
+                dims,
+                self.options.choice(Key::Factor) != Some(FactorKind::Approximate),
+                accuracy,
+            )?,
             None => eigenmaps::solve(exec, &terms.attractive.graph, dims, accuracy)?,
         };
         if terms.reconstruction.is_none() {

@@ -35,7 +35,7 @@ fn eigenmaps_span_the_generalised_eigenvectors() {
 
 #[test]
 fn lle_spans_the_eigenvectors_of_its_reconstruction_error() {
-    for n in [100, 600] {
+    for (n, settings) in [(100, ""), (600, ""), (600, "factor=approximate tolerance=1e-10")] {
         let (points, count) = (strip(n), 10);
         let mut errors = Mat::<f64>::identity(n, n);
         for i in 0..n {
@@ -47,7 +47,7 @@ fn lle_spans_the_eigenvectors_of_its_reconstruction_error() {
             let weights = gram.partial_piv_lu().solve(Mat::<f64>::ones(count, 1));
             (0..count).for_each(|j| errors[(i, others[j])] = -weights[(j, 0)] / weights.sum());
         }
-        let mut problem = from_points(&points, 3, "method=lle neighbors=10");
+        let mut problem = from_points(&points, 3, &format!("method=lle neighbors=10 {settings}"));
         let x = solve(&mut problem);
         let x = MatRef::from_row_major_slice(&x, n, 2);
         check_span(&(errors.transpose() * &errors), &(x * (n as f64).sqrt().recip()));
