@@ -1,20 +1,11 @@
 //! The one wrapper around every entry point: it stops panics, and turns an error into a status and a message.
 
+use super::message;
 use super::status::{SPECTRAL_OK, spectral_status, status_of};
 use crate::error::{Error, Result};
 use crate::exec::IN_LIBRARY;
-use std::cell::RefCell;
-use std::ffi::c_char;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
-
-/// Several times the longest message that does not quote a caller's text.
-const MESSAGE_BYTES: usize = 2048;
-
-thread_local! {
-    /// An array has no destructor, so the message can still be set and read while the thread or the process ends.
-    static LAST_ERROR: RefCell<[u8; MESSAGE_BYTES]> = const { RefCell::new([0; MESSAGE_BYTES]) };
-}
 
 /// Runs the body of an entry point that returns a status.
 pub fn call(body: impl FnOnce() -> Result<()>) -> spectral_status {
@@ -47,17 +38,8 @@ fn silence_our_panics() {
 }
 
 fn record(error: &Error) -> spectral_status {
-    let message = error.to_string();
-    let len = (0..MESSAGE_BYTES).rfind(|&len| message.is_char_boundary(len)).unwrap_or(0);
-    LAST_ERROR.with_borrow_mut(|last| {
-        last[..len].copy_from_slice(&message.as_bytes()[..len]);
-        last[len] = 0;
-    });
+    message::set(&error.to_string());
     status_of(error.kind())
-}
-
-pub fn last_error() -> *const c_char {
-    LAST_ERROR.with(|last| last.as_ptr().cast_const().cast())
 }
 
 #[cfg(test)]
@@ -65,6 +47,7 @@ mod tests {
     use super::*;
     use crate::error::error;
     use crate::exec::{self, Resources};
+    use crate::ffi::message::{LAST_ERROR, MESSAGE_BYTES};
     use crate::ffi::status::{SPECTRAL_INTERNAL, SPECTRAL_INVALID_DATA};
     use std::ffi::CStr;
     use std::process::Command;

@@ -8,6 +8,7 @@
 
 mod guard;
 mod handle;
+mod message;
 mod output;
 mod pointers;
 

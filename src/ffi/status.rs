@@ -1,6 +1,6 @@
 //! Statuses and versions
 
-use super::guard;
+use super::message;
 use super::pointers::member;
 use crate::error::ErrorKind;
 use std::ffi::{CStr, c_char};
@@ -48,7 +48,7 @@ pub(super) fn name_of(names: &[&'static CStr], number: i32) -> *const c_char {
 /// The text is the library's, and lasts until the thread's next failure or its end.
 #[unsafe(no_mangle)]
 pub extern "C" fn spectral_last_error() -> *const c_char {
-    guard::last_error()
+    message::get()
 }
 
 /// A status in words, such as "invalid_argument", or "unknown". The text is static.

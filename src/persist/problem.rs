@@ -13,8 +13,7 @@ use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
 use crate::optimize::{Descent, Spent};
 use crate::problem::Problem;
-use crate::problem::data::Data;
-use crate::problem::methods::GivenRepulsion;
+use crate::problem::data::{Data, GivenRepulsion};
 use crate::problem::state::{Counts, State, TRACED};
 use std::sync::Arc;
 

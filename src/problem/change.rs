@@ -1,7 +1,7 @@
 //! Changes between steps. Each checks its own value, and undoes only what depends on it.
 
 use super::Problem;
-use super::methods::GivenRepulsion;
+use super::data::GivenRepulsion;
 use super::settings::Settings;
 use crate::affinities::{BYTES_PER_GIVEN_ENTRY, symmetrize};
 use crate::error::{Result, ensure};

@@ -1,11 +1,12 @@
 //! What a problem is made from, and never changes: its affinities, and its points if it was given any.
 
 use crate::affinities::{Affinities, BYTES_PER_ENTRY, BYTES_PER_GIVEN_ENTRY, Neighborhood, Weighting, lists};
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 use crate::exec::{Exec, Phase};
 use crate::input::{Matrix, SparseMatrix};
 use crate::linalg::csr::Csr;
-use crate::neighbors::{self, Features, Metric, Reference};
+use crate::linalg::graph::Graph;
+use crate::neighbors::{self, Features, Metric, Points, Reference};
 use crate::options::{Exactness, Key, Options};
 use std::sync::Arc;
 
@@ -17,6 +18,13 @@ pub struct Data {
     /// The perplexities and the number of neighbours in effect, if the library made the affinities.
     pub neighborhood: Option<(Vec<f64>, usize)>,
     pub warnings: Vec<String>,
+}
+
+/// A caller's W⁻: `scale` times the graph.
+#[derive(Clone)]
+pub struct GivenRepulsion {
+    pub graph: Arc<Graph>,
+    pub scale: f64,
 }
 
 /// How the options say that points are reduced and measured.
@@ -134,6 +142,13 @@ impl Data {
         );
         neighborhood.check_lists(&lists, subject.base)?;
         Self::from_lists(exec, options, lists, neighborhood)
+    }
+
+    /// The dense points, which `user` needs.
+    pub fn points_for(&self, user: &str) -> Result<&Points> {
+        let absent = || error!(InvalidArgument, "{user} needs points, and this problem was made without them");
+        let sparse = || error!(InvalidArgument, "{user} needs dense points: set pca to reduce the sparse ones");
+        self.reference.as_ref().ok_or_else(absent)?.points().ok_or_else(sparse)
     }
 
     pub fn bytes(&self) -> f64 {

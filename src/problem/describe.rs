@@ -39,7 +39,7 @@ impl Problem {
             Key::Confinement => Value::Real(settings.confinement()),
             Key::WarmupIterations => Value::Integer(self.warmup().len().into()),
             Key::Repulsion => exactness(!settings.approximate()),
-            Key::Factor if self.options.get(key).is_none() => {
+            Key::Factor if self.options.get(key).is_none() && self.state.descent.evaluated => {
                 Value::Choice(self.cache.solver.as_ref()?.preconditioner.as_ref().map(Preconditioner::kind)?.name())
             }
             Key::Precision => Value::Choice(settings.precision()?.name()),

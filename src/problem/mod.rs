@@ -14,6 +14,7 @@ mod snapshot;
 mod start;
 pub mod state;
 mod step;
+mod terms;
 mod warmup;
 
 pub use read::SparseRows;
@@ -27,11 +28,11 @@ use crate::optimize::Descent;
 use crate::options::Options;
 use crate::precondition::Preconditioner;
 use curvature::Blueprint;
-use data::Data;
-use methods::{GivenRepulsion, Terms};
+use data::{Data, GivenRepulsion};
 use settings::Settings;
 use state::State;
 use std::sync::Arc;
+use terms::Terms;
 
 /// Affinities between some points, and an embedding of them that can be improved.
 ///

@@ -1,8 +1,8 @@
 //! The value in effect of each option. An unset one follows the method and the problem's size, and never the thread
 //! count or the clock.
 
-use super::data::Data;
-use super::methods::{Attraction, Form, GivenRepulsion, Normalization, form, points};
+use super::data::{Data, GivenRepulsion};
+use super::methods::{Attraction, Form, Normalization, form};
 use super::optimizers::{Curvature, Recipe};
 use crate::error::{Result, ensure};
 use crate::linalg::eigen;
@@ -190,13 +190,13 @@ impl Settings<'_> {
     /// Refuses an option that needs points which the problem lacks.
     pub fn check_needs(&self) -> Result<()> {
         if self.method() == Method::Lle {
-            points(self.data, "lle")?;
+            self.data.points_for("lle")?;
         }
         if self.repulsive_weights() == RepulsiveWeights::Distances {
-            points(self.data, "repulsive_weights distances")?;
+            self.data.points_for("repulsive_weights distances")?;
         }
         if self.data.reference.is_none() && self.init() == Init::Pca {
-            points(self.data, "init pca")?;
+            self.data.points_for("init pca")?;
         }
         Ok(())
     }

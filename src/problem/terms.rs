@@ -1,0 +1,89 @@
+//! The objective that a method makes of a problem's data.
+
+use super::data::Data;
+use super::methods::{Attraction, Normalization};
+use super::settings::Settings;
+use crate::affinities::symmetrize;
+use crate::eigenvectors::lle::Reconstruction;
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::linalg::graph::Graph;
+use crate::objective::repulsion::weights::standardized;
+use crate::objective::{Attractive, KernelKind, Mixture, Objective, Repulsive};
+use crate::options::{Method, RepulsiveWeights};
+use std::sync::Arc;
+
+/// A method's terms, which no other setting changes.
+pub struct Terms {
+    pub method: Method,
+    pub attractive: Attractive,
+    pub repulsive: Repulsive,
+    /// p(m|n), for a method that is normalised by point.
+    pub rows: Option<Arc<Graph>>,
+    pub reconstruction: Option<Reconstruction>,
+}
+
+/// The directed weights with each row scaled to 1, and their symmetric graph.
+fn conditional(exec: &Exec, data: &Data) -> Result<(Arc<Graph>, Arc<Graph>)> {
+    let directed = &data.affinities.directed;
+    if data.affinities.given_scale.is_none() {
+        return Ok((directed.clone(), data.affinities.symmetric.clone()));
+    }
+    let rows = directed.reweighted(exec, |row, _, weight| weight / directed.degrees[row].max(f64::MIN_POSITIVE))?;
+    let symmetric = Graph::from_precise(exec, symmetrize(exec, &rows)?)?;
+    Ok((Arc::new(Graph::from_precise(exec, rows)?), Arc::new(symmetric)))
+}
+
+impl Terms {
+    pub fn new(exec: &Exec, settings: &Settings<'_>, held: f64) -> Result<Self> {
+        let (data, form, n) = (settings.data, settings.form(), settings.points() as f64);
+        let affinities = &data.affinities;
+        let per_point = form.normalization == Normalization::PerPoint;
+        if per_point || form.attraction == Attraction::Reconstruction {
+            exec.require(held, 7.0 * affinities.directed.bytes(), "this method's weights", "use fewer neighbors")?;
+        }
+        let (rows, graph) = match per_point {
+            true => conditional(exec, data).map(|(rows, graph)| (Some(rows), graph))?,
+            false => (None, affinities.symmetric.clone()),
+        };
+        let mixture = match rows.as_ref().filter(|_| form.attraction == Attraction::Mixture) {
+            Some(rows) => {
+                let columns = rows.reweighted(exec, |_, _, weight| weight)?.transposed(exec, rows.points())?;
+                Some(Mixture { rows: rows.clone(), columns: Arc::new(Graph::from_precise(exec, columns)?) })
+            }
+            None => None,
+        };
+        let scale = if per_point || graph.total == 0.0 { 1.0 } else { settings.attractive_total() / graph.total };
+        let attractive = Attractive { graph, scale, logarithmic: form.attraction == Attraction::Logarithmic, mixture };
+        let uniform = Repulsive::Uniform(1.0 / (n * (n - 1.0)).max(1.0));
+        let repulsive = match (&rows, settings.given_repulsion) {
+            (Some(rows), _) => Repulsive::PerPoint(Arc::new(rows.degrees.clone())),
+            _ if form.normalization == Normalization::Global => Repulsive::Normalized,
+            (_, Some(given)) => Repulsive::Graph(given.graph.clone(), given.scale),
+            _ if settings.repulsive_weights() == RepulsiveWeights::Distances => {
+                let ordered = data.points_for("repulsive_weights distances")?.select(exec, &affinities.order)?;
+                // Points that are all equal are all equally far apart.
+                standardized(&ordered)?.map_or(uniform, |points| Repulsive::Distances(Arc::new(points), 0.5 / (n * n)))
+            }
+            _ => uniform,
+        };
+        let reconstruction = (form.attraction == Attraction::Reconstruction).then(|| {
+            let (all, count) = (&affinities.directed.csr, settings.lle_neighbors());
+            let nearest = all.lengths().any(|length| length > count).then(|| all.strongest(exec, count)).transpose()?;
+            Reconstruction::new(exec, data.points_for("lle")?, &affinities.order, nearest.as_ref().unwrap_or(all))
+        });
+        Ok(Self { method: settings.method(), attractive, repulsive, rows, reconstruction: reconstruction.transpose()? })
+    }
+
+    pub fn objective(&self, settings: &Settings<'_>) -> Objective {
+        Objective {
+            dims: settings.dims(),
+            attractive: self.attractive.clone(),
+            kernel: settings.form().kernel.unwrap_or(KernelKind::Gaussian),
+            repulsive: self.repulsive.clone(),
+            confinement: settings.confinement(),
+            approximate: settings.approximate(),
+            precision: settings.precision(),
+        }
+    }
+}
