@@ -23,6 +23,9 @@ const COVARIANCE_RATIO: usize = 14;
 /// Partial sums of a pass: a fixed number, so that the bits do not depend on the threads.
 const PARTS: usize = 8;
 
+/// The most rows that are written out at once.
+const DENSE_ROWS: usize = 256;
+
 /// A centred and scaled data matrix A.
 pub trait Data: Sync {
     fn shape(&self) -> (usize, usize);
@@ -31,7 +34,7 @@ pub trait Data: Sync {
 
     /// Rows in one block of work.
     fn block_rows(&self) -> usize {
-        ((1 << 20) / self.shape().1).clamp(16, 256)
+        ((1 << 20) / self.shape().1).clamp(16, DENSE_ROWS)
     }
 
     /// The transpose of some rows.
@@ -85,9 +88,13 @@ pub fn pass(
 
 /// The lower triangle of AᵀA.
 pub fn gram(exec: &Exec, data: &dyn Data) -> Result<Mat<f64>> {
-    pass(exec, data, data.shape().1, &|rows, out| {
-        let (block, whole, lower) = (data.block(rows), BlockStructure::Rectangular, BlockStructure::TriangularLower);
-        matmul(out, lower, Accum::Add, &block, whole, block.transpose(), whole, 1.0, Par::Seq);
+    pass(exec, data, data.shape().1, &|rows, mut out| {
+        let (whole, lower) = (BlockStructure::Rectangular, BlockStructure::TriangularLower);
+        // Sparse data comes in blocks that are too long to write out.
+        for part in blocks(rows.len(), DENSE_ROWS) {
+            let block = data.block(rows.start + part.start..rows.start + part.end);
+            matmul(out.as_mut(), lower, Accum::Add, &block, whole, block.transpose(), whole, 1.0, Par::Seq);
+        }
     })
 }
 

@@ -26,6 +26,9 @@ const RIDGE: f64 = 1e-3;
 /// γ over D/N: the fewer points there are for each weight, the more the weights must be held back.
 const CONFINEMENT: f64 = 0.3;
 
+/// The iterations after which the monitor is told that about two thirds of the training are done.
+const USUAL_ITERATIONS: f64 = 40.0;
+
 /// The part of B that the optimiser uses.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Curvature {
@@ -152,6 +155,7 @@ fn train(exec: &Exec, descent: &mut Descent<()>, energy: &mut Energy<'_>, settin
         exec.update(|state| {
             (state.iterations, state.evaluations, state.dims) = (iterations, energy.evaluations, settings.dims);
             (state.lambda, state.energy, state.step_size) = (1.0, descent.point.energy, descent.step_size);
+            state.fraction = 1.0 - (-(iterations as f64) / USUAL_ITERATIONS).exp();
             state.gradient_norm = serial_dot(&descent.point.gradient, &descent.point.gradient).sqrt();
         });
         exec.report(|progress| {

@@ -20,83 +20,85 @@ const SHARP_OPENING: f64 = 0.04;
 /// A Gaussian term this far below the largest, in the exponent, is left out.
 const NEGLIGIBLE: f64 = 25.0;
 
+/// Beyond this many dimensions few clumps would be small enough.
+pub const MAX_DIMS: usize = 3;
+
+/// Coordinates, with zeros for the axes that the embedding lacks.
+type Place = [f64; MAX_DIMS];
+
+fn padded(x: &[f64]) -> Place {
+    std::array::from_fn(|k| x.get(k).copied().unwrap_or(0.0))
+}
+
 struct Clump {
+    centre: Place,
     /// The greatest distance of a point from the centre.
     radius: f64,
     count: f64,
     charge: f64,
-    /// The first clump that is not a part of this one. Its two halves, if it has any, come directly after it.
-    end: usize,
+    /// The first of its two halves, which are side by side; 0 if it has none.
+    halves: usize,
 }
 
+/// The whole embedding comes first.
 pub struct Clumps {
     kernel: KernelKind,
-    dims: usize,
     clumps: Vec<Clump>,
-    centres: Vec<f64>,
 }
 
-enum Visit {
-    Enter(std::ops::Range<usize>),
-    Leave(usize),
+/// Working space: the clumps chosen, those being judged, and those to be judged next.
+pub type Lists = [Vec<usize>; 3];
+
+impl Clump {
+    /// The clump of some points with their charges, and the axis and middle of their widest extent.
+    fn of(members: &[(Place, f64)]) -> (Self, usize, f64) {
+        let (mut sums, mut low, mut high, mut charge) = ([0.0; MAX_DIMS], members[0].0, members[0].0, 0.0);
+        for (place, own) in members {
+            charge += own;
+            (0..MAX_DIMS).for_each(|k| {
+                (sums[k], low[k], high[k]) = (sums[k] + place[k], low[k].min(place[k]), high[k].max(place[k]))
+            });
+        }
+        let (count, centre) = (members.len() as f64, sums.map(|sum| sum / members.len() as f64));
+        let radius = members.iter().map(|member| squared_distance(&member.0, &centre)).fold(0.0, f64::max).sqrt();
+        let axis = (0..MAX_DIMS).fold(0, |best, k| if high[k] - low[k] > high[best] - low[best] { k } else { best });
+        (Self { centre, radius, count, charge, halves: 0 }, axis, 0.5 * low[axis] + 0.5 * high[axis])
+    }
 }
 
 impl Clumps {
     /// `charges` has a value for each point, or none.
     pub fn new(exec: &Exec, kernel: KernelKind, x: &[f64], dims: usize, charges: &[f64]) -> Result<Self> {
         let n = x.len() / dims;
-        exec.require(
-            0.0,
-            n as f64 * (68.0 + 16.0 * dims as f64),
-            "the model's index of its embedding",
-            "use fewer points",
-        )?;
-        let mut tree = Self { kernel, dims, clumps: Vec::new(), centres: Vec::new() };
+        let bytes = n as f64 * (2 * size_of::<Clump>() + size_of::<(Place, f64)>()) as f64;
+        exec.require(0.0, bytes, "the model's index of its embedding", "use fewer points")?;
         let finest = if kernel == KernelKind::Epanechnikov { SHARP_OPENING } else { 0.1 * OPENING };
-        let point = |id: u32| &x[id as usize * dims..][..dims];
-        let (mut ids, mut visits) = ((0..n as u32).collect::<Vec<u32>>(), vec![Visit::Enter(0..n)]);
-        while let Some(visit) = visits.pop() {
-            let run = match visit {
-                Visit::Enter(run) => run,
-                Visit::Leave(at) => {
-                    tree.clumps[at].end = tree.clumps.len();
-                    continue;
-                }
-            };
+        let charges = charges.iter().copied().chain(std::iter::repeat(0.0));
+        let mut points: Vec<(Place, f64)> = x.chunks(dims).map(padded).zip(charges).collect();
+        let mut clumps = Vec::with_capacity(2 * n);
+        let mut add = |members: &[(Place, f64)], parent: Option<usize>| {
+            let (at, (clump, axis, middle)) = (clumps.len(), Clump::of(members));
+            let cut = (clump.radius > finest).then_some((at, axis, middle));
+            clumps.push(clump);
+            parent.into_iter().for_each(|parent| clumps[parent].halves = at);
+            cut
+        };
+        let mut uncut: Vec<_> = add(&points, None).map(|cut| (cut, &mut points[..])).into_iter().collect();
+        while let Some(((at, axis, middle), members)) = uncut.pop() {
             exec.check()?;
-            let (at, members, count) = (tree.clumps.len(), &mut ids[run.clone()], run.len() as f64);
-            let mut widest = (0.0, 0, 0.0);
-            for k in 0..dims {
-                let values = members.iter().map(|&id| point(id)[k]);
-                let [sum, low, high] =
-                    values.fold([0.0, f64::MAX, f64::MIN], |[sum, low, high], v| [sum + v, low.min(v), high.max(v)]);
-                tree.centres.push(sum / count);
-                if high - low > widest.0 {
-                    widest = (high - low, k, 0.5 * low + 0.5 * high);
-                }
-            }
-            let radius =
-                members.iter().map(|&id| squared_distance(point(id), tree.centre(at))).fold(0.0, f64::max).sqrt();
-            let charge = members.iter().filter_map(|&id| charges.get(id as usize)).sum();
-            tree.clumps.push(Clump { radius, count, charge, end: at + 1 });
             let mut lower = 0;
             for other in 0..members.len() {
-                if point(members[other])[widest.1] < widest.2 {
-                    members.swap(lower, other);
-                    lower += 1;
-                }
+                let is_lower = members[other].0[axis] < middle;
+                members.swap(lower, other);
+                lower += usize::from(is_lower);
             }
-            if radius > finest && 0 < lower && lower < run.len() {
-                let middle = run.start + lower;
-                visits.extend([Visit::Leave(at), Visit::Enter(middle..run.end), Visit::Enter(run.start..middle)]);
+            if 0 < lower && lower < members.len() {
+                let (first, second) = members.split_at_mut(lower);
+                uncut.extend(add(first, Some(at)).map(|cut| (cut, first)));
+                uncut.extend(add(second, None).map(|cut| (cut, second)));
             }
         }
-        Ok(tree)
-    }
-
-    #[inline]
-    fn centre(&self, clump: usize) -> &[f64] {
-        &self.centres[clump * self.dims..][..self.dims]
+        Ok(Self { kernel, clumps })
     }
 
     /// The radius of the ball that one choice of clumps serves.
@@ -109,60 +111,68 @@ impl Clumps {
     }
 
     /// A distance from `x` within which there is a point.
-    fn nearby(&self, x: &[f64]) -> f64 {
-        let (distance, mut at) = (|clump: usize| squared_distance(self.centre(clump), x), 0);
-        while self.clumps[at].end > at + 1 {
-            let (first, second) = (at + 1, self.clumps[at + 1].end);
-            at = if distance(first) < distance(second) { first } else { second };
+    fn nearby(&self, x: &Place) -> f64 {
+        let (distance, mut clump) = (|clump: &Clump| squared_distance(&clump.centre, x), &self.clumps[0]);
+        while clump.halves > 0 {
+            let (first, second) = (&self.clumps[clump.halves], &self.clumps[clump.halves + 1]);
+            clump = if distance(first) < distance(second) { first } else { second };
         }
-        distance(at).sqrt() + self.clumps[at].radius
+        distance(clump).sqrt() + clump.radius
     }
 
     /// Lists the clumps for the ball around `x`. `judge(t, radius)` says whether a clump at a squared distance t
-    /// from x is small enough, or gives `None` if it has no effect.
+    /// from x has any effect, and whether it is small enough.
     #[inline]
-    fn choose(&self, x: &[f64], chosen: &mut Vec<usize>, judge: impl Fn(f64, f64) -> Option<bool>) {
+    fn choose(&self, x: &Place, [chosen, level, next]: &mut Lists, judge: impl Fn(f64, f64) -> (bool, bool)) {
         chosen.clear();
-        let mut at = 0;
-        while let Some(clump) = self.clumps.get(at) {
-            at = match judge(squared_distance(self.centre(at), x), clump.radius) {
-                Some(false) if clump.end > at + 1 => at + 1,
-                Some(_) => {
-                    chosen.push(at);
-                    clump.end
-                }
-                None => clump.end,
-            };
+        level.clear();
+        level.push(0);
+        while !level.is_empty() {
+            // Each clump is written to both lists, and kept by moving an end: the verdicts are too mixed to branch on.
+            let (mut taken, mut opened) = (chosen.len(), 0);
+            chosen.resize(taken + level.len(), 0);
+            next.resize(2 * level.len(), 0);
+            for &at in level.iter() {
+                let clump = &self.clumps[at];
+                let (matters, small) = judge(squared_distance(&clump.centre, x), clump.radius);
+                let whole = small | (clump.halves == 0);
+                (chosen[taken], next[opened], next[opened + 1]) = (at, clump.halves, clump.halves + 1);
+                taken += usize::from(matters & whole);
+                opened += 2 * usize::from(matters & !whole);
+            }
+            chosen.truncate(taken);
+            next.truncate(opened);
+            std::mem::swap(level, next);
         }
     }
 
-    /// Fills `sources` with the clumps that serve the ball around `x`. `chosen` is working space.
-    pub fn around(&self, x: &[f64], chosen: &mut Vec<usize>, sources: &mut Sources) {
-        let ball = self.ball();
+    /// Fills `sources` with the clumps that serve the ball around `x`.
+    pub fn around(&self, x: &[f64], lists: &mut Lists, sources: &mut Sources) {
+        let (x, ball) = (padded(x), self.ball());
         match self.kernel {
             // The length scale is the larger of 1 and the distance from the ball.
             KernelKind::Student => {
-                self.choose(x, chosen, |t, radius| {
-                    Some((radius <= OPENING) | ((ball + radius / OPENING).powi(2) <= t))
+                self.choose(&x, lists, |t, radius| {
+                    (true, (radius <= OPENING) | ((ball + radius / OPENING).powi(2) <= t))
                 });
             }
             KernelKind::Gaussian => {
-                let largest_term = (self.nearby(x) + ball).powi(2);
-                self.choose(x, chosen, |t, radius| {
+                let largest_term = (self.nearby(&x) + ball).powi(2);
+                self.choose(&x, lists, |t, radius| {
                     let gap = (t.sqrt() - radius - ball).max(0.0).powi(2);
                     // The length scale shrinks with the distance, but a term far below the largest may be rough.
                     let below = (gap - largest_term).max(0.0);
-                    let scale = (1.0 + below * below) / (1.0 + 2.0 * gap);
-                    (below < NEGLIGIBLE).then_some(radius * radius <= OPENING * OPENING * scale)
+                    (
+                        below < NEGLIGIBLE,
+                        radius * radius * (1.0 + 2.0 * gap) <= OPENING * OPENING * (1.0 + below * below),
+                    )
                 });
             }
             KernelKind::Epanechnikov => {
-                self.choose(x, chosen, |t, radius| {
-                    (t < (1.0 + ball + radius).powi(2)).then_some(radius <= SHARP_OPENING)
-                });
+                self.choose(&x, lists, |t, radius| (t < (1.0 + ball + radius).powi(2), radius <= SHARP_OPENING));
             }
         }
-        sources.fill(chosen, |at| (self.centre(at), self.clumps[at].count, self.clumps[at].charge));
+        sources.fill(&lists[0], |at| (&self.clumps[at].centre, self.clumps[at].count, self.clumps[at].charge));
     }
 }
 
@@ -194,7 +204,7 @@ mod tests {
                 let clumps = Clumps::new(&exec, kind, &x, dims, &[]).unwrap();
                 let mut sources = Sources::new(dims);
                 for centre in x.chunks(dims).take(12) {
-                    clumps.around(centre, &mut Vec::new(), &mut sources);
+                    clumps.around(centre, &mut Lists::default(), &mut sources);
                     let place: Vec<f64> = centre.iter().map(|value| value + 0.55 * clumps.ball()).collect();
                     let sum = with_kernel!(kind, kernel => sources.sum(exec.isa, kernel, &place, false)).weighted;
                     let mut force = vec![0.0; dims];
@@ -218,10 +228,10 @@ mod tests {
     #[test]
     fn more_points_need_no_more_clumps() {
         let chosen = |n: usize| {
-            let (x, mut chosen) = (blobs(n, 2, 2.0), Vec::new());
+            let (x, mut lists) = (blobs(n, 2, 2.0), Lists::default());
             let clumps = Clumps::new(&Exec::serial(), KernelKind::Student, &x, 2, &[]).unwrap();
-            clumps.around(&x[..2], &mut chosen, &mut Sources::new(2));
-            chosen.len() as f64
+            clumps.around(&x[..2], &mut lists, &mut Sources::new(2));
+            lists[0].len() as f64
         };
         assert!(chosen(400_000) < 1.5 * chosen(40_000));
     }

@@ -5,7 +5,7 @@
 //! row, and to first order its share of the others', with cₘ = rₘ/(Zₘ + 1).
 
 use super::Embedding;
-use super::clumps::Clumps;
+use super::clumps::{Clumps, Lists};
 use super::descent::{Landscape, Value};
 use super::sources::{Sources, Sums};
 use crate::error::Result;
@@ -157,7 +157,8 @@ pub struct Newcomer<'a> {
     centre: Vec<f64>,
     /// The clumps for a trial step out of that ball.
     distant: Sources,
-    chosen: Vec<usize>,
+    distant_centre: Vec<f64>,
+    lists: Lists,
 }
 
 impl<'a> Newcomer<'a> {
@@ -169,8 +170,20 @@ impl<'a> Newcomer<'a> {
             let all: Vec<usize> = (0..embedding.x.len() / embedding.dims).collect();
             repellers.fill(&all, |point| (embedding.at(point), 1.0, charges.get(point).copied().unwrap_or(0.0)));
         }
-        let (attractors, centre, chosen) = (empty.clone(), Vec::new(), Vec::new());
-        Self { isa, energy, embedding, clumps, mass: 0.0, attractors, repellers, centre, distant: empty, chosen }
+        let (attractors, (centre, distant_centre, lists)) = (empty.clone(), Default::default());
+        Self {
+            isa,
+            energy,
+            embedding,
+            clumps,
+            mass: 0.0,
+            attractors,
+            repellers,
+            centre,
+            distant: empty,
+            distant_centre,
+            lists,
+        }
     }
 
     /// Turns to a point whose affinities are `mass` times `shares`, which are positive and sum to 1. Without its
@@ -229,7 +242,8 @@ impl Landscape for Newcomer<'_> {
         let (attraction, curvature) = self.attract(x, gradient);
         let sources = match clumps {
             Some(clumps) if self.centre.is_empty() || squared_distance(x, &self.centre) > clumps.ball().powi(2) => {
-                clumps.around(x, &mut self.chosen, &mut self.distant);
+                clumps.around(x, &mut self.lists, &mut self.distant);
+                x.clone_into(&mut self.distant_centre);
                 &mut self.distant
             }
             _ => &mut self.repellers,
@@ -252,7 +266,12 @@ impl Landscape for Newcomer<'_> {
             !self.centre.is_empty() && squared_distance(x, &self.centre) <= (0.7 * clumps.ball()).powi(2)
         };
         let Some(clumps) = self.clumps.filter(|clumps| !near(clumps)) else { return false };
-        clumps.around(x, &mut self.chosen, &mut self.repellers);
+        if self.distant_centre == x {
+            std::mem::swap(&mut self.repellers, &mut self.distant);
+            self.distant_centre.clear();
+        } else {
+            clumps.around(x, &mut self.lists, &mut self.repellers);
+        }
         x.clone_into(&mut self.centre);
         true
     }

@@ -59,7 +59,7 @@ pub struct Prepared {
 impl Prepared {
     pub fn new(exec: &Exec, rule: &Rule, x: &[f64], dims: usize) -> Result<Self> {
         let clumps = match rule {
-            Rule::Energy(energy) if energy.takes_clumps() => {
+            Rule::Energy(energy) if energy.takes_clumps() && dims <= clumps::MAX_DIMS => {
                 Some(Clumps::new(exec, energy.kernel, x, dims, energy.charges())?)
             }
             _ => None,
