@@ -1,7 +1,7 @@
-/* embed POINTS ROWS OUT CASE...: for each case, such as "method=ee seed=3", embeds the points and prints the seconds
- * that took, and those of them in the numerical kernels. Then it appends the coordinates to OUT, with those of the
- * first points placed anew. Both files hold doubles, a point after a point. embed.R and embed.jl do the same through
- * the packages. */
+/* embed POINTS ROWS OUT CASE...: for each case, such as "method=ee seed=3", embeds the points and appends the
+ * coordinates to OUT, with those of the first points placed anew. Both files hold doubles, a point after a point.
+ * It prints the seconds so far, and those of them in the numerical kernels: once when it has the coordinates, and again
+ * when it has all that a package's result holds. embed.R and embed.jl do the same, and print only the second. */
 #define _POSIX_C_SOURCE 200809L
 
 #include <spectral.h>
@@ -66,16 +66,25 @@ static void embed(spectral_matrix points, const spectral_options *options, FILE 
     double *x = malloc((len + placed_len) * sizeof *x);
     require(x != NULL, "out of memory");
     check(spectral_problem_read_embedding(problem, x, len, SPECTRAL_ROW_MAJOR));
-    double seconds = now() - start;
-    printf("%.4f %.4f\n", seconds, kernel_seconds(problem));
+    double kernels = kernel_seconds(problem), kl = 0;
+    printf("%.4f %.4f\n", now() - start, kernels);
 
     spectral_model *model = NULL;
-    points.rows = PLACED;
+    size_t size = 0;
+    check(spectral_problem_stat(problem, "kl", &kl));
     check(spectral_model_new(problem, &model));
+    check(spectral_model_save(model, NULL, 0, &size));
+    uint8_t *saved = malloc(size);
+    require(saved != NULL, "out of memory");
+    check(spectral_model_save(model, saved, size, &size));
+    spectral_problem_free(problem);
+    printf("%.4f %.4f\n", now() - start, kernels);
+
+    points.rows = PLACED;
     check(spectral_model_transform(model, &points, NULL, x + len, placed_len, SPECTRAL_ROW_MAJOR));
     require(fwrite(x, sizeof *x, len + placed_len, out) == len + placed_len, "cannot write the result");
     spectral_model_free(model);
-    spectral_problem_free(problem);
+    free(saved);
     free(x);
 }
 

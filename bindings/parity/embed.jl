@@ -10,11 +10,13 @@ end
 points = reshape(collect(reinterpret(Float64, read(ARGS[1]))), :, parse(Int, ARGS[2]))
 open(ARGS[3], "w") do out
     for settings in ARGS[4:end]
-        options = keyword.(split(settings))
+        options = NamedTuple(keyword.(split(settings)))
+        GC.gc()
         start = time()
-        # Otherwise the compiler's work on this call would be done before the clock starts.
-        result = Base.invokelatest(embed, points; options...)
-        println(time() - start, " ", sum(result.seconds) - result.seconds.optimization)
+        # embed(points; options...), in a form that leaves the compiler's work on it inside the timing.
+        result = invokelatest(Core.kwcall, options, embed, points)
+        seconds = time() - start
+        println(seconds, " ", sum(result.seconds) - result.seconds.optimization)
         write(out, result.embedding, predict(result, points[:, 1:20]))
     end
 end
