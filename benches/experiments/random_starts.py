@@ -17,6 +17,9 @@ STARTS = 50
 # The paper's 20 s bought about 260 evaluations, to judge by its homotopy table. This buys about 200.
 SECONDS = 0.1
 
+# Controls that show what the paper's backtracking costs, whose step never grows again.
+WOLFE = {f"{name}, Wolfe": name for name in ("fp", "sd")}
+
 
 @dataclass
 class RandomStarts:
@@ -27,7 +30,9 @@ class RandomStarts:
     @classmethod
     def measure(cls, folder: Path, effort: float) -> "RandomStarts":
         base, seconds = problems.coil(folder), effort * SECONDS
-        results = cls(seconds, {method: {name: [] for name in COLOURS} for method in (EE, SSNE)})
+        results = cls(
+            seconds, {method: {name: [] for name in (UNSCALED, *OPTIMIZERS, *WOLFE)} for method in (EE, SSNE)}
+        )
         # The optimisers take turns, so that a slow spell of the machine falls on all alike.
         for seed in range(STARTS):
             start = problems.noise(COIL_POINTS, seed)
@@ -35,6 +40,10 @@ class RandomStarts:
                 runs[UNSCALED].append(descend_unscaled(base, METHODS[method], start, seconds))
                 for name in OPTIMIZERS:
                     runs[name].append(descend(base, METHODS[method], name, start, seconds))
+                for control, name in WOLFE.items():
+                    runs[control].append(
+                        descend(base, {**METHODS[method], "line_search": "wolfe"}, name, start, seconds)
+                    )
                 for each in runs.values():
                     del each[-1].marks[:-1]
         return results
@@ -65,7 +74,6 @@ class RandomStarts:
     def figure(self) -> Figure:
         figure, (row,) = output.panels(1, len(self.runs), 4.2)
         for axes, (method, by_name) in zip(row, self.runs.items(), strict=True):
-            # The control barely leaves its start, and is far above the rest.
             for name in OPTIMIZERS:
                 ends = np.array([(run.end.iterations, run.end.energy) for run in by_name[name]])
                 axes.scatter(ends[:, 0], ends[:, 1], s=12, color=COLOURS[name], label=name, linewidths=0)
