@@ -41,8 +41,8 @@ COMMON: Options = {
     "max_iterations": MAX_ITERATIONS,
 }
 
-# The paper says only "small values".
-START_DEVIATION = 1e-4
+# The paper says only "small values". This is the size of the library's own starts.
+START_DEVIATION = 0.01
 
 
 def read(path: Path, rows: int) -> NDArray[np.uint8]:
