@@ -23,6 +23,9 @@ const PAIR: f64 = 0.14;
 const NODE: f64 = 2.7;
 const LEVEL: [f64; 4] = [0.0, 120.0, 250.0, 1000.0];
 
+/// The size of mesh at which a node costs twice as much, having left the cache.
+const UNCACHED_NODES: f64 = 8e6;
+
 /// The fewest spacings across a level, by dimension, for accuracy where the kernel is nearly flat.
 const COARSEST: [f64; 4] = [0.0, 128.0, 40.0, 16.0];
 
@@ -150,7 +153,7 @@ fn options<K: Kernel>(
     let meshes = rungs.take_while(|&(_, nodes)| nodes <= MAX_NODES).filter_map(move |(rung, nodes)| {
         K::cutoff(spacing(rung), grid.axes)
             .filter(|&cutoff| cutoff < context.outer)
-            .map(|cutoff| (Some(rung), cutoff, NODE * nodes))
+            .map(|cutoff| (Some(rung), cutoff, NODE * nodes * (1.0 + nodes / UNCACHED_NODES)))
     });
     meshes.chain(context.outer.is_finite().then_some((None, context.outer, 0.0)))
 }
