@@ -253,6 +253,7 @@ fn forge<T>(name: &str, bytes: &[u8], load: fn(&[u8]) -> Result<T>, exercise: fn
 fn nothing_under_a_right_checksum_is_trusted() {
     for (name, problem) in sample_problems() {
         let exercise = |mut problem: Problem| {
+            problem.stat("kl").err().inspect(|error| assert_ne!(error.kind(), ErrorKind::Internal, "{error}"));
             problem.step()?;
             problem.evaluate()?;
             Model::load(&Model::new(&problem)?.save()?).map(drop)
@@ -264,6 +265,15 @@ fn nothing_under_a_right_checksum_is_trusted() {
             |model: Model| places(&model).map(|places| assert!(places.iter().all(|value| value.is_finite())));
         assert!(forge(name, &model.save().unwrap(), Model::load, exercise) > 0);
     }
+}
+
+#[test]
+fn a_loaded_embedding_too_wide_to_evaluate_is_an_error() {
+    let bytes = sample_problems().remove(0).1.save().unwrap();
+    let first = section(&bytes, b"STAT").start + 20;
+    let mut problem = Problem::load(&replaced(&bytes, first..first + 8, &1e200_f64.to_le_bytes())).unwrap();
+    assert_eq!(problem.stat("kl").unwrap_err().kind(), ErrorKind::Numerical);
+    assert_eq!(problem.evaluate().unwrap_err().kind(), ErrorKind::Numerical);
 }
 
 fn fixture(name: &str, kind: &str) -> PathBuf {

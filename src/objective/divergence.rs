@@ -1,7 +1,7 @@
 //! Each point's share of the Kullback–Leibler divergence Σ p log(p/q), at λ = 1 and without confinement.
 
 use super::{KernelKind, Objective, Repulsive, Steadiness, Workspace};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::exec::{Exec, memory};
 use crate::linalg::graph::Graph;
 use crate::linalg::vector::squared_distance;
@@ -25,6 +25,7 @@ impl Objective {
         };
         let log_sums =
             normalized.evaluate(exec, workspace, x, 1.0, Steadiness::default(), &mut memory::zeros(x.len())?)?.log_sums;
+        ensure!(self.points() == 1 || !log_sums.is_empty(), Numerical, "the kl overflows: scale the embedding down");
         let mut shares = memory::zeros(self.points())?;
         graph.csr.map_rows(exec, &mut shares, 1, |points, shares| {
             for (point, share) in points.zip(shares) {
