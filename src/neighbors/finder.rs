@@ -1,8 +1,9 @@
 //! The nearest reference points of new points. Each query's list is the same in any batch.
 
+use super::features::{Features, read_sparse, sparse_bytes};
 use super::index::Index;
-use super::sparse::{self, Postings};
-use super::{Features, Points, Reference};
+use super::sparse::Postings;
+use super::{Points, Reference};
 use crate::error::{Result, ensure};
 use crate::exec::{Exec, Phase, blocks};
 use crate::input::{Matrix, Subject};
@@ -64,7 +65,7 @@ impl Finder {
         let (rows, cols) = features.shape();
         ensure!(cols == self.reference.features(), Internal, "the queries' columns were not checked");
         let width = self.reference.points().map_or(0, |points| points.dims);
-        let copy = if let Features::Sparse(matrix) = &features { sparse::bytes(matrix) } else { 0.0 };
+        let copy = if let Features::Sparse(matrix) = &features { sparse_bytes(matrix) } else { 0.0 };
         let job = format!("finding {count} neighbours for each of {rows} new points");
         let need = copy + rows as f64 * (4.0 * width as f64 + 24.0 * count as f64 + 32.0);
         exec.require(0.0, need, &job, "pass fewer at once")?;
@@ -76,7 +77,7 @@ impl Finder {
             (Reference::Sparse { space, points }, Lookup::Sparse(postings)) => {
                 let rows = match features {
                     Features::Dense(matrix) => compress(exec, &matrix, subject)?,
-                    Features::Sparse(matrix) => sparse::read(exec, &matrix, subject)?,
+                    Features::Sparse(matrix) => read_sparse(exec, &matrix, subject)?,
                 };
                 Ok((points.search(exec, postings, &space.apply(exec, &rows)?, count, false)?, None))
             }

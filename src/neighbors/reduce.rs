@@ -1,7 +1,9 @@
 //! The optional reduction of a caller's features to their principal components.
 
+use super::features::{Features, merge, read_sparse};
+use super::scale::normalizer;
+use super::settings::Settings;
 use super::shifted::Shifted;
-use super::{Features, Settings, sparse};
 use crate::error::Result;
 use crate::exec::{Exec, blocks, memory};
 use crate::input::{Matrix, Subject};
@@ -88,11 +90,6 @@ impl Columns {
     pub fn reach(&self, col: usize, centre: f64) -> f64 {
         (self.high[col] - centre).max(centre - self.low[col]).min(f64::MAX)
     }
-}
-
-/// The power of two that brings `reach` near 1.
-pub fn normalizer(reach: f64) -> f64 {
-    if reach > 0.0 { (-reach.log2().ceil().clamp(-960.0, 1022.0)).exp2() } else { 1.0 }
 }
 
 /// y ↦ basisᵀ((y − centre) · scale).
@@ -195,7 +192,7 @@ impl Reduction {
                 Ok(())
             }),
             Features::Sparse(matrix) => {
-                let (sparse, cols) = (sparse::read(exec, &matrix, subject)?, matrix.cols);
+                let (sparse, cols) = (read_sparse(exec, &matrix, subject)?, matrix.cols);
                 // The image of a row of zeros, but for the columns whose centres would cancel badly in it.
                 let is_far = |col: usize| self.standard(col, 0.0).abs() > FAR_CENTRE;
                 let far: Vec<(usize, f64)> = (0..cols).filter(|&col| is_far(col)).map(|col| (col, 0.0)).collect();
@@ -205,7 +202,7 @@ impl Reduction {
                 exec.try_map(parts, |(rows, out)| {
                     for (at, out) in rows.zip(out.chunks_mut(count)) {
                         out.copy_from_slice(&origin);
-                        sparse::merge(sparse.row(at), far.iter().copied(), |col, value, _| {
+                        merge(sparse.row(at), far.iter().copied(), |col, value, _| {
                             let change = (self.standard(col, value) - zeros[col]).clamp(-FARTHEST, FARTHEST);
                             let axes = self.basis[col..].iter().step_by(cols);
                             out.iter_mut().zip(axes).for_each(|(out, axis)| *out += change * axis);

@@ -1,11 +1,12 @@
 //! The points of a problem or a model, as the neighbour search keeps them.
 
+use super::features::{Features, read_sparse, sparse_bytes};
 use super::index::{Cells, Index};
-use super::sparse::{self, SparsePoints, SparseSpace};
+use super::sparse::{SparsePoints, SparseSpace};
 use super::{Points, Settings, Space};
 use crate::error::Result;
 use crate::exec::{Exec, Phase, memory};
-use crate::input::{Matrix, SparseMatrix, Subject};
+use crate::input::Subject;
 use crate::linalg::csr::Csr;
 use crate::linalg::pca;
 use crate::rng::{Rng, Stream};
@@ -15,22 +16,6 @@ const EXACT_WORK: f64 = 5e9;
 
 /// Points from which the axes of a start are found. More would not change the picture.
 const AXIS_SAMPLE: usize = 8192;
-
-/// A caller's points, a point a row.
-#[derive(Clone, Copy)]
-pub enum Features<'a> {
-    Dense(Matrix<'a>),
-    Sparse(SparseMatrix<'a>),
-}
-
-impl Features<'_> {
-    pub fn shape(&self) -> (usize, usize) {
-        match self {
-            Features::Dense(matrix) => (matrix.rows, matrix.cols),
-            Features::Sparse(matrix) => (matrix.rows, matrix.cols),
-        }
-    }
-}
 
 /// Points in the caller's order, with the map that made them.
 #[derive(Clone, Debug, PartialEq)]
@@ -54,8 +39,8 @@ fn need(features: &Features<'_>, settings: &Settings, count: usize) -> f64 {
     let dense = Space::bytes(rows, cols, settings) + 4.0 * (rows + 64) as f64 * settings.width(rows, cols) as f64;
     let kept = match features {
         Features::Dense(_) => dense,
-        Features::Sparse(matrix) if settings.components(rows, cols) > 0 => dense + sparse::bytes(matrix),
-        Features::Sparse(matrix) => sparse::bytes(matrix),
+        Features::Sparse(matrix) if settings.components(rows, cols) > 0 => dense + sparse_bytes(matrix),
+        Features::Sparse(matrix) => sparse_bytes(matrix),
     };
     kept + rows as f64 * (8.0 * count as f64 + 32.0)
 }
@@ -78,11 +63,11 @@ impl Reference {
         let (space, points) = match features {
             Features::Dense(matrix) => Space::fit(exec, &matrix, subject, settings)?,
             Features::Sparse(matrix) if settings.components(rows, cols) > 0 => {
-                Space::fit_sparse(exec, &sparse::read(exec, &matrix, subject)?, cols, subject, settings)?
+                Space::fit_sparse(exec, &read_sparse(exec, &matrix, subject)?, cols, subject, settings)?
             }
             Features::Sparse(matrix) => {
                 let (space, points) =
-                    SparseSpace::fit(exec, sparse::read(exec, &matrix, subject)?, cols, settings.metric)?;
+                    SparseSpace::fit(exec, read_sparse(exec, &matrix, subject)?, cols, settings.metric)?;
                 let lists = exec.phase(Phase::Neighbors, || points.own_neighbors(exec, count))?;
                 return Ok((Self::Sparse { space, points }, lists, (0..rows as u32).collect()));
             }
@@ -175,7 +160,7 @@ impl Reference {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::Layout;
+    use crate::input::{Layout, Matrix, SparseMatrix};
     use crate::neighbors::Metric;
 
     const SUBJECT: Subject = Subject { name: "points", base: 0, signed: true };

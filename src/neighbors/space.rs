@@ -1,45 +1,17 @@
 //! The map from a caller's features to [`Points`]: PCA if asked for, then the shift and scale that let f32 hold them.
 
-use super::reduce::{Columns, Reduction, normalizer};
-use super::{Features, Metric, Points, sparse};
+use super::features::{Features, read_sparse};
+use super::reduce::{Columns, Reduction};
+use super::scale::{FARTHEST, LARGEST, normalize, normalizer};
+use super::{Metric, Points, Settings};
 use crate::error::Result;
 use crate::exec::{Exec, Phase, memory};
 use crate::input::{Layout, Matrix, Subject};
 use crate::linalg::csr::Csr;
-use crate::linalg::vector::{median, serial_dot, sum};
-
-/// The largest stored coordinate: its square leaves f32 room for any number of columns, and the bulk of the data
-/// room to be 1e25 times smaller.
-pub const LARGEST: f64 = (1u64 << 32) as f64;
-
-/// The largest coordinate of a new point, which may lie far outside the fitted data.
-pub const FARTHEST: f64 = 1e4 * LARGEST;
+use crate::linalg::vector::median;
 
 /// Rows from which each column's median is taken. Unlike the mean, one far point does not move it.
 const MEDIAN_ROWS: usize = 63;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    pub metric: Metric,
-    /// 0 for none.
-    pub pca: usize,
-    pub pca_center: bool,
-    pub pca_scale: bool,
-    pub seed: u64,
-}
-
-impl Settings {
-    /// The principal components to compute: none where they could not change a distance.
-    pub fn components(&self, rows: usize, cols: usize) -> usize {
-        let only_rotates = self.pca >= cols && self.metric == Metric::Euclidean && !self.pca_scale;
-        if only_rotates { 0 } else { self.pca.min(cols).min(rows) }
-    }
-
-    /// The most columns that the [`Points`] will have.
-    pub fn width(&self, rows: usize, cols: usize) -> usize {
-        1 + Some(self.components(rows, cols)).filter(|&count| count > 0).unwrap_or(cols)
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Space {
@@ -122,7 +94,7 @@ impl Space {
                 self.store(exec, rows, |row, out| matrix.read_checked(subject, row, out))
             }
             (Features::Sparse(matrix), None) => {
-                let sparse = sparse::read(exec, &matrix, subject)?;
+                let sparse = read_sparse(exec, &matrix, subject)?;
                 self.store(exec, rows, |row, out| {
                     out.fill(0.0);
                     sparse.row(row).for_each(|(col, value)| out[col] = value);
@@ -173,18 +145,6 @@ impl Space {
         })?;
         Ok(Points { values, dims })
     }
-}
-
-/// Scales a row to unit length, or returns false if it has none.
-pub fn normalize(row: &mut [f64], centre: bool) -> bool {
-    let scale = normalizer(row.iter().fold(0.0, |most, value| value.abs().max(most)));
-    let origin = if centre { row[0] * scale } else { 0.0 };
-    row.iter_mut().for_each(|value| *value = *value * scale - origin);
-    let mean = if centre { sum(row) / row.len() as f64 } else { 0.0 };
-    row.iter_mut().for_each(|value| *value -= mean);
-    let norm = serial_dot(row, row).sqrt();
-    row.iter_mut().for_each(|value| *value = if norm > 0.0 { *value / norm } else { 0.0 });
-    norm > 0.0
 }
 
 fn medians(matrix: &Matrix<'_>) -> Vec<f64> {

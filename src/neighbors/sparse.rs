@@ -5,43 +5,18 @@
 //! term, so that a duplicate is at exactly 0.
 
 use super::Metric;
-use super::reduce::normalizer;
+use super::features::merge;
+use super::scale::{FARTHEST, LARGEST, normalize, normalizer};
 use super::shifted::Shifted;
 use super::shortlist::Shortlist;
-use super::space::{FARTHEST, LARGEST, normalize};
 use crate::error::Result;
 use crate::exec::{Exec, blocks};
-use crate::input::{SparseMatrix, Subject};
 use crate::linalg::csr::Csr;
 use crate::linalg::vector::{median, serial_dot, sum};
 use crate::simd::{Lanes, MAX_LANES, Task};
 
 /// Queries in one piece of parallel work.
 const BATCH: usize = 32;
-
-/// The memory that reading, mapping and searching a matrix needs.
-pub fn bytes(matrix: &SparseMatrix<'_>) -> f64 {
-    48.0 * matrix.entries() as f64 + 96.0 * (matrix.rows as f64 + matrix.cols as f64)
-}
-
-/// A caller's features, checked, with repeats added up and no zeros.
-pub fn read(exec: &Exec, matrix: &SparseMatrix<'_>, subject: Subject) -> Result<Csr<f64>> {
-    matrix.cleaned(exec, subject, |a, b| a + b, |_, _, value| value != 0.0)
-}
-
-/// Calls `visit(column, a, b)` for each column that either sorted row uses.
-#[inline]
-pub fn merge(
-    a: impl Iterator<Item = (usize, f64)>,
-    b: impl Iterator<Item = (usize, f64)>,
-    mut visit: impl FnMut(usize, f64, f64),
-) {
-    let (mut a, mut b) = (a.peekable(), b.peekable());
-    while let Some(col) = a.peek().into_iter().chain(b.peek()).map(|entry| entry.0).min() {
-        let value = |entry: Option<(usize, f64)>| entry.map_or(0.0, |entry| entry.1);
-        visit(col, value(a.next_if(|entry| entry.0 == col)), value(b.next_if(|entry| entry.0 == col)));
-    }
-}
 
 /// The map from a caller's sparse features to [`SparsePoints`]: what `Space` is for dense ones.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! The frame around saved state: a header, tagged sections and a checksum. `docs/format.md` describes the bytes.
 
-use super::values::{Reader, Writer};
+use super::values::{Reader, Tag, Writer};
 use crate::error::{Result, ensure, error};
 
 const MAGIC: &[u8; 8] = b"SPECTRAL";
@@ -12,8 +12,6 @@ const VERSION: u32 = 1;
 const LENGTH_AT: usize = 16;
 const HEADER: usize = 24;
 const CHECKSUM: usize = 4;
-
-pub type Tag = [u8; 4];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Content {

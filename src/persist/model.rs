@@ -1,9 +1,9 @@
 //! The sections of a saved model.
 
-use super::container::{Content, Packer, Sections, Tag};
+use super::container::{Content, Packer, Sections};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
 use super::reference::{POINTS, read_reference, read_rows, write_reference, write_rows};
-use super::values::{AMOUNT, ANY, FINITE, Reader, Writer};
+use super::values::{AMOUNT, ANY, FINITE, Reader, Tag, Writer};
 use crate::error::Result;
 use crate::input::MAX_POINTS;
 use crate::model::{Frozen, KEPT_OPTIONS, Kind, Linear, Model};

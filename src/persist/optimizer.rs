@@ -1,8 +1,7 @@
 //! The optimiser's memory. It makes a resumed run the same as an unbroken one, but a problem can do without it: its
 //! next step then starts afresh from X.
 
-use super::container::Tag;
-use super::values::{AMOUNT, ANY, COUNT, FINITE, Reader, Value, Writer};
+use super::values::{AMOUNT, ANY, COUNT, FINITE, Reader, Tag, Value, Writer};
 use crate::error::Result;
 use crate::objective::{Evaluation, MAX_SPAN, Steadiness};
 use crate::optimize::direction::Last;

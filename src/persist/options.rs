@@ -1,7 +1,6 @@
 //! Options and other named values, saved as text so that no table's order is part of the format.
 
-use super::container::Tag;
-use super::values::{Reader, Writer};
+use super::values::{Reader, Tag, Writer};
 use crate::error::Result;
 use crate::optimize::Stop;
 use crate::options::Options;

@@ -1,10 +1,10 @@
 //! The sections of a saved problem. The symmetric graph, the method's terms and the factor are built again.
 
-use super::container::{Content, Packer, Sections, Tag};
+use super::container::{Content, Packer, Sections};
 use super::optimizer::{OPTIMIZER, read_optimizer, write_optimizer};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
 use super::reference::{POINTS, read_reference, read_rows, write_reference, write_rows};
-use super::values::{AMOUNT, ANY, COUNT, FINITE, POSITIVE, Reader, Writer};
+use super::values::{AMOUNT, ANY, COUNT, FINITE, POSITIVE, Reader, Tag, Writer};
 use crate::affinities::{Affinities, symmetrize};
 use crate::error::{Result, error};
 use crate::exec::{self, Exec};

@@ -1,7 +1,6 @@
 //! The saved form of sparse rows, and of the points and maps of the neighbour search.
 
-use super::container::Tag;
-use super::values::{FINITE, POSITIVE, Reader, Value, Writer};
+use super::values::{FINITE, POSITIVE, Reader, Tag, Value, Writer};
 use crate::error::Result;
 use crate::input::MAX_COLUMNS;
 use crate::linalg::csr::Csr;

@@ -1,6 +1,5 @@
 //! Numbers, text and lists as little-endian bytes. No length is believed until the bytes for it are seen.
 
-use super::container::Tag;
 use crate::error::{Error, Result, error};
 use crate::exec::memory;
 use std::ops::{RangeBounds, RangeInclusive};
@@ -13,6 +12,9 @@ pub const POSITIVE: RangeInclusive<f64> = f64::from_bits(1)..=f64::MAX;
 
 /// Counts that can go on growing without overflow.
 pub const COUNT: RangeInclusive<u64> = 0..=1 << 62;
+
+/// The name of a section.
+pub type Tag = [u8; 4];
 
 /// Something with a form in saved bytes.
 pub trait Value: Sized {

@@ -1,0 +1,46 @@
+//! A caller's features, dense or sparse.
+
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::input::{Matrix, SparseMatrix, Subject};
+use crate::linalg::csr::Csr;
+
+/// A caller's points, a point a row.
+#[derive(Clone, Copy)]
+pub enum Features<'a> {
+    Dense(Matrix<'a>),
+    Sparse(SparseMatrix<'a>),
+}
+
+impl Features<'_> {
+    pub fn shape(&self) -> (usize, usize) {
+        match self {
+            Features::Dense(matrix) => (matrix.rows, matrix.cols),
+            Features::Sparse(matrix) => (matrix.rows, matrix.cols),
+        }
+    }
+}
+
+/// The memory that reading, mapping and searching a sparse matrix needs.
+pub fn sparse_bytes(matrix: &SparseMatrix<'_>) -> f64 {
+    48.0 * matrix.entries() as f64 + 96.0 * (matrix.rows as f64 + matrix.cols as f64)
+}
+
+/// A caller's features, checked, with repeats added up and no zeros.
+pub fn read_sparse(exec: &Exec, matrix: &SparseMatrix<'_>, subject: Subject) -> Result<Csr<f64>> {
+    matrix.cleaned(exec, subject, |a, b| a + b, |_, _, value| value != 0.0)
+}
+
+/// Calls `visit(column, a, b)` for each column that either sorted row uses.
+#[inline]
+pub fn merge(
+    a: impl Iterator<Item = (usize, f64)>,
+    b: impl Iterator<Item = (usize, f64)>,
+    mut visit: impl FnMut(usize, f64, f64),
+) {
+    let (mut a, mut b) = (a.peekable(), b.peekable());
+    while let Some(col) = a.peek().into_iter().chain(b.peek()).map(|entry| entry.0).min() {
+        let value = |entry: Option<(usize, f64)>| entry.map_or(0.0, |entry| entry.1);
+        visit(col, value(a.next_if(|entry| entry.0 == col)), value(b.next_if(|entry| entry.0 == col)));
+    }
+}
