@@ -42,6 +42,12 @@ void *handle_address(SEXP handle, handle_kind kind);
 void register_saver(DllInfo *dll);
 SEXP free_handle(SEXP handle);
 
+/* New options in which only the monitor is set. */
+SEXP monitored_options(void);
+
+/* Clones and loaded problems come without a monitor. */
+void attach_monitor(spectral_problem *problem);
+
 /* Stores in `handle` the `made` that `expression` writes, even if the call then ends in an R jump. */
 #define MAKE(handle, hook, type, expression) \
     do {                                     \
@@ -71,9 +77,6 @@ static inline const char *text_of(SEXP x) { return CHAR(Rf_asChar(x)); }
 
 SEXP options_new(SEXP names, SEXP values);
 SEXP options_table(void);
-
-/* Clones and loaded problems come without a monitor. */
-void attach_monitor(spectral_problem *problem);
 
 /* problem.c */
 

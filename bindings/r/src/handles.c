@@ -41,6 +41,21 @@ SEXP new_handle(handle_kind kind) {
     return handle;
 }
 
+SEXP monitored_options(void) {
+    SEXP handle = PROTECT(new_handle(OPTIONS));
+    MAKE(handle, R_NilValue, spectral_options, spectral_options_new(&made));
+    spectral_options *options = R_ExternalPtrAddr(handle);
+    CHECKED(spectral_options_set_monitor(options, monitor, NULL));
+    UNPROTECT(1);
+    return handle;
+}
+
+void attach_monitor(spectral_problem *problem) {
+    const spectral_options *options = R_ExternalPtrAddr(PROTECT(monitored_options()));
+    CHECKED(spectral_problem_configure(problem, options));
+    UNPROTECT(1);
+}
+
 static void restore_problem(SEXP handle, SEXP saved) {
     const uint8_t *bytes = RAW(saved);
     size_t len = (size_t)XLENGTH(saved);

@@ -2,10 +2,8 @@
 #include "glue.h"
 
 SEXP options_new(SEXP names, SEXP values) {
-    SEXP handle = PROTECT(new_handle(OPTIONS));
-    MAKE(handle, R_NilValue, spectral_options, spectral_options_new(&made));
+    SEXP handle = PROTECT(monitored_options());
     spectral_options *options = handle_address(handle, OPTIONS);
-    CHECKED(spectral_options_set_monitor(options, monitor, NULL));
     for (R_xlen_t i = 0; i < Rf_xlength(names); i++) {
         const char *name = Rf_translateCharUTF8(STRING_ELT(names, i));
         const char *value = Rf_translateCharUTF8(STRING_ELT(values, i));
@@ -13,12 +11,6 @@ SEXP options_new(SEXP names, SEXP values) {
     }
     UNPROTECT(1);
     return handle;
-}
-
-void attach_monitor(spectral_problem *problem) {
-    const spectral_options *options = handle_address(PROTECT(options_new(R_NilValue, R_NilValue)), OPTIONS);
-    CHECKED(spectral_problem_configure(problem, options));
-    UNPROTECT(1);
 }
 
 /* A character matrix with a column for each option: its name, values, default, help, and whether it is for creation. */
