@@ -59,7 +59,10 @@ predict.spectral_model <- function(object, newdata, ..., input = NULL, progress 
 
 predict.spectral_embedding <- function(object, newdata, ...) {
   check_version(object)
-  if (missing(newdata)) return(object$embedding)
+  if (missing(newdata)) {
+    if (...length() > 0) fail("`newdata` is missing: the new points must be the second argument, or have that name")
+    return(object$embedding)
+  }
   if (is.null(object$model)) fail("this result has no model: make it with `model = TRUE`")
   predict(object$model, newdata, ...)
 }

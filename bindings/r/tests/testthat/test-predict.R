@@ -11,6 +11,7 @@ test_that("new points land in their groups, alone or in any batch", {
   expect_identical(dim(predict(fit, new[0, ])), c(0L, 2L))
   expect_identical(dim(predict(fit, as.data.frame(new)[0, ])), c(0L, 2L))
   expect_identical(predict(fit), fit$embedding)
+  expect_error(predict(fit, new_data = new), "`newdata` is missing")
   expect_false(identical(predict(fit, new, max_iterations = 0), placed))
   expect_error(predict(fit, new, perplexity = 10), "placement_perplexity")
 })
