@@ -126,16 +126,18 @@ function predict(model::Model, point::AbstractVector; keywords...)
     return vec(predict(model, issparse(point) ? flat(point) : reshape(point, :, 1); keywords..., points=:columns))
 end
 
-# The library would pass over these in silence, and `perplexity` is an easy slip.
-function refuse_creation_options(settings::Options)
-    for (; name, creation) in options()
-        creation && haskey(settings, name) || continue
-        throw(ArgumentError("`$name` is fixed in the model; placing has placement_perplexity and placement_neighbors"))
+const PLACEMENT = (:placement_perplexity, :placement_neighbors, :max_iterations, :tolerance, :threads, :memory_limit)
+
+# The library would pass over its other options in silence, and `perplexity` is an easy slip.
+function refuse_unread_options(settings::Options)
+    for (; name) in options()
+        haskey(settings, name) && !(name in PLACEMENT) || continue
+        throw(ArgumentError("`$name` has no effect on placing, which has $(join(PLACEMENT, ", "))"))
     end
 end
 
 function place(model::Model, @nospecialize(data::Data), options::Options)
-    refuse_creation_options(options)
+    refuse_unread_options(options)
     transposed = is_transposed(pop!(options, :points, model.transposed ? :columns : :rows))
     input = input_kind(data, pop!(options, :input, nothing), model.input)
     dense_graph = input !== :points && data isa AbstractMatrix && !issparse(data)

@@ -13,6 +13,7 @@ result = embed(X; seed=1)
     @test_throws r"5.*6|6.*5" predict(result, new[1:5, :])
     @test_throws "row 1, column 3" predict(result, setindex!(copy(new), NaN, 1, 3))
     @test_throws "placement_perplexity" predict(result, new; perplexity=10)
+    @test_throws "`max_seconds` has no effect" predict(result, new; max_seconds=1)
     @test_throws "model=true" predict(embed(X; model=false), new)
 end
 

@@ -26,13 +26,14 @@ as_rows <- function(newdata) {
   if (is.numeric(newdata) && is.null(dim(newdata))) t(newdata) else newdata
 }
 
-# The library would pass over these in silence, and `perplexity` is an easy slip.
+placement_names <- c(
+  "placement_perplexity", "placement_neighbors", "max_iterations", "tolerance", "threads", "memory_limit"
+)
+
+# The library would pass over its other options in silence, and `perplexity` is an easy slip.
 placement_options <- function(options) {
-  table <- spectral_options()
-  fixed <- intersect(names(given(options)), table$name[table$creation])
-  if (length(fixed) > 0) {
-    fail("`", fixed[1], "` is fixed in the model; placing has placement_perplexity and placement_neighbors")
-  }
+  unread <- intersect(names(given(options)), setdiff(spectral_options()$name, placement_names))
+  if (length(unread) > 0) fail("`", unread[1], "` has no effect on placing, which has ", toString(placement_names))
   options_handle(options)
 }
 

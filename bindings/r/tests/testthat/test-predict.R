@@ -14,6 +14,7 @@ test_that("new points land in their groups, alone or in any batch", {
   expect_error(predict(fit, new_data = new), "`newdata` is missing")
   expect_false(identical(predict(fit, new, max_iterations = 0), placed))
   expect_error(predict(fit, new, perplexity = 10), "placement_perplexity")
+  expect_error(predict(fit, new, max_seconds = 1), "`max_seconds` has no effect")
 })
 
 test_that("columns are matched by name", {
