@@ -28,12 +28,23 @@ function as_index(index)
     throw(ArgumentError("the neighbour lists hold $(repr(index)), which is not an index"))
 end
 
+# The library would give the neighbour's index, not its place in the list.
+function check_list_distances(distances, transposed::Bool)
+    for (point, list) in enumerate(distances), (place, distance) in enumerate(list)
+        0 <= as_number(distance) < Inf && continue
+        row, column = transposed ? (place, point) : (point, place)
+        found = "the distances hold $distance at row $row, column $column"
+        throw(ArgumentError("$found: values must be finite and not negative"))
+    end
+end
+
 # `references` is the number of points that the lists refer to, if not to their own.
 function data_view(data::NeighborLists, transposed::Bool, references=nothing)
     indices, distances = each_list.(data, transposed)
     lengths = Int[length(list) for list in indices]
     lengths == [length(list) for list in distances] ||
         throw(ArgumentError("the neighbours' indices and distances differ in shape"))
+    check_list_distances(distances, transposed)
     shape = (length(lengths), something(references, length(lengths)))
     flat_indices = Int64[as_index(index) for list in indices for index in list]
     flat_distances = Float64[as_number(distance) for list in distances for distance in list]

@@ -92,6 +92,11 @@ end
     @test_throws "real numbers" embed(sparse(complex(blobs())))
     indices, lengths = nearest(distances(blobs()), 40)
     @test_throws r"column 3.*outside 1 to 120" embed((setindex!(copy(indices), 0, 1, 3), lengths))
+    for value in (NaN, Inf, -1.0)
+        spoilt = setindex!(copy(lengths), value, 40, 3)
+        @test_throws "$value at row 40, column 3:" embed((indices, spoilt))
+        @test_throws "$value at row 3, column 40:" embed((indices', spoilt'); points=:rows)
+    end
     @test_throws "not an index" embed((lengths, indices))
     @test_throws "differ in shape" embed((indices, lengths[2:end, :]))
     @test_throws "hold distances" embed((indices, lengths); input=:points)

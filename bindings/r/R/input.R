@@ -67,6 +67,18 @@ flatten_lists <- function(x, choices) {
   list(values = as.vector(t(part)), lengths = rep(ncol(part), nrow(part)), names = rownames(part))
 }
 
+# The library would give the neighbour's index as the column, not its place in the list.
+check_list_distances <- function(distance, present) {
+  bad <- which(present & !(is.finite(distance$values) & distance$values >= 0))[1]
+  if (is.na(bad)) return()
+  ends <- c(0, cumsum(distance$lengths))
+  row <- sum(ends < bad)
+  fail(
+    "the distances hold ", distance$values[bad], " at row ", row, ", column ", as.integer(bad - ends[row]),
+    ": values must be finite and not negative", kind = "invalid_data"
+  )
+}
+
 neighbor_input <- function(x, references) {
   index <- flatten_lists(x, index_names)
   distance <- flatten_lists(x, distance_names)
@@ -80,6 +92,7 @@ neighbor_input <- function(x, references) {
   if (!is.na(bad)) {
     fail("row ", rows[bad], " of the neighbours has ", indices[bad], ", which is not an index", kind = "invalid_data")
   }
+  check_list_distances(distance, present)
   shape <- c(count, if (is.null(references)) count else references)
   offsets <- cumsum(c(1L, tabulate(rows, count)))
   data <- compressed(shape, offsets, indices, distance$values[present], by_row = TRUE, base = 1L)
