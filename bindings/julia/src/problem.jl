@@ -85,7 +85,10 @@ end
 
 function new_problem(x::View, input::Symbol, transposed::Bool, progress::Union{Bool,IO}, options::Options)
     matrices = take_matrices!(options, transposed)
-    matrices.start === nothing || get!(options, :dims, feature_count(matrices.start))
+    # A start for other points, or a transposed one, says nothing of the dimensions.
+    if matrices.start !== nothing && point_count(matrices.start) == point_count(x)
+        get!(options, :dims, feature_count(matrices.start))
+    end
     handle = filled_handle(:problem) do handle
         with_options(with_seed!(options)) do settings
             watched(() -> create(x, input, settings, handle.slot), progress; transposed)

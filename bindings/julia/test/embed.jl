@@ -38,6 +38,7 @@ end
 @testset "a matrix is taken as the start, and sets the dimensions" begin
     X = blobs()
     @test (@test_logs (:warn, r"max_iterations = 0") embedded(X; init=X[1:3, :], max_iterations=0)) == X[1:3, :]
+    @test_throws r"must be 2 x 120 .* not 120 x 2" embed(X; init=X[1:2, :]')
     @test_throws "2 x 119" embed(X; init=X[1:2, 2:end])
     @test_throws "row 2, column 5" embed(X; init=setindex!(X[1:2, :], NaN, 2, 5))
 end

@@ -50,7 +50,11 @@ problem_warnings <- function(handle) {
 new_problem <- function(x, input, options, progress) {
   data <- read_input(x, input)
   settings <- split_settings(options)
-  if (is.null(settings$options[["dims"]])) settings$options$dims <- ncol(settings$start)
+  # A start for other points, or a transposed one, says nothing of the dimensions.
+  count <- if (is.list(data$data)) data$data$dim[1] else nrow(data$data)
+  if (is.null(settings$options[["dims"]]) && identical(nrow(settings$start), count)) {
+    settings$options$dims <- ncol(settings$start)
+  }
   options <- options_handle(with_seed(settings$options))
   handle <- watching(function(hook) .Call(C_problem_new, data$data, data$kind, options, hook), progress)
   on.exit(.Call(C_free_handle, handle))

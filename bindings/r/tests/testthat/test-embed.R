@@ -61,6 +61,7 @@ test_that("a matrix is taken as the start, and sets the dimensions", {
     fit <- spectral_embed(x, init = x[, 1:3], max_iterations = 0), "max_iterations = 0", class = "spectral_warning"
   )
   expect_identical(unname(fit$embedding), unname(x[, 1:3]))
+  expect_error(spectral_embed(x, init = t(x[, 1:2])), "must be 120 x 2 .* not 2 x 120")
   expect_error(spectral_embed(x, init = x[-1, 1:2]), "119", class = "spectral_error")
   expect_error(spectral_embed(x, init = replace(x[, 1:2], 125, NA)), "row 5, column 2")
 })
