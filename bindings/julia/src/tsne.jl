@@ -7,6 +7,7 @@ function exaggeration_options(factor::Real, iterations::Integer, max_iter::Integ
     iterations >= max_iter && return (; lambda=1 / factor, warmup_iterations=0)
     # TSne.jl's defaults suit its own optimiser; the library's shorter warm-up does the same job.
     iterations == 250 && factor == 12 && return (;)
+    factor > 1 || throw(ArgumentError("a `cheat_scale` below 1 must last the whole run: raise `stop_cheat_iter`"))
     return (; warmup_lambda=1 / factor, warmup_iterations=iterations)
 end
 

@@ -26,4 +26,5 @@ end
     @test tsne(rows; seed=1, cheat_scale=4, stop_cheat_iter=1000) == same(; lambda=1 / 4, warmup_iterations=0)
     @test tsne(rows; seed=1, cheat_scale=2, stop_cheat_iter=9) == same(; warmup_lambda=1 / 2, warmup_iterations=9)
     @test tsne(rows; seed=1, cheat_scale=1) == same(; warmup_iterations=0)
+    @test_throws "`cheat_scale` below 1" tsne(rows; cheat_scale=0.5)
 end

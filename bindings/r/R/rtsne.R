@@ -76,6 +76,7 @@ exaggeration_options <- function(settings) {
   if (iterations >= settings$max_iter) return(list(lambda = 1 / factor, warmup_iterations = 0))
   # Rtsne's defaults suit its own optimiser; the library's shorter warm-up does the same job.
   if (iterations == 250 && factor == 12 && is.null(settings$Y_init)) return(list())
+  if (factor < 1) fail("an `exaggeration_factor` below 1 must last the whole run: set `stop_lying_iter` to `max_iter`")
   list(warmup_lambda = 1 / factor, warmup_iterations = iterations)
 }
 
@@ -104,7 +105,8 @@ run_with_costs <- function(problem, verbose) {
 }
 
 run_rtsne <- function(x, input, settings, options, extra, original_dims = NULL) {
-  verbose <- check_flag(settings$verbose, "verbose")
+  # Rtsne takes any number as a level of verbosity.
+  verbose <- check_flag(if (is.numeric(settings$verbose)) settings$verbose != 0 else settings$verbose, "verbose")
   problem <- new_problem(x, input, rtsne_options(settings, options, extra), verbose && interactive())
   on.exit(free_problem(problem))
   costs <- run_with_costs(problem, verbose)

@@ -53,7 +53,7 @@ normalize_input(X)
 \item{Y_init}{Coordinates to start from. Without them the start is random, and \code{\link{set.seed}} fixes it.}
 \item{exaggeration_factor, stop_lying_iter}{The attraction is multiplied by the first, for as many iterations as the
   second says. If that is \code{max_iter} or more, the exaggeration lasts the whole run. The defaults, 12 and 250, select
-  the library's own shorter warm-up.}
+  the library's own shorter warm-up. A factor below 1 must last the whole run.}
 \item{num_threads}{The number of threads, or 0 for all cores. It does not change the result.}
 \item{eta, momentum, final_momentum, mom_switch_iter}{Accepted and returned, but they have no effect: a line search
   chooses each step.}

@@ -34,6 +34,7 @@ test_that("itercosts are those of every 50th iteration and the last", {
   problem <- do.call(spectral_problem, c(arguments, pca = 50, init = "random", warmup_iterations = 0))
   expect_identical(result$itercosts, vapply(c(50, 50, 20), function(n) spectral_step(problem, n)$kl, 0))
   expect_output(Rtsne(x, verbose = TRUE), "Iteration [0-9]+: KL")
+  expect_output(Rtsne(x, verbose = 2), "Iteration [0-9]+: KL")
 })
 
 test_that("exaggeration is a lower lambda, for a while or for the whole run", {
@@ -91,6 +92,7 @@ test_that("bad arguments are errors, and unknown ones warnings", {
   expect_error(Rtsne(x, theta = 2), "theta")
   expect_error(Rtsne(x, max_iter = NA), "max_iter")
   expect_error(Rtsne(x, exaggeration_factor = 0), "exaggeration_factor")
+  expect_error(Rtsne(x, exaggeration_factor = 0.5), "`exaggeration_factor` below 1")
   expect_error(Rtsne(x, perplexity = 200), "largest allowed is 119")
   expect_warning(Rtsne(x, colour = "red"), "ignored: \"colour\"")
 })
