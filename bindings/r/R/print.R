@@ -38,7 +38,9 @@ summary.spectral_embedding <- function(object, ...) {
 
 print.summary.spectral_embedding <- function(x, ...) {
   writeLines(c(x$headline, "", "Options:"))
-  print(vapply(x$options, function(value) toString(format(value, digits = 4, trim = TRUE)), ""), quote = FALSE)
+  shown <- vapply(x$options, function(value) toString(format(value, digits = 4, trim = TRUE)), "")
+  shown[["seed"]] <- option_text(x$options$seed, "seed")
+  print(shown, quote = FALSE)
   writeLines(c("", "Coordinates:"))
   print(x$coordinates)
   writeLines(c("", "Seconds:"))

@@ -14,6 +14,7 @@ fit <- spectral_embed(blobs(), dims = 3, seed = 1)
 test_that("print and summary say what happened", {
   expect_output(print(fit), paste("tsne of 120 points in 3 dimensions.*converged after", fit$iterations))
   expect_output(print(summary(fit)), "sd-lbfgs.*dim3.*neighbors")
+  expect_output(print(summary(spectral_embed(blobs(), seed = 1140000123))), "1140000123")
   expect_output(print(fit$model), "from 6 features to 3 dimensions")
   expect_output(print(spectral_step(spectral_problem(blobs()))), "by sd-lbfgs.*running after 1 iteration ")
 })
