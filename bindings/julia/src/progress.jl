@@ -19,7 +19,8 @@ function draw!(bar::Bar, progress::CProgress)
     bar.phase, bar.drawn_at = progress.phase, time()
     phase = unsafe_string(@ccall libspectral.spectral_phase_name(progress.phase::Int32)::Cstring)
     filled = rpad("="^round(Int, BAR_WIDTH * progress.fraction), BAR_WIDTH)
-    detail = phase == "optimization" ? @sprintf("%5d  E = %.5g", progress.iterations, progress.energy) : ""
+    has_energy = phase == "optimization" && progress.iterations > 0
+    detail = has_energy ? @sprintf("%5d  E = %.5g", progress.iterations, progress.energy) : ""
     return put_line(bar, @sprintf("%-12s [%s] %3.0f%% %s", phase, filled, 100 * progress.fraction, detail))
 end
 

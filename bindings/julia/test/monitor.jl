@@ -25,6 +25,7 @@ end
 @testset "the bar is drawn on request, and erased" begin
     text = sprint(io -> embed(blobs(); progress=io))
     @test occursin(r"neighbors +\[[= ]+\] +\d+%", text)
+    @test !occursin("E = 0 ", text)
     @test endswith(text, r"\r +\r")
 end
 

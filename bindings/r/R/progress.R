@@ -9,7 +9,8 @@ redraw_seconds <- 0.1
 bar_line <- function(state) {
   filled <- round(bar_width * state$fraction)
   bar <- paste0(strrep("=", filled), strrep(" ", bar_width - filled))
-  detail <- if (state$phase == "optimization") sprintf("%5.0f  E = %.5g", state$iterations, state$energy) else ""
+  has_energy <- state$phase == "optimization" && state$iterations > 0
+  detail <- if (has_energy) sprintf("%5.0f  E = %.5g", state$iterations, state$energy) else ""
   sprintf("%-12s [%s] %3.0f%% %s", state$phase, bar, 100 * state$fraction, detail)
 }
 

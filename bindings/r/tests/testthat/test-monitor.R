@@ -78,3 +78,9 @@ test_that("Ctrl-C from outside ends a run that has neither bar nor callback", {
   before <- problem$iterations
   expect_identical(spectral_step(problem)$iterations, before + 1)
 })
+
+test_that("the bar shows no energy before there is one", {
+  lines <- capture_messages(spectral_embed(blobs(), progress = TRUE))
+  expect_match(lines, "optimization", all = FALSE)
+  expect_false(any(grepl("E = 0 ", lines)))
+})
