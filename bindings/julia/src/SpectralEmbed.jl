@@ -15,6 +15,9 @@ using SparseArrays: SparseMatrixCSC, issparse, nnz, nonzeros, rowvals, sparse
 export embed, predict, tsne, fit_nca, step!, solve!, configure!
 export Embedding, Model, Problem, SpectralError
 
+# Julia 1.10 cannot parse the keyword.
+VERSION >= v"1.11" && eval(Expr(:public, :options))
+
 include("library.jl")
 include("views.jl")
 include("calls.jl")

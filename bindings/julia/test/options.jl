@@ -26,3 +26,7 @@ end
     @test isempty(detect_ambiguities(SpectralEmbed))
     @test isempty(detect_unbound_args(SpectralEmbed))
 end
+
+@testset "the documented `options` is public" begin
+    @test VERSION < v"1.11" || Base.ispublic(SpectralEmbed, :options)
+end
