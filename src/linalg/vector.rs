@@ -1,10 +1,19 @@
 //! Sums and updates of long vectors, in a fixed order whatever the thread count.
 
 use crate::exec::{Exec, blocks};
-use crate::simd::Real;
+use crate::simd::{Real, prefetch};
 
 /// Elements in one block of parallel work.
 pub const BLOCK: usize = 1 << 13;
+
+/// Elements that a pass over many vectors takes from each in turn, so that what they share stays in the first cache.
+const RUN: usize = 256;
+
+/// Asks for the run after the one at `start`.
+#[inline(always)]
+fn fetch_next(vector: &[f64], start: usize) {
+    (start + RUN..start + 2 * RUN).step_by(8).for_each(|at| prefetch(vector, at));
+}
 
 /// Independent partial sums, which the compiler keeps in vector registers.
 const WAYS: usize = 8;
@@ -17,7 +26,7 @@ pub fn sum<T: Real>(values: &[T]) -> f64 {
     sums.iter().sum::<f64>() + rest.iter().map(|value| value.wide()).sum::<f64>()
 }
 
-#[inline]
+#[inline(always)]
 pub fn serial_dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<WAYS>(), b.as_chunks::<WAYS>());
     let mut sums = [0.0; WAYS];
@@ -37,17 +46,50 @@ pub fn dots(exec: &Exec, vectors: &[&[f64]], b: &[f64]) -> Vec<f64> {
     (0..vectors.len()).map(|i| parts.iter().map(|part| part[i]).sum()).collect()
 }
 
+/// The products of each of `vectors` with `b` and with `b − a`, in one pass.
+pub fn dots_with_change(exec: &Exec, vectors: &[&[f64]], a: &[f64], b: &[f64]) -> Vec<[f64; 2]> {
+    let parts = exec.map(blocks(b.len(), BLOCK), |block| {
+        let mut sums = vec![[0.0; 2]; vectors.len()];
+        exec.isa.vectorize(
+            #[inline(always)]
+            || {
+                let mut change = [0.0; RUN];
+                for start in block.clone().step_by(RUN) {
+                    let run = start..block.end.min(start + RUN);
+                    let (b, change) = (&b[run.clone()], &mut change[..run.len()]);
+                    change.iter_mut().zip(b).zip(&a[run.clone()]).for_each(|((change, b), a)| *change = b - a);
+                    for (sums, vector) in sums.iter_mut().zip(vectors) {
+                        fetch_next(vector, start);
+                        let vector = &vector[run.clone()];
+                        *sums = [sums[0] + serial_dot(vector, b), sums[1] + serial_dot(vector, change)];
+                    }
+                }
+            },
+        );
+        sums
+    });
+    (0..vectors.len()).map(|i| [0, 1].map(|which| parts.iter().map(|part| part[i][which]).sum())).collect()
+}
+
 /// out = keep · out + Σ cᵢvᵢ, in one pass. With `keep` = 0, `out` is not read.
 pub fn combine(exec: &Exec, out: &mut [f64], keep: f64, terms: &[(f64, &[f64])]) {
     exec.map(out.chunks_mut(BLOCK).enumerate(), |(block, out)| {
-        if keep == 0.0 {
-            out.fill(0.0);
-        } else if keep != 1.0 {
-            out.iter_mut().for_each(|value| *value *= keep);
-        }
-        for (factor, vector) in terms {
-            out.iter_mut().zip(&vector[block * BLOCK..]).for_each(|(out, value)| *out += factor * value);
-        }
+        exec.isa.vectorize(
+            #[inline(always)]
+            || {
+                for (start, out) in (block * BLOCK..).step_by(RUN).zip(out.chunks_mut(RUN)) {
+                    if keep == 0.0 {
+                        out.fill(0.0);
+                    } else if keep != 1.0 {
+                        out.iter_mut().for_each(|value| *value *= keep);
+                    }
+                    for (factor, vector) in terms {
+                        fetch_next(vector, start);
+                        out.iter_mut().zip(&vector[start..]).for_each(|(out, value)| *out += factor * value);
+                    }
+                }
+            },
+        );
     });
 }
 

@@ -25,7 +25,7 @@ use std::mem::swap;
 /// longer leap would be accepted, and nothing would bring the parts back.
 const MAX_GROWTH: f64 = 3.0;
 
-pub trait Function {
+pub trait Function: Send {
     /// What an evaluation gives beside the energy and gradient.
     type Detail: Clone + Default;
 
@@ -145,8 +145,9 @@ impl<D: Clone + Default> Descent<D> {
             for buffer in [&mut *direction, solved, &mut first.x, &mut first.gradient] {
                 fit(buffer, point.x.len())?;
             }
-            function.solve(exec, &point.gradient, history.last.as_ref().map(|last| &last.solved[..]), solved)?;
-            settings.rule.direction(exec, history, &point.gradient, solved, direction)?;
+            let gradient = &point.gradient[..];
+            let solve = |previous: Option<&[f64]>, out: &mut [f64]| function.solve(exec, gradient, previous, out);
+            settings.rule.direction(exec, history, gradient, solve, solved, direction)?;
             let slope = dot(exec, &point.gradient, direction);
             let line = Line { exec, origin: point, direction, slope, noise: function.noise(&point.detail) };
             let (mut start, norm) =

@@ -89,6 +89,7 @@ pub fn read_optimizer(from: &mut Reader<'_>, settings: &Settings<'_>, state: &mu
         });
     }
     for earlier in 0..from.get::<usize>()? {
+        from.check(descent.history.last.is_some(), "pairs without a last step")?;
         let (s, u) = (vector(from)?, vector(from)?);
         let products = from.list(|found| found == 2 * (earlier + 1), ANY, "products")?.as_chunks().0.to_vec();
         descent.history.pairs.push(Pair { s, u, products });

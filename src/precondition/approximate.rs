@@ -3,15 +3,24 @@
 //!
 //! Eliminating a point joins its neighbours by a clique with the weights wᵢwⱼ/d. Here the clique is replaced by a
 //! random tree with the same expectation, so the graph never gains edges. Points of low degree go first, in sweeps
-//! through memory order, which keeps the elimination and the solves in cache.
+//! through memory order.
+//!
+//! The points are cut into halves again and again. Those whose neighbours all lie in one half are eliminated first,
+//! and touch nothing outside it, so the halves are factorised and solved side by side, and each stays in cache.
 
+use super::dissection::Spans;
 use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::csr::Csr;
 use crate::rng::{Rng, Stream};
+use crate::simd::prefetch;
+use std::ops::Range;
 
 /// The share of the remaining points, those of least degree, that a sweep may eliminate.
 const SWEEP_SHARE: f64 = 0.4;
+
+/// How many entries ahead a solve fetches the factor.
+const AHEAD: usize = 512;
 
 /// The peak memory for a graph of this size: its adjacency lists as they grow, and the factor.
 pub fn bytes(points: usize, entries: usize) -> f64 {
@@ -30,49 +39,68 @@ struct Column {
     inverse_pivot: f64,
 }
 
-/// LDLᵀ, with L's columns in the order of elimination and negated.
+/// LDLᵀ for a range of points, with L's columns in the order of elimination and negated. Points are counted from the
+/// range's start.
+#[derive(Default)]
 pub struct Approximate {
+    /// Where the range is cut, and the columns that come before these.
+    halves: Option<(usize, Box<[Self; 2]>)>,
     columns: Vec<Column>,
     entries: Vec<Edge>,
 }
 
-/// The graph as the elimination leaves it.
-struct Remainder {
+/// A range of the graph's points, as the elimination leaves them.
+struct Remainder<'a> {
+    first: u32,
     /// Edges to eliminated points stay in the lists, and parallel edges are merged only when a list is read.
-    lists: Vec<Vec<Edge>>,
-    degrees: Vec<u32>,
-    excess: Vec<f64>,
+    lists: &'a mut [Vec<Edge>],
+    degrees: &'a mut [u32],
+    excess: &'a mut [f64],
     /// For each point: [`GONE`], or its place among the neighbours being merged, or [`ABSENT`].
-    slots: Vec<u32>,
+    slots: &'a mut [u32],
 }
 
 const ABSENT: u32 = u32::MAX - 1;
 const GONE: u32 = u32::MAX;
 
-impl Remainder {
+impl Remainder<'_> {
+    fn range(&self) -> Range<usize> {
+        self.first as usize..self.first as usize + self.lists.len()
+    }
+
+    fn split(&mut self, at: usize) -> [Remainder<'_>; 2] {
+        let (lists, degrees) = (self.lists.split_at_mut(at), self.degrees.split_at_mut(at));
+        let (excess, slots) = (self.excess.split_at_mut(at), self.slots.split_at_mut(at));
+        let (first, middle) = (self.first, self.first + at as u32);
+        [
+            Remainder { first, lists: lists.0, degrees: degrees.0, excess: excess.0, slots: slots.0 },
+            Remainder { first: middle, lists: lists.1, degrees: degrees.1, excess: excess.1, slots: slots.1 },
+        ]
+    }
+
     /// Removes a point, and leaves its neighbours in `star`, the weakest first.
     fn take(&mut self, point: usize, star: &mut Vec<Edge>) {
         star.clear();
         self.slots[point] = GONE;
-        for edge in std::mem::take(&mut self.lists[point]) {
-            let other = edge.point as usize;
-            match self.slots[other] {
+        for Edge { point, weight } in std::mem::take(&mut self.lists[point]) {
+            let point = point - self.first;
+            match self.slots[point as usize] {
                 GONE => continue,
                 ABSENT => {
-                    self.slots[other] = star.len() as u32;
-                    star.push(edge);
+                    self.slots[point as usize] = star.len() as u32;
+                    star.push(Edge { point, weight });
                 }
-                slot => star[slot as usize].weight += edge.weight,
+                slot => star[slot as usize].weight += weight,
             }
-            self.degrees[other] -= 1;
+            self.degrees[point as usize] -= 1;
         }
         star.iter().for_each(|edge| self.slots[edge.point as usize] = ABSENT);
         star.sort_unstable_by_key(|edge| u64::from(edge.weight.to_bits()) << 32 | u64::from(edge.point));
     }
 
     fn join(&mut self, a: u32, b: u32, weight: f32) {
-        for (from, point) in [(a, b), (b, a)] {
-            self.lists[from as usize].push(Edge { point, weight });
+        for (from, to) in [(a, b), (b, a)] {
+            self.lists[from as usize].push(Edge { point: self.first + to, weight });
             self.degrees[from as usize] += 1;
         }
     }
@@ -81,17 +109,37 @@ impl Remainder {
 impl Approximate {
     pub fn new(exec: &Exec, edges: &Csr<f32>, excess: &[f64], seed: u64) -> Result<Self> {
         let n = edges.rows();
-        let list = |row: usize| {
-            let mut list = Vec::with_capacity(2 * edges.span(row).len());
-            list.extend(edges.row(row).map(|(point, weight)| Edge { point: point as u32, weight }));
-            list
+        let mut rest = Remainder {
+            first: 0,
+            lists: &mut vec![Vec::new(); n],
+            degrees: &mut edges.lengths().map(|length| length as u32).collect::<Vec<u32>>(),
+            excess: &mut excess.to_vec(),
+            slots: &mut vec![ABSENT; n],
         };
-        let degrees = edges.lengths().map(|length| length as u32).collect();
-        let mut rest =
-            Remainder { lists: (0..n).map(list).collect(), degrees, excess: excess.to_vec(), slots: vec![ABSENT; n] };
-        let mut factor = Self { columns: Vec::with_capacity(n), entries: Vec::with_capacity(2 * edges.indices.len()) };
-        let (mut rng, mut star, mut sums) = (Rng::new(seed, Stream::Factor), Vec::new(), Vec::new());
-        let mut waiting: Vec<u32> = (0..n as u32).collect();
+        Self::of_range(exec, edges, &Spans::new(edges), &mut rest, seed)
+    }
+
+    /// Eliminates the points whose neighbours all lie in the range of `rest`.
+    fn of_range(exec: &Exec, edges: &Csr<f32>, spans: &Spans, rest: &mut Remainder<'_>, seed: u64) -> Result<Self> {
+        let (range, mut factor) = (rest.range(), Self::default());
+        if let Some(at) = spans.cut(&range) {
+            let [mut left, mut right] = rest.split(at);
+            let of_half = |half: &mut Remainder<'_>| Self::of_range(exec, edges, spans, half, seed);
+            let (left, right) = exec.join(|| of_half(&mut left), || of_half(&mut right));
+            factor.halves = Some((at, Box::new([left?, right?])));
+        } else {
+            for (list, row) in rest.lists.iter_mut().zip(range.clone()) {
+                list.reserve_exact(2 * edges.span(row).len());
+                list.extend(edges.row(row).map(|(point, weight)| Edge { point: point as u32, weight }));
+            }
+        }
+        let ready =
+            |&point: &u32| rest.slots[point as usize] != GONE && spans.lies_in(range.start + point as usize, &range);
+        let mut waiting: Vec<u32> = (0..range.len() as u32).filter(ready).collect();
+        factor.columns.reserve_exact(waiting.len());
+        factor.entries.reserve(2 * waiting.iter().map(|&point| rest.degrees[point as usize] as usize).sum::<usize>());
+        let mut rng = Rng::new(seed ^ ((range.start as u64) << 32 | range.end as u64), Stream::Factor);
+        let (mut star, mut sums) = (Vec::new(), Vec::new());
         while !waiting.is_empty() {
             let mut degrees: Vec<u32> = waiting.iter().map(|&point| rest.degrees[point as usize]).collect();
             let most = *degrees.select_nth_unstable((SWEEP_SHARE * waiting.len() as f64) as usize).1;
@@ -101,11 +149,11 @@ impl Approximate {
                     continue;
                 }
                 if factor.columns.len().is_multiple_of(1024) {
-                    exec.update(|state| state.fraction = factor.columns.len() as f64 / n as f64);
+                    exec.update(|state| state.fraction = (state.fraction + 1024.0 / edges.rows() as f64).min(1.0));
                     exec.check()?;
                 }
                 rest.take(point as usize, &mut star);
-                factor.eliminate(point, &star, &mut rest, &mut sums, &mut rng);
+                factor.eliminate(point, &star, rest, &mut sums, &mut rng);
             }
         }
         factor.entries.shrink_to_fit();
@@ -113,7 +161,7 @@ impl Approximate {
     }
 
     /// Records a point's column, and joins each neighbour to one stronger neighbour, drawn by weight.
-    fn eliminate(&mut self, point: u32, star: &[Edge], rest: &mut Remainder, sums: &mut Vec<f64>, rng: &mut Rng) {
+    fn eliminate(&mut self, point: u32, star: &[Edge], rest: &mut Remainder<'_>, sums: &mut Vec<f64>, rng: &mut Rng) {
         let mut total = 0.0;
         sums.clear();
         sums.extend(star.iter().map(|edge| {
@@ -136,20 +184,21 @@ impl Approximate {
     }
 
     pub fn bytes(&self) -> f64 {
-        (size_of_val(&self.columns[..]) + size_of_val(&self.entries[..])) as f64
+        let below = self.halves.as_ref().map_or(0.0, |(_, halves)| halves.iter().map(Self::bytes).sum());
+        below + (size_of_val(&self.columns[..]) + size_of_val(&self.entries[..])) as f64
     }
 
     /// Solves in place, for a row of `width` values a point.
     pub fn solve(&self, exec: &Exec, rows: &mut [f64], width: usize) {
         match width {
-            1 => self.substitute::<1>(rows.as_chunks_mut().0),
-            2 => self.substitute::<2>(rows.as_chunks_mut().0),
-            3 => self.substitute::<3>(rows.as_chunks_mut().0),
+            1 => self.substitute::<1>(exec, rows.as_chunks_mut().0),
+            2 => self.substitute::<2>(exec, rows.as_chunks_mut().0),
+            3 => self.substitute::<3>(exec, rows.as_chunks_mut().0),
             _ => {
                 let solved = exec.map(crate::exec::blocks(width, 4), |part| {
                     let read = |row: &[f64]| [0, 1, 2, 3].map(|k| row[(part.start + k).min(part.end - 1)]);
                     let mut columns: Vec<[f64; 4]> = rows.chunks_exact(width).map(read).collect();
-                    self.substitute(&mut columns);
+                    self.substitute(exec, &mut columns);
                     (part, columns)
                 });
                 for (part, columns) in solved {
@@ -160,23 +209,52 @@ impl Approximate {
         }
     }
 
-    fn substitute<const WIDTH: usize>(&self, rows: &mut [[f64; WIDTH]]) {
+    fn substitute<const WIDTH: usize>(&self, exec: &Exec, rows: &mut [[f64; WIDTH]]) {
+        self.forward(exec, rows);
+        self.backward(exec, rows);
+    }
+
+    fn in_halves<R: Send>(&self, exec: &Exec, rows: &mut [R], pass: fn(&Self, &Exec, &mut [R])) {
+        if let Some((at, halves)) = &self.halves {
+            let (left, right) = rows.split_at_mut(*at);
+            exec.join(|| pass(&halves[0], exec, left), || pass(&halves[1], exec, right));
+        }
+    }
+
+    fn forward<const WIDTH: usize>(&self, exec: &Exec, rows: &mut [[f64; WIDTH]]) {
+        self.in_halves(exec, rows, Self::forward);
         let mut entries = &self.entries[..];
-        for column in &self.columns {
+        for (at, column) in self.columns.iter().enumerate() {
             let own = rows[column.point as usize];
+            prefetch(&self.columns, at + AHEAD / 8);
             for entry in entries.split_off(..column.len as usize).unwrap_or_default() {
+                prefetch(std::slice::from_ref(entry), AHEAD);
                 let row = &mut rows[entry.point as usize];
                 *row = std::array::from_fn(|k| row[k] + f64::from(entry.weight) * own[k]);
             }
         }
+    }
+
+    fn backward<const WIDTH: usize>(&self, exec: &Exec, rows: &mut [[f64; WIDTH]]) {
         let mut entries = &self.entries[..];
-        for column in self.columns.iter().rev() {
-            let mut own = rows[column.point as usize].map(|value| value * column.inverse_pivot);
-            for entry in entries.split_off(entries.len() - column.len as usize..).unwrap_or_default().iter().rev() {
+        for (at, column) in self.columns.iter().enumerate().rev() {
+            prefetch(&self.columns, at.wrapping_sub(AHEAD / 8));
+            // Two sums, so that each addition need not wait for the last.
+            let mut sums = [rows[column.point as usize].map(|value| value * column.inverse_pivot), [0.0; WIDTH]];
+            let mut add = |which: usize, entry: &Edge| {
                 let row = rows[entry.point as usize];
-                own = std::array::from_fn(|k| own[k] + f64::from(entry.weight) * row[k]);
+                sums[which] = std::array::from_fn(|k| sums[which][k] + f64::from(entry.weight) * row[k]);
+            };
+            let own = entries.split_off(entries.len() - column.len as usize..).unwrap_or_default();
+            let (pairs, rest) = own.as_chunks::<2>();
+            for pair @ [first, second] in pairs {
+                prefetch(pair, AHEAD.wrapping_neg());
+                add(0, first);
+                add(1, second);
             }
-            rows[column.point as usize] = own;
+            rest.iter().for_each(|entry| add(0, entry));
+            rows[column.point as usize] = std::array::from_fn(|k| sums[0][k] + sums[1][k]);
         }
+        self.in_halves(exec, rows, Self::backward);
     }
 }

@@ -7,6 +7,7 @@
 
 mod approximate;
 pub mod cholesky;
+mod dissection;
 mod drift;
 mod sparsify;
 #[cfg(test)]

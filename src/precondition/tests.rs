@@ -80,3 +80,22 @@ fn separate_components_take_bounded_steps() {
         assert!(step.iter().zip(&push).all(|(step, push)| (0.1..2.0).contains(&(step * push))), "{step:?}");
     }
 }
+
+#[test]
+fn a_factor_made_in_halves_inverts_a_path_on_any_threads() {
+    // Eliminating a point of a path makes a clique of two, so nothing is left to chance.
+    let n = 40_000_usize;
+    let ends = |row: usize| [row.wrapping_sub(1), row + 1].into_iter().filter(|&other| other < n);
+    let mut csr = Csr::<f64>::with_lengths((0..n).map(|row| ends(row).count())).unwrap();
+    (csr.indices, csr.values) = (0..n).flat_map(ends).map(|other| (other as u32, 1.0)).unzip();
+    let graph = Graph::from_precise(&Exec::serial(), csr).unwrap();
+    assert!(dissection::Spans::new(&graph.csr).cut(&(0..n)) == Some(n / 2));
+    let answers = [1, 3].map(|threads| {
+        let resources = crate::exec::Resources { threads, ..Default::default() };
+        let settings = settings(FactorKind::Approximate);
+        let solver = crate::exec::run(resources, |exec| Preconditioner::spectral(exec, &graph, &settings, 0.0));
+        round_trip(&graph, &solver.unwrap(), 2)
+    });
+    let [x, _, solved] = &answers[0];
+    assert!(answers[0] == answers[1] && x.iter().zip(solved).all(|(x, solved)| (x - solved).abs() < 1e-5));
+}

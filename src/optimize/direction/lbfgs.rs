@@ -6,7 +6,7 @@
 use super::History;
 use crate::error::Result;
 use crate::exec::Exec;
-use crate::linalg::vector::{combine, dots};
+use crate::linalg::vector::{combine, dots_with_change};
 use crate::optimize::fit;
 
 #[derive(Clone, Default)]
@@ -17,14 +17,30 @@ pub struct Pair {
     pub products: Vec<[f64; 2]>,
 }
 
-/// sᵀv and uᵀv for each pair.
-fn products(exec: &Exec, pairs: &[Pair], v: &[f64]) -> Vec<[f64; 2]> {
-    let vectors: Vec<&[f64]> = pairs.iter().flat_map(|pair| [&pair.s[..], &pair.u[..]]).collect();
-    dots(exec, &vectors, v).as_chunks().0.to_vec()
+/// For each pair, sᵀv and uᵀv: with v the gradient, and with v its change over the last step.
+#[derive(Default)]
+pub struct Products {
+    with_gradient: Vec<[f64; 2]>,
+    with_change: Vec<[f64; 2]>,
+}
+
+/// Most of an iteration's passes over memory. They need no B⁻¹g, so they can run beside the solve.
+pub fn products(exec: &Exec, history: &History, gradient: &[f64]) -> Products {
+    let Some(last) = history.last.as_ref().filter(|_| !history.pairs.is_empty()) else { return Products::default() };
+    let vectors: Vec<&[f64]> = history.pairs.iter().flat_map(|pair| [&pair.s[..], &pair.u[..]]).collect();
+    let both = dots_with_change(exec, &vectors, &last.gradient, gradient);
+    let column = |which: usize| both.chunks_exact(2).map(|pair| [pair[0][which], pair[1][which]]).collect();
+    Products { with_gradient: column(0), with_change: column(1) }
 }
 
 /// Adds the last step's pair, unless sᵀy ≤ 0, which would make the estimate indefinite.
-pub fn absorb(exec: &Exec, history: &mut History, memory: usize, gradient: &[f64], solved: &[f64]) -> Result<()> {
+pub fn absorb(
+    exec: &Exec,
+    history: &mut History,
+    memory: usize,
+    [gradient, solved]: [&[f64]; 2],
+    products: &mut Products,
+) -> Result<()> {
     let History { last: Some(last), pairs } = history else { return Ok(()) };
     if last.absorbed || memory == 0 {
         return Ok(());
@@ -34,27 +50,30 @@ pub fn absorb(exec: &Exec, history: &mut History, memory: usize, gradient: &[f64
         fit(&mut pair.s, gradient.len())?;
         fit(&mut pair.u, gradient.len())?;
     }
-    // From here on `last.gradient` holds y and `last.solved` holds u.
+    // From here on `last.direction` holds s, and `last.solved` holds u.
     last.absorbed = true;
-    combine(exec, &mut last.gradient, -1.0, &[(1.0, gradient)]);
+    combine(exec, &mut last.direction, last.step_size, &[]);
     combine(exec, &mut last.solved, -1.0, &[(1.0, solved)]);
-    let own = dots(exec, &[&last.direction, &last.solved], &last.gradient);
-    if own.iter().all(|product| product.is_normal() && *product > 0.0) {
+    let own = dots_with_change(exec, &[&last.direction, &last.solved], &last.gradient, gradient);
+    if own.iter().all(|[_, product]| product.is_normal() && *product > 0.0) {
         if pairs.len() >= memory {
             pair = pairs.remove(0);
             pairs.iter_mut().for_each(|later| drop(later.products.drain(..1)));
+            products.with_gradient.remove(0);
+            products.with_change.remove(0);
         }
-        combine(exec, &mut pair.s, 0.0, &[(last.step_size, &last.direction)]);
+        std::mem::swap(&mut pair.s, &mut last.direction);
         std::mem::swap(&mut pair.u, &mut last.solved);
-        pair.products = products(exec, pairs, &last.gradient);
-        pair.products.push([last.step_size * own[0], own[1]]);
+        pair.products = std::mem::take(&mut products.with_change);
+        pair.products.push([own[0][1], own[1][1]]);
+        products.with_gradient.push([own[0][0], own[1][0]]);
         pairs.push(pair);
     }
     Ok(())
 }
 
-pub fn direction(exec: &Exec, pairs: &[Pair], gradient: &[f64], solved: &[f64], out: &mut [f64]) {
-    let (count, with_gradient) = (pairs.len(), products(exec, pairs, gradient));
+pub fn direction(exec: &Exec, pairs: &[Pair], products: &Products, solved: &[f64], out: &mut [f64]) {
+    let (count, with_gradient) = (pairs.len(), &products.with_gradient);
     let sy = |earlier: usize, later: usize| pairs[later].products[earlier][0];
     let uy = |i: usize, j: usize| pairs[i.max(j)].products[i.min(j)][1];
     let scale = count.checked_sub(1).map_or(1.0, |last| sy(last, last) / uy(last, last));

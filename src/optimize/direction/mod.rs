@@ -46,19 +46,24 @@ impl History {
 }
 
 impl Rule {
-    /// Writes the direction for a gradient and its `solved` = B⁻¹g.
+    /// Writes the direction for a gradient, and `solved` = B⁻¹g on the way. `solve` is given the last such solution.
     pub fn direction(
         self,
         exec: &Exec,
         history: &mut History,
         gradient: &[f64],
-        solved: &[f64],
+        solve: impl FnOnce(Option<&[f64]>, &mut [f64]) -> Result<()> + Send,
+        solved: &mut [f64],
         out: &mut [f64],
     ) -> Result<()> {
+        let previous = history.last.as_ref().map(|last| &last.solved[..]);
+        let (outcome, mut products) =
+            exec.join(|| solve(previous, solved), || lbfgs::products(exec, history, gradient));
+        outcome?;
         match (self, &history.last) {
             (Rule::Lbfgs(memory), _) => {
-                lbfgs::absorb(exec, history, memory, gradient, solved)?;
-                lbfgs::direction(exec, &history.pairs, gradient, solved, out);
+                lbfgs::absorb(exec, history, memory, [gradient, solved], &mut products)?;
+                lbfgs::direction(exec, &history.pairs, &products, solved, out);
             }
             (Rule::Conjugate, Some(last)) => conjugate::direction(exec, last, gradient, solved, out),
             _ => combine(exec, out, 0.0, &[(-1.0, solved)]),
