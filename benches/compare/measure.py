@@ -14,8 +14,9 @@ from compare.programs import Job, Program
 from compare.results import Result
 
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS")
-# Short runs are noisy, so one that takes less than this is made three times, and the median kept.
-SHORT_SECONDS = 2.0
+# Short runs are noisy, so one that takes less than this is made five times, and the median kept.
+SHORT_SECONDS = 8.0
+REPEATS = 5
 
 
 def execute(program: Program, job: Job) -> dict[str, float]:
@@ -46,7 +47,7 @@ def measure(program: Program, job: Job, *, with_curve: bool) -> Result:
 
     runs = [first.stats]
     if first.stats["total"] < SHORT_SECONDS:
-        runs += [execute(program, job), execute(program, job)]
+        runs += [execute(program, job) for _ in range(REPEATS - 1)]
     median = sorted(runs, key=lambda run: run["total"])[len(runs) // 2]
 
     scores = quality.score(job.case, quality.load_embedding(job.case, job.output))
