@@ -1,18 +1,38 @@
 //! Labelled points, class by class, centred and scaled to a mean square norm of 1.
 //!
 //! Each column is first divided by its greatest distance from its mean, so that the fit does not depend on the
-//! columns' units. Dividing by the deviation would blow up a column that is nearly always 0.
+//! columns' units. Dividing by the deviation would blow up a column that is nearly always 0. Outlying values are
+//! clamped before that, or one row would set the unit of all.
 
 use crate::error::{Result, ensure};
 use crate::exec::{Exec, blocks};
 use crate::linalg::pca::{self, Data};
-use crate::linalg::vector::serial_dot;
+use crate::linalg::vector::{median, serial_dot};
 use crate::neighbors::Points;
 use faer::Mat;
 use std::ops::Range;
 
+/// A value is outlying beyond this many times the distance from the median within which nine tenths of the others
+/// lie, not counting those at the median. For a normal distribution that is 6.6 deviations.
+const OUTLYING: f64 = 4.0;
+
+/// Rows from which that distance is taken.
+const SAMPLE: usize = 4096;
+
+/// The range of a column's values that are not outlying.
+fn usual_range(points: &Points, col: usize) -> [f64; 2] {
+    let sample = points.values[col..].iter().step_by(points.len().div_ceil(SAMPLE) * points.dims);
+    let mut values: Vec<f64> = sample.map(|&value| value.into()).collect();
+    let centre = median(&mut values);
+    let mut gaps: Vec<f64> = values.iter().map(|value| (value - centre).abs()).filter(|&gap| gap > 0.0).collect();
+    let Some(last) = gaps.len().checked_sub(1) else { return [f64::MIN, f64::MAX] };
+    let reach = OUTLYING * *gaps.select_nth_unstable_by(last * 9 / 10, f64::total_cmp).1;
+    [centre - reach, centre + reach]
+}
+
 pub struct Classes<'a> {
     points: &'a Points,
+    usual: Vec<[f64; 2]>,
     /// The caller's number for each row.
     pub order: Vec<u32>,
     /// The rows of each class that has at least two.
@@ -27,8 +47,12 @@ impl Data for Classes<'_> {
     }
 
     fn read_row(&self, row: usize, out: &mut [f64]) {
-        let values = self.points.row(self.order[row] as usize).iter().zip(&self.mean).zip(&self.scale);
-        out.iter_mut().zip(values).for_each(|(out, ((&value, mean), scale))| *out = (f64::from(value) - mean) * scale);
+        let values = self.points.row(self.order[row] as usize).iter().zip(&self.usual);
+        for ((out, (&value, &[low, high])), (mean, scale)) in
+            out.iter_mut().zip(values).zip(self.mean.iter().zip(&self.scale))
+        {
+            *out = (f64::from(value).max(low).min(high) - mean) * scale;
+        }
     }
 }
 
@@ -68,11 +92,14 @@ impl<'a> Classes<'a> {
         ensure!(ranges.len() > 1, InvalidData, "all the labels are {}: at least two classes are needed", labels[0]);
         ranges.retain(|range| range.len() > 1);
         ensure!(!ranges.is_empty(), InvalidData, "no two labels are equal: some class must have two points");
-        let mut classes = Self { points, order, ranges, mean: vec![0.0; points.dims], scale: vec![1.0; points.dims] };
+        let usual = exec.try_map(0..points.dims, |col| Ok(usual_range(points, col)))?;
+        let mut classes =
+            Self { points, usual, order, ranges, mean: vec![0.0; points.dims], scale: vec![1.0; points.dims] };
         classes.mean = classes.mean_of(0..labels.len());
-        let mut reach = vec![0.0_f64; points.dims];
-        for row in points.values.chunks(points.dims) {
-            (0..row.len()).for_each(|col| reach[col] = reach[col].max((f64::from(row[col]) - classes.mean[col]).abs()));
+        let (mut reach, mut values) = (vec![0.0_f64; points.dims], vec![0.0; points.dims]);
+        for row in 0..labels.len() {
+            classes.read_row(row, &mut values);
+            reach.iter_mut().zip(&values).for_each(|(reach, value)| *reach = reach.max(value.abs()));
         }
         let widest = reach.iter().copied().reduce(f64::max).filter(|&widest| widest > 0.0).unwrap_or(1.0);
         classes.scale = reach.iter().map(|&own| if one_unit || own == 0.0 { widest } else { own }.recip()).collect();

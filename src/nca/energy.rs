@@ -22,7 +22,7 @@ use faer::{Mat, MatMut, MatRef};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// The fewest points whose sums go through a mesh, unless the caller chooses.
+/// The fewest points whose sums go through a mesh. A smaller class is summed exactly, whatever `repulsion` is.
 const MESH_POINTS: usize = 4000;
 
 /// One of the sums Σₙ r log Σₘ e⁻ᵗ, over some rows.
