@@ -46,6 +46,12 @@ impl Neighborhood {
         let largest = perplexities.iter().copied().fold(1.0, f64::max);
         let usual = match weighting {
             Weighting::Entropic => (NEIGHBORS_PER_PERPLEXITY * largest + 1e-9) as usize,
+            // Equal weights on all the others would say nothing, and every method would answer with a dot.
+            Weighting::Uniform if others <= UNIFORM_NEIGHBORS && neighbors.is_none() => {
+                let few = lowered(others) as usize;
+                warnings.push(format!("neighbors lowered to {few}, since each point has only {others} others"));
+                few
+            }
             Weighting::Uniform => UNIFORM_NEIGHBORS,
         };
         let neighbors = neighbors.unwrap_or(usual).min(others);
@@ -94,9 +100,9 @@ impl Neighborhood {
                 self.perplexities[0] = lowered(self.neighbors);
             }
             let count = short.len();
-            self.warnings.push(format!(
-                "perplexity lowered to a third of their neighbours for {count} points that have too few"
-            ));
+            // It replaces any warning that took the lists to be full.
+            self.warnings =
+                vec![format!("perplexity lowered to a third of their neighbours for {count} points that have too few")];
         }
         Ok(())
     }

@@ -5,6 +5,9 @@ use crate::error::{Result, ensure, error};
 use crate::exec::{Exec, blocks};
 use crate::linalg::csr::Csr;
 
+/// Entries that are counted between two checks of the memory, so that a matrix that is too large is refused early.
+const SLAB: usize = 1 << 24;
+
 /// The order of a matrix's entries in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
@@ -102,17 +105,23 @@ impl<'a> Matrix<'a> {
     /// The positive entries of a square matrix, off the diagonal.
     pub(crate) fn off_diagonal(&self, exec: &Exec, subject: Subject, bytes_per_entry: f64) -> Result<Csr<f64>> {
         subject.check_square(self.rows, self.cols)?;
-        let counts = exec.try_map(blocks(self.rows, 64), |rows| {
-            let mut values = vec![0.0; self.cols];
-            let count = |row| {
-                self.read_checked(subject, row, &mut values)?;
-                Ok(values.iter().filter(|&&value| value > 0.0).count() - usize::from(values[row] > 0.0))
-            };
-            rows.map(count).collect::<Result<Vec<usize>>>()
-        })?;
-        let counts = counts.concat();
         let job = format!("a dense matrix of {} for {} points", subject.name, self.rows);
-        exec.require(0.0, bytes_per_entry * counts.iter().sum::<usize>() as f64, &job, "pass a sparse matrix")?;
+        let require = |bytes: f64| exec.require(0.0, bytes, &job, "pass a sparse matrix");
+        let (mut counts, mut bytes) = (Vec::new(), 0.0);
+        for slab in blocks(self.rows, SLAB.div_ceil(self.cols)) {
+            let more = exec.try_map(blocks(slab.len(), slab.len().div_ceil(64)), |rows| {
+                let mut values = vec![0.0; self.cols];
+                let count = |row| {
+                    self.read_checked(subject, row, &mut values)?;
+                    Ok(values.iter().filter(|&&value| value > 0.0).count() - usize::from(values[row] > 0.0))
+                };
+                rows.map(|row| slab.start + row).map(count).collect::<Result<Vec<usize>>>()
+            })?;
+            counts.extend(more.concat());
+            bytes += bytes_per_entry * counts[slab.start..].iter().sum::<usize>() as f64;
+            // The error gives the size of the whole, to judge by the rows so far.
+            require(bytes).or_else(|_| require(bytes * self.rows as f64 / slab.end as f64))?;
+        }
         let scratch = || vec![0.0; self.cols];
         Csr::build(exec, counts, scratch, |dense, row, indices, values| {
             self.read_row(row, dense);

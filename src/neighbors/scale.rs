@@ -1,17 +1,26 @@
 //! Scaling by powers of two, which rounds nothing, so that data of any size fits f32.
 
-use crate::linalg::vector::{serial_dot, sum};
+use crate::linalg::vector::{median, serial_dot, sum};
 
-/// The largest stored coordinate: its square leaves f32 room for any number of columns, and the bulk of the data
-/// room to be 1e25 times smaller.
-pub const LARGEST: f64 = (1u64 << 32) as f64;
+/// The largest stored coordinate: its square leaves f32 room for any number of columns.
+const LARGEST: f64 = (1u64 << 32) as f64;
 
-/// The largest coordinate of a new point, which may lie far outside the fitted data.
+/// The most by which a usual row may be smaller than that, so that its squared distances do not underflow.
+const DEPTH: f64 = 1e21;
+
+/// Where an outlier beyond that depth is clamped, such as a file's fill value, or a new point far outside the data.
 pub const FARTHEST: f64 = 1e4 * LARGEST;
 
 /// The power of two that brings `reach` near 1.
 pub fn normalizer(reach: f64) -> f64 {
     if reach > 0.0 { (-reach.log2().ceil().clamp(-960.0, 1022.0)).exp2() } else { 1.0 }
+}
+
+/// The scale for centred data whose largest value is `reach`, from the largest value in each of some `rows`.
+pub fn storage_scale(reach: f64, rows: impl Iterator<Item = f64>) -> f64 {
+    let mut rows: Vec<f64> = rows.filter(|&reach| reach > 0.0).collect();
+    let usual = if rows.is_empty() { reach } else { median(&mut rows) };
+    LARGEST * normalizer(reach.min(DEPTH * usual).min(f64::MAX))
 }
 
 /// Scales a row to unit length, or returns false if it has none.

@@ -2,7 +2,7 @@
 
 use super::features::{Features, read_sparse};
 use super::reduce::{Columns, Reduction};
-use super::scale::{FARTHEST, LARGEST, normalize, normalizer};
+use super::scale::{FARTHEST, normalize, storage_scale};
 use super::{Metric, Points, Settings};
 use crate::error::Result;
 use crate::exec::{Exec, Phase, memory};
@@ -75,9 +75,12 @@ impl Space {
         let columns = Columns::scan(exec, matrix, subject)?;
         let mut space = Self { metric, features, reduction, centre: vec![0.0; matrix.cols], scale: 1.0 };
         if !metric.is_angular() {
-            space.centre = medians(matrix);
+            let sample = sample(matrix);
+            let column = |col: usize| sample[col..].iter().step_by(matrix.cols).copied().collect::<Vec<f64>>();
+            space.centre = (0..matrix.cols).map(|col| median(&mut column(col))).collect();
             let reach = (0..matrix.cols).map(|col| columns.reach(col, space.centre[col])).fold(0.0, f64::max);
-            space.scale = LARGEST * normalizer(reach);
+            let largest = |row: &[f64]| row.iter().zip(&space.centre).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+            space.scale = storage_scale(reach, sample.chunks(matrix.cols).map(largest));
         }
         let points = space.store(exec, matrix.rows, |row, out| {
             matrix.read_row(row, out);
@@ -147,12 +150,11 @@ impl Space {
     }
 }
 
-fn medians(matrix: &Matrix<'_>) -> Vec<f64> {
+fn sample(matrix: &Matrix<'_>) -> Vec<f64> {
     let count = matrix.rows.min(MEDIAN_ROWS);
     let mut sample = vec![0.0; count * matrix.cols];
     for (at, out) in sample.chunks_mut(matrix.cols).enumerate() {
         matrix.read_row(at * matrix.rows / count, out);
     }
-    let column = |col: usize| sample[col..].iter().step_by(matrix.cols).copied().collect::<Vec<f64>>();
-    (0..matrix.cols).map(|col| median(&mut column(col))).collect()
+    sample
 }

@@ -6,7 +6,7 @@
 
 use super::Metric;
 use super::features::merge;
-use super::scale::{FARTHEST, LARGEST, normalize, normalizer};
+use super::scale::{FARTHEST, normalize, storage_scale};
 use super::shifted::Shifted;
 use super::shortlist::Shortlist;
 use crate::error::Result;
@@ -51,7 +51,8 @@ impl SparseSpace {
                 }
                 reach = values.iter().fold(reach, |most, value| most.max((value - *centre).abs()));
             }
-            space.scale = LARGEST * normalizer(reach.min(f64::MAX));
+            let largest = |row| rows.row(row).map(|(col, value)| (value - space.centre[col]).abs()).fold(0.0, f64::max);
+            space.scale = storage_scale(reach, (0..n).map(largest));
         }
         let points = space.apply(exec, &rows)?;
         Ok((space, points))

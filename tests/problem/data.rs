@@ -188,3 +188,34 @@ fn jobs_that_are_too_large_fail_with_their_size() {
     problem.configure(&options("optimizer=auto lbfgs_memory=auto")).unwrap();
     solve(&mut problem);
 }
+
+#[test]
+fn a_fill_value_leaves_the_other_points_their_neighbours() {
+    let (n, clean) = (100, clusters(100, 100, 4, 3.0));
+    let rows = |problem: &mut Problem| affinities(problem)[n..].to_vec();
+    let with = |fill: f64| [&[fill], &clean[1..]].concat();
+    let expected = rows(&mut from_points(&with(1e9), n, "method=sne perplexity=5"));
+    for fill in [9.97e36, -f64::MAX] {
+        let (points, settings) = (with(fill), options("method=sne perplexity=5"));
+        let sparse = Sparse::from_rows(points.chunks(n).map(|row| row.iter().copied().enumerate().collect()));
+        let made = [
+            Problem::from_points(&matrix(&points, n), &settings),
+            Problem::from_sparse_points(&sparse.view(), &settings),
+        ];
+        assert!(made.into_iter().all(|problem| gap(&rows(&mut problem.unwrap()), &expected) < 1e-3), "{fill}");
+    }
+}
+
+#[test]
+fn uniform_affinities_of_few_points_are_not_a_complete_graph() {
+    let mut problem = from_points(&clusters(16, 3, 2, 5.0), 3, "affinity=uniform");
+    let x = solve(&mut problem);
+    assert!(spread(&x, 2) > 1.0 && agreement(&x, 2, |i| i % 2) == 1.0);
+    assert!(problem.warnings()[0].contains("neighbors lowered to 5"));
+}
+
+#[test]
+fn a_dense_matrix_that_is_too_large_is_refused_before_it_is_read() {
+    let ones = Matrix::strided(&[1.0], 0, 1 << 20, 1 << 20, [0, 0]).unwrap();
+    fails(Problem::from_dense(&ones, &options("memory_limit=1e6")), OutOfMemory, &["TB", "sparse"]);
+}
