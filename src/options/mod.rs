@@ -18,6 +18,9 @@ use std::sync::{Arc, Mutex};
 /// The value that unsets an option.
 pub const AUTO: &str = "auto";
 
+/// The value of a limit that is not set.
+pub const NONE: &str = "none";
+
 /// Settings for a problem or a model. An option that is not set follows the method and the problem's size.
 ///
 /// ```
@@ -78,6 +81,11 @@ pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>)
 }
 
 impl Key {
+    /// Whether it is a limit, which [`NONE`] also unsets.
+    pub fn is_limit(self) -> bool {
+        matches!(self, Self::MaxSeconds | Self::MemoryLimit)
+    }
+
     pub fn named(name: &str) -> Result<Self> {
         let row = TABLE.iter().find(|row| row.name == name);
         row.map(|row| row.key).ok_or_else(|| unknown("option", name, TABLE.iter().map(|row| row.name)))
@@ -110,7 +118,7 @@ impl Options {
         let value = domain.parse(text);
         let prefix = if domain.kind() == OptionKind::Choice { "one of " } else { "" };
         ensure!(
-            value.is_some() || text == AUTO,
+            value.is_some() || text == AUTO || (text == NONE && key.is_limit()),
             InvalidArgument,
             "{name} must be {prefix}{domain}, not {}",
             quoted(text)

@@ -5,7 +5,7 @@ use super::data::search_settings;
 use crate::affinities::Weighting;
 use crate::error::Result;
 use crate::optimize::Rule;
-use crate::options::{AUTO, Choice, Exactness, Key, Value};
+use crate::options::{AUTO, Choice, Exactness, Key, Method, NONE, Value};
 use crate::precondition::Preconditioner;
 
 fn exactness(exact: bool) -> Value {
@@ -17,7 +17,7 @@ impl Problem {
     /// value varies during a run or has no part in this problem, and `none` for a limit that is not set.
     pub fn option(&self, name: &str) -> Result<String> {
         let key = Key::named(name)?;
-        let absent = if matches!(key, Key::MaxSeconds | Key::MemoryLimit) { "none" } else { AUTO };
+        let absent = if key.is_limit() { NONE } else { AUTO };
         Ok(self
             .in_effect(key)
             .or_else(|| self.options.get(key).cloned())
@@ -56,8 +56,10 @@ impl Problem {
             Key::Refresh => Value::Integer(settings.refresh().into()),
             Key::CgTolerance => Value::Real(settings.linear_accuracy().tolerance),
             Key::CgIterations => Value::Integer(settings.linear_accuracy().iterations.into()),
+            Key::Perplexity if settings.method() == Method::Lle => return None,
             Key::Perplexity if weighting == Weighting::Entropic => Value::Reals(made?.0.clone()),
             Key::Affinity => made.map(|_| Value::Choice(weighting.name()))?,
+            Key::Neighbors if settings.method() == Method::Lle => count(made?.1.clamp(1, settings.lle_neighbors())),
             Key::Neighbors => count(made?.1.max(1)),
             Key::Search => exactness(reference?.is_exact()),
             Key::Metric => Value::Choice(search.metric.name()),

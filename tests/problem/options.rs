@@ -23,16 +23,19 @@ fn a_bad_value_or_name_says_what_is_allowed() {
 #[test]
 fn the_values_in_effect_reproduce_the_run() {
     let points = clusters(150, 6, 3, 2.0);
-    for settings in ["", "method=ee optimizer=sd pca=3 seed=-5", "method=kie affinity=uniform"] {
+    for settings in
+        ["", "method=ee optimizer=sd pca=3 seed=-5", "method=kie affinity=uniform", "method=lle neighbors=12"]
+    {
         let (mut problem, mut named) = (from_points(&points, 6, settings), Options::new());
         let x = solve(&mut problem);
         for option in Options::catalog() {
             let value = problem.option(option.name).unwrap();
             assert_eq!(value == "none", matches!(option.name, "max_seconds" | "memory_limit"));
-            named.set(option.name, value.replace("none", "auto")).unwrap();
+            named.set(option.name, value).unwrap();
         }
         assert_eq!(solve(&mut Problem::from_points(&matrix(&points, 6), &named).unwrap()), x, "{settings}");
     }
+    assert_eq!(from_points(&points, 6, "method=lle").option("neighbors").unwrap(), "15");
 }
 
 /// `UPDATE_DOCS=1 cargo test` rewrites the page.
