@@ -400,8 +400,8 @@ spectral_status spectral_problem_set_repulsive_dense(spectral_problem *problem, 
 /// The same, for sparse weights.
 spectral_status spectral_problem_set_repulsive_csr(spectral_problem *problem, const spectral_csr *weights);
 
-/// Sets X, N x dims, to go on from. It is not recentred or rescaled; only a collapsed or degenerate layout is
-/// spread, at the next step.
+/// Sets X, N x dims, to go on from. It is not recentred or rescaled, except that the next step spreads a collapsed or
+/// degenerate layout, and shrinks one that is thousands of units wide if that lowers the energy.
 spectral_status spectral_problem_set_embedding(spectral_problem *problem, const spectral_matrix *x);
 
 // === Running =========================================================================================================
@@ -504,7 +504,7 @@ typedef struct spectral_model spectral_model;
 /// From a problem's current embedding. The problem may then be changed or freed.
 spectral_status spectral_model_new(const spectral_problem *problem, spectral_model **out);
 
-/// From N points and their N x dims embedding, which may come from another program.
+/// From N points and their N x dims embedding, which may come from another program and have any scale.
 spectral_status spectral_model_from_points(const spectral_matrix *points,
                                            const spectral_matrix *embedding,
                                            const spectral_options *options,

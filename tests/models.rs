@@ -357,12 +357,17 @@ fn degenerate_references_and_far_points_get_finite_places() {
 fn published_coordinates_of_any_scale_keep_new_points_in_their_class() {
     let (data, new) = (points(300, 24), points(40, 25));
     let x = fitted(&data, "").embedding().unwrap();
-    for (scale, method) in
-        [0.2, 1e3, 1e8].into_iter().flat_map(|scale| ["tsne", "ssne", "sne", "ee"].map(|method| (scale, method)))
+    for (scale, method) in [1e-8, 0.01, 1.0, 1e3, 1e8]
+        .into_iter()
+        .flat_map(|scale| ["tsne", "ssne", "sne", "ee"].map(|method| (scale, method)))
     {
         let x: Vec<f64> = x.iter().map(|value| scale * (value + 1e4)).collect();
-        let settings = options(&format!("method={method} repulsion=approximate confinement=0"));
+        let settings = options(&format!("method={method} repulsion=approximate"));
         let model = Model::from_points(&matrix(&data, COLS), &matrix(&x, 2), &settings).unwrap();
+        let model = Model::load(&model.save().unwrap()).unwrap();
+        assert_eq!(model.embedding().unwrap(), x);
+        let gap = median(gaps(&x, &placed(&model, &data, ""), 2));
+        assert!(gap < spacing(&x, 2, 40), "{method} at {scale}: {gap} against {}", spacing(&x, 2, 40));
         assert!(accuracy(&x, &placed(&model, &new, ""), 2) > 0.97, "{method} at {scale}");
     }
 }
@@ -461,6 +466,14 @@ fn nca_beats_pca_of_the_same_size_on_held_out_points() {
         assert!(baseline < 0.5 && learnt > 0.9, "{baseline} and {learnt}");
         assert_eq!(model.stat("stop").unwrap(), f64::from(Stop::Converged as u8));
     }
+}
+
+#[test]
+fn an_outlying_row_does_not_spoil_nca() {
+    let ((mut data, labels), (held_out, _)) = (hidden(400, 30), hidden(200, 31));
+    data[..COLS].iter_mut().for_each(|value| *value *= 1e6);
+    let model = Model::fit_nca(&matrix(&data, COLS), &labels, &Options::new()).unwrap();
+    assert!(accuracy(&model.embedding().unwrap(), &placed(&model, &held_out, ""), 2) > 0.9);
 }
 
 #[test]

@@ -178,10 +178,12 @@ fn sample_problems() -> Vec<(&'static str, Problem)> {
 fn sample_models() -> Vec<(&'static str, Model)> {
     let labels: Vec<i64> = (0..12).map(|at| at % CLASSES as i64).collect();
     let nca = Model::fit_nca(&matrix(&points(12, 1), COLS), &labels, &options("pca=4 max_iterations=5")).unwrap();
+    let x: Vec<f64> = sample_problems().remove(0).1.embedding().unwrap().iter().map(|value| 1e5 * value).collect();
+    let atlas = Model::from_points(&matrix(&points(12, 1), COLS), &matrix(&x, 2), &Options::new()).unwrap();
     sample_problems()
         .iter()
         .map(|(name, problem)| (*name, Model::new(problem).unwrap()))
-        .chain([("nca", nca)])
+        .chain([("nca", nca), ("atlas", atlas)])
         .collect()
 }
 
@@ -284,7 +286,7 @@ fn fixture(name: &str, kind: &str) -> PathBuf {
 #[test]
 fn the_fixtures_of_version_1_load_and_work() {
     let expected = std::fs::read_to_string(fixture("expected", "txt")).unwrap();
-    assert_eq!(expected.lines().count(), 13);
+    assert_eq!(expected.lines().count(), 14);
     for line in expected.lines() {
         let [name, kind, numbers @ ..] = &line.split(' ').collect::<Vec<&str>>()[..] else { panic!("{line}") };
         let (bytes, numbers) =

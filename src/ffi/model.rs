@@ -28,7 +28,7 @@ pub unsafe extern "C" fn spectral_model_new(
     call(|| unsafe { create(out, || read(problem, Model::new).map(spectral_model)) })
 }
 
-/// From N points and their N x dims embedding, which may come from another program.
+/// From N points and their N x dims embedding, which may come from another program and have any scale.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_model_from_points(
     points: *const spectral_matrix,

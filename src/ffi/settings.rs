@@ -120,8 +120,8 @@ pub unsafe extern "C" fn spectral_problem_set_repulsive_csr(
     call(|| unsafe { change(problem, |problem| problem.set_repulsive_csr(&sparse(weights, "weights")?)) })
 }
 
-/// Sets X, N x dims, to go on from. It is not recentred or rescaled; only a collapsed or degenerate layout is
-/// spread, at the next step.
+/// Sets X, N x dims, to go on from. It is not recentred or rescaled, except that the next step spreads a collapsed or
+/// degenerate layout, and shrinks one that is thousands of units wide if that lowers the energy.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_set_embedding(
     problem: *mut spectral_problem,

@@ -14,11 +14,20 @@ const FLAT: f64 = 1e-7;
 /// The noise on a flat layout, over its spread: enough that it does not pass for converged before it unfolds.
 const UNFOLDING: f64 = 1e-2;
 
-/// Points closer than this share of the spread coincide in the f32 pair loops.
-const RESOLUTION: f64 = 2e-7;
+/// How near points must be to count as coincident, and the noise that parts them, both over the spread.
+#[derive(Clone, Copy)]
+pub struct Parting {
+    resolution: f64,
+    noise: f64,
+}
 
-/// The noise on coincident points, over the spread.
-const PARTING: f64 = 1e-4;
+impl Parting {
+    /// For points that the f32 pair loops cannot tell apart.
+    pub const ROUNDING: Self = Self { resolution: 2e-7, noise: 1e-4 };
+
+    /// For the clumps of a kernel with a kink. Steps are short there, so a clump would not come apart by itself.
+    pub const CLUMPS: Self = Self { resolution: 0.1, noise: 0.1 };
+}
 
 /// Points from which the variances are taken.
 const SAMPLE: usize = 4096;
@@ -48,7 +57,7 @@ fn coincident(x: &[f64], dims: usize, mean: &[f64], cell: f64) -> Vec<u32> {
 }
 
 /// Adds noise where the layout is flat or has coincident points. The layout must not be collapsed.
-pub fn break_symmetry(exec: &Exec, x: &mut [f64], dims: usize, seed: u64) -> Result<()> {
+pub fn break_symmetry(exec: &Exec, x: &mut [f64], dims: usize, seed: u64, parting: Parting) -> Result<()> {
     let Extent { mean, variance, .. } = Extent::of(exec, x, dims);
     if !variance.is_normal() {
         return Ok(());
@@ -60,8 +69,8 @@ pub fn break_symmetry(exec: &Exec, x: &mut [f64], dims: usize, seed: u64) -> Res
         x.iter_mut().for_each(|value| *value += UNFOLDING * size * rng.normal());
         return Ok(());
     }
-    for point in coincident(x, dims, &mean, RESOLUTION * size) {
-        x[point as usize * dims..][..dims].iter_mut().for_each(|value| *value += PARTING * size * rng.normal());
+    for point in coincident(x, dims, &mean, parting.resolution * size) {
+        x[point as usize * dims..][..dims].iter_mut().for_each(|value| *value += parting.noise * size * rng.normal());
     }
     Ok(())
 }

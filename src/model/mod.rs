@@ -9,6 +9,7 @@ use crate::error::{Result, ensure};
 use crate::exec::{self, Resources};
 use crate::input::{Matrix, SparseMatrix};
 use crate::neighbors::{Finder, Reference};
+use crate::objective::best_scale;
 use crate::options::{Key, Method, Options, unknown};
 use crate::placement::{Energy, Origin, Prepared, Rule};
 use crate::problem::Problem;
@@ -50,14 +51,16 @@ pub enum Kind {
 pub struct Frozen {
     pub rule: Rule,
     pub reference: Option<Arc<Reference>>,
+    /// The power of two that takes the embedding to the size at which the rule works.
+    pub scale: f64,
     /// These are built at the first placement, so that making, saving and loading a model stay cheap.
     finder: OnceLock<Finder>,
     prepared: OnceLock<Prepared>,
 }
 
 impl Frozen {
-    pub fn new(rule: Rule, reference: Option<Arc<Reference>>) -> Self {
-        Self { rule, reference, finder: OnceLock::new(), prepared: OnceLock::new() }
+    pub fn new(rule: Rule, reference: Option<Arc<Reference>>, scale: f64) -> Self {
+        Self { rule, reference, scale, finder: OnceLock::new(), prepared: OnceLock::new() }
     }
 }
 
@@ -83,15 +86,23 @@ impl Model {
     /// Freezes a problem's present embedding, with its method, its settings and its points if it has any. The model
     /// does not depend on what happens to the problem afterwards.
     pub fn new(problem: &Problem) -> Result<Self> {
+        Self::freeze(problem, false)
+    }
+
+    /// A `foreign` embedding was not made by the problem's method, so its size means nothing to that method.
+    fn freeze(problem: &Problem, foreign: bool) -> Result<Self> {
         let (settings, data) = (problem.settings(), &problem.data);
         let mut options = kept_options(&problem.options)?;
         if settings.method() == Method::Lle && options.get(Key::PlacementNeighbors).is_none() {
             options.set("placement_neighbors", settings.lle_neighbors())?;
         }
         exec::run(Resources { monitor: None, ..problem.options.resources() }, |exec| {
-            let (objective, x) = problem.snapshot(exec)?;
+            let (objective, mut x) = problem.snapshot(exec)?;
+            let (dims, embedding) = (objective.dims, data.outward(&x, objective.dims)?);
+            let scale = if foreign { best_scale(exec, &objective, &x, settings.lambda())?.0 } else { 1.0 };
+            x.iter_mut().for_each(|value| *value *= scale);
             let rule = match settings.method() {
-                Method::Eigenmaps => Rule::nystrom(&objective.attractive.graph, &x, objective.dims),
+                Method::Eigenmaps => Rule::nystrom(&objective.attractive.graph, &x, dims),
                 Method::Lle => Rule::Reconstruction,
                 _ => {
                     let points = data.reference.as_ref().and_then(|reference| reference.points());
@@ -100,13 +111,14 @@ impl Model {
                     Rule::Energy(Energy::new(exec, &objective, &x, settings.lambda(), &origin)?)
                 }
             };
-            let (dims, kind) = (objective.dims, Kind::Frozen(Frozen::new(rule, data.reference.clone())));
-            Ok(Self { options, dims, embedding: data.outward(&x, dims)?, warnings: problem.warnings(), kind })
+            let kind = Kind::Frozen(Frozen::new(rule, data.reference.clone(), scale));
+            Ok(Self { options, dims, embedding, warnings: problem.warnings(), kind })
         })
     }
 
     /// From points and coordinates that were made elsewhere, a point a row in each. The options say how the points
-    /// are compared and by which method new ones are placed; `dims` follows the coordinates.
+    /// are compared and by which method new ones are placed; `dims` follows the coordinates, which may have
+    /// any scale.
     pub fn from_points(points: &Matrix<'_>, embedding: &Matrix<'_>, options: &Options) -> Result<Self> {
         Self::around(points.rows, embedding, options, |options| Problem::from_points(points, options))
     }
@@ -129,7 +141,7 @@ impl Model {
         options.subject("coordinates", true).check_shape(rows, cols)?;
         let mut problem = make(options.set("dims", dims)?)?;
         problem.set_embedding(embedding)?;
-        Self::new(&problem)
+        Self::freeze(&problem, true)
     }
 
     fn points(&self) -> usize {

@@ -180,10 +180,14 @@ impl Model {
             tolerance: options.real(Key::Tolerance).unwrap_or(TOLERANCE),
         };
         exec.phase(Phase::Placement, || {
-            let prepared = cached(&frozen.prepared, || Prepared::new(exec, &frozen.rule, &self.embedding, self.dims))?;
+            let prepared = cached(&frozen.prepared, || {
+                Prepared::new(exec, &frozen.rule, &self.embedding, self.dims, frozen.scale)
+            })?;
             let points = frozen.reference.as_ref().and_then(|reference| reference.points());
-            Embedding { rule: &frozen.rule, x: &self.embedding, dims: self.dims, prepared, points }
-                .place(exec, batch, limits)
+            let embedding = Embedding { rule: &frozen.rule, x: &prepared.x, dims: self.dims, prepared, points };
+            let mut places = embedding.place(exec, batch, limits)?;
+            places.iter_mut().for_each(|value| *value /= frozen.scale);
+            Ok(places)
         })
     }
 }

@@ -13,10 +13,12 @@ pub mod kernel;
 mod mixture;
 pub mod pairs;
 pub mod repulsion;
+mod scale;
 #[cfg(test)]
 mod tests;
 
 pub use mixture::Mixture;
+pub use scale::best_scale;
 
 use crate::error::Result;
 use crate::exec::Exec;

@@ -3,7 +3,7 @@
 use super::container::{Content, Packer, Sections};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
 use super::reference::{POINTS, read_reference, read_rows, write_reference, write_rows};
-use super::values::{AMOUNT, ANY, FINITE, Reader, Tag, Writer};
+use super::values::{AMOUNT, ANY, FINITE, POSITIVE, Reader, Tag, Writer};
 use crate::error::Result;
 use crate::input::MAX_POINTS;
 use crate::model::{Frozen, KEPT_OPTIONS, Kind, Linear, Model};
@@ -16,6 +16,7 @@ use std::sync::Arc;
 
 const EMBEDDING: &Tag = b"EMBD";
 const RULE: &Tag = b"RULE";
+const SCALE: &Tag = b"SCAL";
 
 const KERNELS: [(&str, KernelKind); 3] =
     [("student", KernelKind::Student), ("gaussian", KernelKind::Gaussian), ("epanechnikov", KernelKind::Epanechnikov)];
@@ -92,6 +93,11 @@ impl Model {
         packer.section(OPTIONS, |out| write_options(out, &self.options));
         packer.section(EMBEDDING, |out| _ = out.put(&self.dims).put(&self.embedding).put(&self.warnings));
         packer.section(RULE, |out| write_rule(out, &self.kind));
+        if let Kind::Frozen(Frozen { scale, .. }) = &self.kind
+            && *scale != 1.0
+        {
+            packer.section(SCALE, |out| _ = out.put(scale));
+        }
         if let Kind::Frozen(Frozen { reference: Some(reference), .. }) = &self.kind {
             packer.section(POINTS, |out| write_reference(out, reference));
         }
@@ -101,18 +107,22 @@ impl Model {
     /// The model that [`Model::save`] wrote. Bytes that are truncated, altered or of a newer format give
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
-        let sections = Sections::open(bytes, Content::Model, &[OPTIONS, EMBEDDING, RULE, POINTS])?;
+        let sections = Sections::open(bytes, Content::Model, &[OPTIONS, EMBEDDING, RULE, SCALE, POINTS])?;
         let options = sections.required(OPTIONS, |from| {
             let options = read_options(from)?;
             let kept = options.entries().all(|(name, _)| Key::named(name).is_ok_and(|key| KEPT_OPTIONS.contains(&key)));
             from.check(kept, "an option that a model does not keep").map(|()| options)
         })?;
-        let (dims, embedding, warnings) = sections.required(EMBEDDING, |from| {
+        let (dims, embedding, warnings): (usize, Vec<f64>, _) = sections.required(EMBEDDING, |from| {
             let dims = from.within(1..=MAX_DIMS, "dims")?;
             let fits = |len| len % dims == 0 && (1..=MAX_POINTS).contains(&(len / dims));
             Ok((dims, from.list(fits, FINITE, "coordinates")?, from.get()?))
         })?;
         let n = embedding.len() / dims;
+        let scale = sections.optional(SCALE, |from| {
+            let scale: f64 = from.within(POSITIVE, "a scale")?;
+            from.check(embedding.iter().all(|value| (scale * value).is_finite()), "a scale").map(|()| scale)
+        })?;
         let reference = sections.optional(POINTS, |from| read_reference(from, n))?.map(Arc::new);
         let has_points = reference.as_ref().is_some_and(|reference| reference.points().is_some());
         let kind = sections.required(RULE, |from| {
@@ -123,7 +133,7 @@ impl Model {
                 b"linear" => return read_linear(from, dims).map(Kind::Linear),
                 _ => return Err(from.invalid("an unknown rule")),
             };
-            Ok(Kind::Frozen(Frozen::new(rule, reference)))
+            Ok(Kind::Frozen(Frozen::new(rule, reference, scale.unwrap_or(1.0))))
         })?;
         Ok(Self { options, dims, embedding, warnings, kind })
     }

@@ -52,19 +52,23 @@ impl Rule {
 
 /// What is worked out from an embedding once, for all the points that are placed in it.
 pub struct Prepared {
+    /// The embedding, at the size at which the rule works.
+    pub x: Vec<f64>,
     mean: Vec<f64>,
     clumps: Option<Clumps>,
 }
 
 impl Prepared {
-    pub fn new(exec: &Exec, rule: &Rule, x: &[f64], dims: usize) -> Result<Self> {
+    pub fn new(exec: &Exec, rule: &Rule, embedding: &[f64], dims: usize, scale: f64) -> Result<Self> {
+        let mut x = memory::copy(embedding)?;
+        x.iter_mut().for_each(|value| *value *= scale);
         let clumps = match rule {
             Rule::Energy(energy) if energy.takes_clumps() && dims <= clumps::MAX_DIMS => {
-                Some(Clumps::new(exec, energy.kernel, x, dims, energy.charges())?)
+                Some(Clumps::new(exec, energy.kernel, &x, dims, energy.charges())?)
             }
             _ => None,
         };
-        Ok(Self { mean: Extent::of(exec, x, dims).mean, clumps })
+        Ok(Self { mean: Extent::of(exec, &x, dims).mean, x, clumps })
     }
 }
 

@@ -115,8 +115,8 @@ impl Problem {
         Ok(())
     }
 
-    /// Sets X, a point a row. It is taken as it is, except that a collapsed or degenerate layout is spread at the
-    /// first step.
+    /// Sets X, a point a row. It is taken as it is, except that the first step spreads a collapsed or degenerate
+    /// layout, and shrinks one that is thousands of units wide if that lowers the energy.
     pub fn set_embedding(&mut self, x: &Matrix<'_>) -> Result<()> {
         let (n, dims, Matrix { rows, cols, .. }) = (self.points(), self.dims(), *x);
         ensure!(

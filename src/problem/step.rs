@@ -6,8 +6,9 @@ use super::warmup::Warmup;
 use super::{Problem, Solver};
 use crate::error::Result;
 use crate::exec::Exec;
-use crate::init;
-use crate::objective::{Evaluation, Objective};
+use crate::init::{self, Parting};
+use crate::linalg::vector::Extent;
+use crate::objective::{Evaluation, KernelKind, Objective, best_scale};
 use crate::optimize::{Descent, Stop};
 use std::sync::Arc;
 
@@ -15,6 +16,10 @@ use std::sync::Arc;
 /// would otherwise regrow too slowly to be told from converged.
 const COLLAPSED_START: f64 = 1e-6;
 const COLLAPSED_ON_PATH: f64 = 1e-3;
+
+/// The spread over which a caller's start may be shrunk. Out there the steps are tiny beside the layout, and the
+/// decreases beside the energy, so the run would pass for converged.
+const WIDE_START: f64 = 1e3;
 
 /// Under this relative decrease the mesh keeps its spacing, since a change of mesh moves the energy by about 1e-5.
 const STEADY_DECREASE: f64 = 1e-3;
@@ -24,8 +29,25 @@ impl Problem {
         Warmup::new(&self.settings(), !self.state.given_start)
     }
 
+    /// Shrinks a start that is far too wide towards its mean, as far as that lowers the energy.
+    fn gather(&mut self, exec: &Exec, objective: &Objective, lambda: f64) -> Result<()> {
+        let Extent { mean, variance, .. } = Extent::of(exec, self.state.x(), objective.dims);
+        if variance.sqrt() <= WIDE_START {
+            return Ok(());
+        }
+        let (scale, evaluations) = best_scale(exec, objective, self.state.x(), lambda)?;
+        self.state.counts.evaluations += evaluations;
+        if scale < 1.0 {
+            let x = self.state.descent.point.x.iter_mut();
+            x.zip(mean.iter().cycle()).for_each(|(value, mean)| *value = mean + scale * (*value - mean));
+        }
+        Ok(())
+    }
+
     /// Moves to a λ. At the first step and where λ rises, a layout that the gradient could not leave is spread.
     fn enter(&mut self, exec: &Exec, lambda: f64) -> Result<()> {
+        let clumped = self.state.lambda.is_some() && self.settings().form().kernel == Some(KernelKind::Epanechnikov);
+        let parting = if clumped { Parting::CLUMPS } else { Parting::ROUNDING };
         let (dims, seed, state) = (self.dims(), self.options.seed(), &mut self.state);
         if state.lambda == Some(lambda) {
             return Ok(());
@@ -37,7 +59,7 @@ impl Problem {
         };
         match least.filter(|_| lambda > 0.0) {
             Some(least) if init::is_collapsed(exec, x, dims, least) => init::standardize(x, dims, seed),
-            Some(_) => init::break_symmetry(exec, x, dims, seed)?,
+            Some(_) => init::break_symmetry(exec, x, dims, seed, parting)?,
             None => (),
         }
         state.clear_history();
@@ -102,6 +124,9 @@ impl Problem {
         loop {
             let stage = self.warmup().stage(self.state.warmed);
             let lambda = self.settings().lambda() * stage.map_or(1.0, |(share, _)| share);
+            if self.state.lambda.is_none() {
+                self.gather(exec, &objective, lambda)?;
+            }
             self.enter(exec, lambda)?;
             self.prepare_curvature(exec, &objective, lambda)?;
             let settings = self.settings().descent();

@@ -44,6 +44,22 @@ fn degenerate_tiny_and_huge_starts_work() {
 }
 
 #[test]
+fn a_huge_start_does_not_pass_for_converged_under_any_method_or_optimiser() {
+    let (points, start) = (clusters(120, 6, 4, 3.0), noise(240, 1).iter().map(|x| 1e8 * x).collect::<Vec<f64>>());
+    for settings in
+        ITERATIVE.iter().flat_map(|method| OPTIMIZERS.map(|with| format!("method={method} optimizer={with}")))
+    {
+        let mut problem = from_points(&points, 6, &format!("perplexity=10 max_iterations=200 {settings}"));
+        problem.set_embedding(&matrix(&start, 2)).unwrap();
+        problem.run().unwrap();
+        let x = problem.embedding().unwrap();
+        // Under the weaker optimisers that kernel's lattice locks in any random start, whatever its size.
+        let sorted = settings.contains("epanechnikov") || agreement(&x, 2, |i| i % 4) > 0.9;
+        assert!(sorted && spread(&x, 2) < 1e3, "{settings}");
+    }
+}
+
+#[test]
 fn a_bad_start_leaves_the_old_one() {
     let mut problem = from_weights(&ring(20), "index_base=1");
     let (before, mut bad) = (solve(&mut problem), noise(40, 1));
