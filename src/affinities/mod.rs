@@ -6,7 +6,7 @@ mod entropic;
 pub mod lists;
 mod neighborhood;
 
-pub use neighborhood::{Neighborhood, Weighting};
+pub use neighborhood::{Neighborhood, UNIFORM_NEIGHBORS, Weighting};
 
 use crate::error::{Result, ensure};
 use crate::exec::Exec;

@@ -10,7 +10,7 @@ use crate::simd::Real;
 /// Neighbours for each unit of perplexity: a Gaussian has little weight left beyond them.
 const NEIGHBORS_PER_PERPLEXITY: f64 = 3.0;
 
-const UNIFORM_NEIGHBORS: usize = 15;
+pub const UNIFORM_NEIGHBORS: usize = 15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Weighting {

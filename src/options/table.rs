@@ -98,7 +98,8 @@ table! {
         "The effective number of neighbours. The affinities of several are averaged.";
     Affinity, "affinity", one_of::<affinities::Weighting>(), Creation, "entropic",
         "A Gaussian of the given perplexity, or equal weights on the neighbours.";
-    Neighbors, "neighbors", POSITIVE_COUNT, Creation, "3 times the perplexity, or 15 for uniform affinities and lle",
+    Neighbors, "neighbors", POSITIVE_COUNT, Creation,
+        "3 times the perplexity, or 15 for uniform affinities and lle; fewer for few points",
         "The neighbours of each point. N - 1 or more gives dense affinities.";
     Search, "search", one_of::<Exactness>(), Creation, "by size",
         "The search for neighbours. The approximate one finds at least 95% of them.";

@@ -1,6 +1,8 @@
 //! What a problem is made from, and never changes: its affinities, and its points if it was given any.
 
-use crate::affinities::{Affinities, BYTES_PER_ENTRY, BYTES_PER_GIVEN_ENTRY, Neighborhood, Weighting, lists};
+use crate::affinities::{
+    Affinities, BYTES_PER_ENTRY, BYTES_PER_GIVEN_ENTRY, Neighborhood, UNIFORM_NEIGHBORS, Weighting, lists,
+};
 use crate::error::{Result, ensure, error};
 use crate::exec::{Exec, Phase};
 use crate::input::{Matrix, SparseMatrix};
@@ -38,7 +40,8 @@ pub fn search_settings(options: &Options) -> neighbors::Settings {
     }
 }
 
-/// The settings for `n` points, once the memory for their affinities is known to be there.
+/// The settings for `n` points, once the memory for their affinities is known to be there. `entries` bounds the
+/// size of a caller's lists, and is `usize::MAX` without any.
 fn neighborhood(
     exec: &Exec,
     options: &Options,
@@ -48,6 +51,9 @@ fn neighborhood(
 ) -> Result<Neighborhood> {
     let weighting = options.choice(Key::Affinity).unwrap_or(Weighting::Entropic);
     let (perplexities, neighbors) = (options.reals(Key::Perplexity), options.count(Key::Neighbors));
+    // A caller's lists are no complete graph, however few the points, so they need no cutting short.
+    let neighbors =
+        neighbors.or((weighting == Weighting::Uniform && entries != usize::MAX).then_some(UNIFORM_NEIGHBORS));
     let neighborhood = Neighborhood::new(weighting, perplexities, PERPLEXITY, neighbors, n - 1)?;
     let count = neighborhood.neighbors;
     let bytes = bytes_per_entry * (n as f64 * count as f64).min(entries as f64) + 100.0 * n as f64;
