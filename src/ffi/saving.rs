@@ -5,7 +5,7 @@
 use super::guard::call;
 use super::handle::{create, hold};
 use super::model::spectral_model;
-use super::output::deliver;
+use super::output::{Output, deliver};
 use super::pointers::slice;
 use super::problem::{new_problem, read, spectral_problem};
 use super::status::spectral_status;
@@ -20,7 +20,12 @@ pub unsafe extern "C" fn spectral_problem_save(
     needed: *mut usize,
 ) -> spectral_status {
     // SAFETY: a live handle, and buffers with the room stated.
-    call(|| unsafe { deliver(&read(problem, Problem::save)?, bytes, len, needed, "bytes") })
+    call(|| unsafe {
+        if bytes.is_null() && !needed.is_null() {
+            return read(problem, |problem| Output::one(needed, "needed").map(|out| out.set(problem.saved_length())));
+        }
+        deliver(&read(problem, Problem::save)?, bytes, len, needed, "bytes")
+    })
 }
 
 /// Makes a problem from `len` saved bytes. Free `*out` with spectral_problem_free.
@@ -43,7 +48,13 @@ pub unsafe extern "C" fn spectral_model_save(
     needed: *mut usize,
 ) -> spectral_status {
     // SAFETY: a live handle, and buffers with the room stated.
-    call(|| unsafe { deliver(&hold(model, "model")?.0.save()?, bytes, len, needed, "bytes") })
+    call(|| unsafe {
+        let model = hold(model, "model")?;
+        if bytes.is_null() && !needed.is_null() {
+            return Output::one(needed, "needed").map(|out| out.set(model.0.saved_length()));
+        }
+        deliver(&model.0.save()?, bytes, len, needed, "bytes")
+    })
 }
 
 /// Makes a model from `len` saved bytes. Free `*out` with spectral_model_free.

@@ -28,8 +28,7 @@ impl Content {
 pub struct Packer(Writer);
 
 impl Packer {
-    pub fn new(content: Content) -> Self {
-        let mut writer = Writer::default();
+    pub fn new(content: Content, mut writer: Writer) -> Self {
         writer.bytes(MAGIC);
         writer.bytes(&VERSION.to_le_bytes());
         writer.bytes(&(content as u32).to_le_bytes());
@@ -40,6 +39,11 @@ impl Packer {
     pub fn section(&mut self, tag: &Tag, fill: impl FnOnce(&mut Writer)) {
         self.0.bytes(tag);
         self.0.sized(fill);
+    }
+
+    /// The length that [`Packer::finish`] gives.
+    pub fn length(&self) -> usize {
+        self.0.written() + CHECKSUM
     }
 
     pub fn finish(mut self) -> Result<Vec<u8>> {

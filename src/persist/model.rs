@@ -89,7 +89,16 @@ fn read_linear(from: &mut Reader<'_>, dims: usize) -> Result<Linear> {
 impl Model {
     /// The model as bytes, which this and every later version of the library can load, on any machine.
     pub fn save(&self) -> Result<Vec<u8>> {
-        let mut packer = Packer::new(Content::Model);
+        self.pack(Writer::default()).finish()
+    }
+
+    /// The length of those bytes, without making them.
+    pub(crate) fn saved_length(&self) -> usize {
+        self.pack(Writer::counter()).length()
+    }
+
+    fn pack(&self, writer: Writer) -> Packer {
+        let mut packer = Packer::new(Content::Model, writer);
         packer.section(OPTIONS, |out| write_options(out, &self.options));
         packer.section(EMBEDDING, |out| _ = out.put(&self.dims).put(&self.embedding).put(&self.warnings));
         packer.section(RULE, |out| write_rule(out, &self.kind));
@@ -101,7 +110,7 @@ impl Model {
         if let Kind::Frozen(Frozen { reference: Some(reference), .. }) = &self.kind {
             packer.section(POINTS, |out| write_reference(out, reference));
         }
-        packer.finish()
+        packer
     }
 
     /// The model that [`Model::save`] wrote. Bytes that are truncated, altered or of a newer format give

@@ -138,7 +138,16 @@ fn read_state(from: &mut Reader<'_>, len: usize) -> Result<State> {
 impl Problem {
     /// The problem as bytes, without its monitor. This and every later version of the library can load them.
     pub fn save(&self) -> Result<Vec<u8>> {
-        let mut packer = Packer::new(Content::Problem);
+        self.pack(Writer::default()).finish()
+    }
+
+    /// The length of those bytes, without making them.
+    pub(crate) fn saved_length(&self) -> usize {
+        self.pack(Writer::counter()).length()
+    }
+
+    fn pack(&self, writer: Writer) -> Packer {
+        let mut packer = Packer::new(Content::Problem, writer);
         packer.section(OPTIONS, |out| write_options(out, &self.options));
         packer.section(AFFINITIES, |out| write_data(out, &self.data));
         if let Some(reference) = &self.data.reference {
@@ -149,7 +158,7 @@ impl Problem {
         }
         packer.section(STATE, |out| write_state(out, &self.state));
         packer.section(OPTIMIZER, |out| write_optimizer(out, &self.state));
-        packer.finish()
+        packer
     }
 
     /// The problem that [`Problem::save`] wrote. With the same version on the same machine, it goes on with the same

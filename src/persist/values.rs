@@ -1,6 +1,6 @@
 //! Numbers, text and lists as little-endian bytes. No length is believed until the bytes for it are seen.
 
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result, ensure, error};
 use crate::exec::memory;
 use std::ops::{RangeBounds, RangeInclusive};
 
@@ -35,19 +35,27 @@ pub trait Value: Sized {
 #[derive(Default)]
 pub struct Writer {
     bytes: Vec<u8>,
-    /// The size that could not be allocated. Nothing is written after that.
-    refused: Option<usize>,
+    /// The length of all that was given. It runs ahead of the bytes once they are only counted.
+    len: usize,
+    /// Set from the start to measure, or when an allocation fails.
+    counting: bool,
 }
 
 impl Writer {
+    /// A writer that keeps nothing but the length.
+    pub fn counter() -> Self {
+        Self { counting: true, ..Self::default() }
+    }
+
+    pub fn written(&self) -> usize {
+        self.len
+    }
+
     fn make_room(&mut self, more: usize) -> bool {
-        if self.refused.is_none()
-            && self.bytes.try_reserve(more).is_err()
-            && self.bytes.try_reserve_exact(more).is_err()
-        {
-            self.refused = Some(self.bytes.len() + more);
-        }
-        self.refused.is_none()
+        self.len += more;
+        self.counting =
+            self.counting || (self.bytes.try_reserve(more).is_err() && self.bytes.try_reserve_exact(more).is_err());
+        !self.counting
     }
 
     pub fn bytes(&mut self, bytes: &[u8]) {
@@ -80,16 +88,15 @@ impl Writer {
     pub fn sized(&mut self, fill: impl FnOnce(&mut Self)) {
         let start = self.put(&0_u64).bytes.len();
         fill(self);
-        if self.refused.is_none() {
+        if !self.counting {
             let length = (self.bytes.len() - start) as u64;
             self.bytes[start - 8..start].copy_from_slice(&length.to_le_bytes());
         }
     }
 
     pub fn finish(self) -> Result<Vec<u8>> {
-        let refusal =
-            |size: usize| error!(OutOfMemory, "saving needs over {}: free some memory", memory::describe(size as f64));
-        self.refused.map_or(Ok(self.bytes), |size| Err(refusal(size)))
+        ensure!(!self.counting, OutOfMemory, "saving needs {}: free some memory", memory::describe(self.len as f64));
+        Ok(self.bytes)
     }
 }
 

@@ -86,3 +86,21 @@ fn the_kl_is_of_the_embedding_returned_at_lambda_one() {
         assert!((problem.stat("energy").unwrap() - energy("tsne", &p, &[], &x, 0.8, 1e-5)).abs() < 1e-5, "{limit}");
     }
 }
+
+#[test]
+fn the_kl_of_the_gaussian_methods_matches_a_double_loop() {
+    for method in ["ssne", "sne"] {
+        let mut problem = from_weights(&ring(N), &format!("method={method} max_iterations=5"));
+        problem.run().unwrap();
+        let (x, p) = (problem.embedding().unwrap(), affinities(&mut problem));
+        let kernel = square(N, |i, j| if i == j { 0.0 } else { (-squared(&x, 2, i, j)).exp() });
+        // One distribution over all pairs, or one for each row.
+        let width = if method == "sne" { N } else { N * N };
+        let divergence = |(p, kernel): (&[f64], &[f64])| {
+            let total: f64 = kernel.iter().sum();
+            p.iter().zip(kernel).filter(|pair| *pair.0 > 0.0).map(|(p, k)| p * (p * total / k).ln()).sum::<f64>()
+        };
+        let sum: f64 = p.chunks(width).zip(kernel.chunks(width)).map(divergence).sum();
+        assert!((problem.stat("kl").unwrap() - sum / (N * N / width) as f64).abs() < 1e-5, "{method}");
+    }
+}
