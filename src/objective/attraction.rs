@@ -10,7 +10,11 @@ use crate::simd::Real;
 
 /// A field, as the pair loops give it, and a scale s: E⁺ is s times the sum of the first column, and its gradient is
 /// 4s times the forces.
-pub fn field<T: Real>(exec: &Exec, attractive: &Attractive, layout: &Layout<'_>) -> Result<(Buffer<f64>, f64)> {
+pub fn field(exec: &Exec, attractive: &Attractive, layout: &Layout<'_>, double: bool) -> Result<(Buffer<f64>, f64)> {
+    if double { field_in::<f64>(exec, attractive, layout) } else { field_in::<f32>(exec, attractive, layout) }
+}
+
+fn field_in<T: Real>(exec: &Exec, attractive: &Attractive, layout: &Layout<'_>) -> Result<(Buffer<f64>, f64)> {
     if let Some(mixture) = &attractive.mixture {
         return mixture.field::<T>(exec, layout);
     }

@@ -1,12 +1,11 @@
 //! Each point's share of the Kullback–Leibler divergence Σ p log(p/q), at λ = 1 and without confinement.
 
-use super::pairs::{Dims, with_dims};
-use super::{KernelKind, Objective, Repulsive, Steadiness, Workspace};
+use super::{Attractive, KernelKind, Layout, Objective, Repulsive, Steadiness, Workspace, attraction};
 use crate::error::{Result, ensure};
 use crate::exec::{Exec, memory};
 use crate::linalg::graph::Graph;
-use crate::linalg::vector::squared_distance;
 use crate::simd::{Lanes, MAX_LANES, Task, ln};
+use std::sync::Arc;
 
 impl Objective {
     /// With `rows`, the conditional probabilities of a method that is normalised by point, the mean of the points'
@@ -16,65 +15,55 @@ impl Objective {
         exec: &Exec,
         workspace: &mut Workspace,
         x: &[f64],
-        rows: Option<&Graph>,
+        rows: Option<&Arc<Graph>>,
     ) -> Result<Vec<f64>> {
-        let (dims, logarithmic, graph) =
-            (self.dims, self.attractive.logarithmic, rows.unwrap_or(&self.attractive.graph));
+        let (logarithmic, graph) = (self.attractive.logarithmic, rows.unwrap_or(&self.attractive.graph));
         let normalized = Objective {
             kernel: if logarithmic { KernelKind::Student } else { KernelKind::Gaussian },
             repulsive: if rows.is_some() { self.repulsive.clone() } else { Repulsive::Normalized },
             ..self.clone()
         };
-        let log_sums =
-            normalized.evaluate(exec, workspace, x, 1.0, Steadiness::default(), &mut memory::zeros(x.len())?)?.log_sums;
-        ensure!(self.points() == 1 || !log_sums.is_empty(), Numerical, "the kl overflows: scale the embedding down");
+        let at = normalized.evaluate(exec, workspace, x, 1.0, Steadiness::default(), &mut memory::zeros(x.len())?)?;
+        let finite = self.points() == 1 || !at.log_sums.is_empty();
+        ensure!(finite, Numerical, "the kl overflows: scale the embedding down");
+        // The field's first column is each point's Σ w(−log K).
+        let edges = Attractive { graph: graph.clone(), scale: 1.0, logarithmic, mixture: None };
+        let (field, _) = attraction::field(exec, &edges, &Layout::new(exec, x, self.dims), at.used.double)?;
         let mut shares = memory::zeros(self.points())?;
         graph.csr.map_rows(exec, &mut shares, 1, |points, shares| {
-            let mut row = Row::default();
+            let mut weights = Vec::new();
             for (point, share) in points.zip(shares).filter(|(point, _)| graph.degrees[*point] > 0.0) {
-                let (mass, log_sum) =
-                    if rows.is_some() { (graph.degrees[point], log_sums[point]) } else { (graph.total, log_sums[0]) };
-                let quadratic = with_dims!(dims, dims => row.fill(graph, point, x, dims.get(), logarithmic));
+                let (mass, log_sum) = match rows {
+                    Some(_) => (graph.degrees[point], at.log_sums[point]),
+                    None => (graph.total, at.log_sums[0]),
+                };
+                weights.clear();
+                match graph.precise.get(graph.csr.span(point)) {
+                    Some(precise) => weights.extend_from_slice(precise),
+                    None => weights.extend(graph.csr.values[graph.csr.span(point)].iter().map(|&w| f64::from(w))),
+                }
+                weights.resize(weights.len().next_multiple_of(MAX_LANES), 0.0);
                 let normaliser = graph.degrees[point] * (log_sum - mass.ln());
-                *share = (exec.isa.run(&row) + quadratic + normaliser) / graph.total;
+                let cross = field[point * (1 + self.dims)] + normaliser;
+                *share = (exec.isa.run(Negentropy(&weights)) + cross) / graph.total;
             }
         })?;
         Ok(shares)
     }
 }
 
-/// The terms of Σ w log a over one point's edges, padded to whole vectors.
-#[derive(Default)]
-struct Row {
-    weights: Vec<f64>,
-    arguments: Vec<f64>,
-}
+/// Σ w log w, over whole vectors.
+struct Negentropy<'a>(&'a [f64]);
 
-impl Row {
-    /// Takes the logarithms of Σ w log(w/K), and gives the rest of that sum.
-    #[inline(always)]
-    fn fill(&mut self, graph: &Graph, point: usize, x: &[f64], dims: usize, logarithmic: bool) -> f64 {
-        let (padded, mut rest) = (graph.csr.span(point).len().next_multiple_of(MAX_LANES), 0.0);
-        self.weights.clear();
-        self.weights.resize(padded, 0.0);
-        self.arguments.resize(padded, 1.0);
-        for ((other, w), (weight, argument)) in graph.row(point).zip(self.weights.iter_mut().zip(&mut self.arguments)) {
-            let t = squared_distance(&x[point * dims..][..dims], &x[other * dims..][..dims]);
-            (*weight, *argument) = (w, (if logarithmic { w * (1.0 + t) } else { w }).max(f64::MIN_POSITIVE));
-            rest += w * t;
-        }
-        if logarithmic { 0.0 } else { rest }
-    }
-}
-
-impl Task<f64> for &Row {
+impl Task<f64> for Negentropy<'_> {
     type Output = f64;
 
     #[inline(always)]
     fn run<V: Lanes<Real = f64>>(self, zero: V) -> f64 {
         let mut sum = zero;
-        for (weights, arguments) in self.weights.chunks_exact(V::LANES).zip(self.arguments.chunks_exact(V::LANES)) {
-            sum = zero.load(weights).mul_add(ln(zero.load(arguments)), sum);
+        for weights in self.0.chunks_exact(V::LANES) {
+            let weights = zero.load(weights);
+            sum = weights.mul_add(ln(weights.max(zero.splat(f64::MIN_POSITIVE))), sum);
         }
         sum.sum()
     }

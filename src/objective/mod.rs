@@ -247,10 +247,7 @@ impl Objective {
                 false => self.repel(exec, &mut workspace.single, &layout, lambda, &mut used.rung, gradient),
             }
         };
-        let attract = || match double {
-            true => attraction::field::<f64>(exec, &self.attractive, &layout),
-            false => attraction::field::<f32>(exec, &self.attractive, &layout),
-        };
+        let attract = || attraction::field(exec, &self.attractive, &layout, double);
         // The repulsion has many short and serial steps, and the attraction fills the gaps that they leave.
         let ((repulsion, repelling), (attraction, attracting)) = exec.join(|| timed(repel), || timed(attract));
         let (repulsion, (field, scale)) = (repulsion?, attraction?);

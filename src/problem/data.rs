@@ -9,6 +9,7 @@ use crate::input::{Matrix, SparseMatrix};
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
 use crate::neighbors::{self, Features, Metric, Points, Reference};
+use crate::objective::pairs::{Dims, with_dims};
 use crate::options::{Exactness, Key, Options};
 use std::sync::Arc;
 
@@ -164,9 +165,12 @@ impl Data {
     /// Rows of `width` values, from the library's order of the points to the caller's.
     pub fn outward(&self, rows: &[f64], width: usize) -> Result<Vec<f64>> {
         let mut out = crate::exec::memory::zeros(rows.len())?;
-        for (row, &point) in rows.chunks_exact(width).zip(&self.affinities.order) {
-            out[point as usize * width..].iter_mut().zip(row).for_each(|(out, value)| *out = *value);
-        }
+        with_dims!(width, width => {
+            let width = width.get();
+            for (row, &point) in rows.chunks_exact(width).zip(&self.affinities.order) {
+                out[point as usize * width..][..width].copy_from_slice(row);
+            }
+        });
         Ok(out)
     }
 }

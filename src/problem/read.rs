@@ -138,7 +138,7 @@ impl Problem {
         ensure!(self.settings().is_iterative(), InvalidArgument, "{method} has no kernel, so it has no kl");
         self.work(false, |problem, exec| {
             let (objective, terms) = (problem.objective_here(exec)?, problem.terms(exec)?);
-            objective.divergences(exec, &mut problem.cache.workspace, problem.state.x(), terms.rows.as_deref())
+            objective.divergences(exec, &mut problem.cache.workspace, problem.state.x(), terms.rows.as_ref())
         })
     }
 
