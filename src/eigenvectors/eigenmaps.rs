@@ -36,8 +36,14 @@ pub fn solve(exec: &Exec, graph: &Graph, dims: usize, accuracy: Accuracy) -> Res
 /// The rough shape of that embedding, as a start. Eigenvectors often single out a few points; these are trimmed, so
 /// that the bulk of each component fills its place.
 pub fn sketch(exec: &Exec, graph: &Graph, dims: usize, seed: u64) -> Result<Vec<f64>> {
-    Ok(solve_trimmed(exec, graph, dims, 0.05, Accuracy { tolerance: 0.05, stagnation: 0.0, max_iterations: 30, seed })?
-        .x)
+    Ok(solve_trimmed(
+        exec,
+        graph,
+        dims,
+        0.05,
+        Accuracy { tolerance: 0.05, stagnation: 0.0, max_iterations: 30, deadline: None, seed },
+    )?
+    .x)
 }
 
 fn solve_trimmed(exec: &Exec, graph: &Graph, dims: usize, trim: f64, accuracy: Accuracy) -> Result<Solution> {

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::exec::Exec;
 use crate::rng::{Rng, Stream};
 use faer::{Mat, MatRef};
+use std::time::Instant;
 
 /// Up to this size the operator is written out and decomposed.
 pub const DENSE: usize = 160;
@@ -25,7 +26,14 @@ pub struct Accuracy {
     /// The relative fall in an iteration of the sum of those λ that also counts as converged, if it is not 0.
     pub stagnation: f64,
     pub max_iterations: usize,
+    pub deadline: Option<Instant>,
     pub seed: u64,
+}
+
+impl Accuracy {
+    pub fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
 }
 
 pub struct Eigen {
@@ -92,7 +100,7 @@ pub fn smallest(
         let sum: f64 = values[..count].iter().sum();
         let stagnant = (std::mem::replace(&mut last_sum, sum) - sum).abs() < accuracy.stagnation * sum;
         let converged = dense || stagnant || residual.col_iter().take(count).all(|column| column.norm_l2() <= allowed);
-        if converged || iteration == accuracy.max_iterations {
+        if converged || iteration == accuracy.max_iterations || accuracy.is_late() {
             vectors.truncate(n, count);
             fix_signs(vectors.as_mut());
             return Ok(Eigen { vectors, converged });
@@ -122,7 +130,7 @@ mod tests {
                 let entry = |i: usize, k| 2.0 * at(i, k) - at(i.saturating_sub(1), k) - at(i + 1, k);
                 Ok((0..n * width).map(|e| entry(e / width, e % width)).collect())
             };
-            let accuracy = Accuracy { tolerance: 1e-7, stagnation: 0.0, max_iterations: 2000, seed: 0 };
+            let accuracy = Accuracy { tolerance: 1e-7, stagnation: 0.0, max_iterations: 2000, deadline: None, seed: 0 };
             let constant = vec![(n as f64).powf(-0.5); n];
             let found = smallest(&Exec::serial(), &laplacian, &|x, _| Ok(x.to_vec()), &constant, 3, accuracy).unwrap();
             assert!(found.converged);

@@ -9,6 +9,7 @@ use crate::linalg::eigen;
 use crate::objective::{KernelKind, Precision};
 use crate::optimize::{self, Limits, linear};
 use crate::options::{Choice, Exactness, Init, Key, Method, Optimizer, Options, RepulsiveWeights};
+use std::time::{Duration, Instant};
 
 /// The points from which a mesh is faster than the exact sum, by dimension.
 const MESH_POINTS: [usize; 4] = [0, 2500, 2500, 8000];
@@ -163,10 +164,18 @@ impl Settings<'_> {
         }
     }
 
-    /// For eigenmaps and LLE, where the tolerance is on the residual.
+    /// For eigenmaps and LLE, where the tolerance is on the residual. The time counts from now.
     pub fn eigen_accuracy(&self) -> eigen::Accuracy {
         let max_iterations = self.limits().iterations.try_into().unwrap_or(usize::MAX);
-        eigen::Accuracy { tolerance: self.tolerance(), stagnation: 0.0, max_iterations, seed: self.options.seed() }
+        let deadline =
+            Duration::try_from_secs_f64(self.limits().seconds).ok().and_then(|limit| Instant::now().checked_add(limit));
+        eigen::Accuracy {
+            tolerance: self.tolerance(),
+            stagnation: 0.0,
+            max_iterations,
+            deadline,
+            seed: self.options.seed(),
+        }
     }
 
     pub fn lle_neighbors(&self) -> usize {

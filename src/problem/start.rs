@@ -64,6 +64,7 @@ impl Problem {
                 .warnings
                 .push(format!("the graph has {count} components: each is embedded alone, beside the others"));
         }
-        Ok(if solution.converged { Stop::Converged } else { Stop::MaxIterations })
+        let limit = if accuracy.is_late() { Stop::MaxSeconds } else { Stop::MaxIterations };
+        Ok(if solution.converged { Stop::Converged } else { limit })
     }
 }

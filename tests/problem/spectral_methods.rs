@@ -67,3 +67,10 @@ fn what_has_no_meaning_for_them_is_refused() {
     }
     solve(&mut problem);
 }
+
+#[test]
+fn the_eigensolver_heeds_the_time_limit() {
+    let mut problem = from_points(&noise(500 * 3, 1), 3, "method=eigenmaps tolerance=0 max_seconds=1e-9");
+    assert_eq!(problem.run().unwrap(), spectral::Stop::MaxSeconds);
+    assert!(problem.stat("iterations").unwrap() == 1.0 && spread(&problem.embedding().unwrap(), 2) > 0.0);
+}
