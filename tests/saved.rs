@@ -278,6 +278,35 @@ fn a_loaded_embedding_too_wide_to_evaluate_is_an_error() {
     assert_eq!(problem.evaluate().unwrap_err().kind(), ErrorKind::Numerical);
 }
 
+/// The fuzzer found states like these, which saved and then would not load.
+#[test]
+fn a_state_that_has_overflowed_still_loads() {
+    let scales = [1e-320, 1e-300, 1e300, f64::MAX];
+    for (scale, method, optimizer) in scales.into_iter().flat_map(|scale| {
+        ["ee", "tee"].into_iter().flat_map(move |method| OPTIMIZERS.map(|optimizer| (scale, method, optimizer)))
+    }) {
+        let weights: Vec<f64> = (0..36).map(|at| if at % 4 == 1 { scale } else { 0.0 }).collect();
+        for lambda in ["auto", "3"] {
+            let settings = options(&format!("method={method} optimizer={optimizer} lambda={lambda} max_iterations=4"));
+            let mut problem = Problem::from_dense(&matrix(&weights, 6), &settings).unwrap();
+            assert!(problem.run().err().is_none_or(|error| error.kind() == ErrorKind::Numerical), "{problem:?}");
+            assert_eq!(reloaded(&problem).embedding(), problem.embedding());
+            match Model::new(&problem) {
+                Ok(model) => drop(Model::load(&model.save().unwrap()).unwrap()),
+                Err(error) => assert_eq!(error.kind(), ErrorKind::Numerical),
+            }
+        }
+    }
+    // So far off that the optimiser's copy of X is out of range.
+    let (mut problem, far) = (problem(1, "optimizer=diagh"), [1e200_f64.to_le_bytes(); 2].concat());
+    problem.embedding().unwrap();
+    let bytes = problem.save().unwrap();
+    let first = section(&bytes, b"STAT").start + 20;
+    let mut problem = Problem::load(&replaced(&bytes, first..first + 16, &far)).unwrap();
+    problem.run().unwrap();
+    assert_eq!(reloaded(&problem).embedding(), problem.embedding());
+}
+
 fn fixture(name: &str, kind: &str) -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), "tests", "fixtures", "v1", &format!("{name}.{kind}")].iter().collect()
 }

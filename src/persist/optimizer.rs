@@ -2,7 +2,7 @@
 //! next step then starts afresh from X.
 
 use super::values::{AMOUNT, ANY, COUNT, FINITE, Reader, Tag, Value, Writer};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::objective::{Evaluation, MAX_SPAN, Steadiness};
 use crate::optimize::direction::Last;
 use crate::optimize::direction::lbfgs::Pair;
@@ -61,12 +61,22 @@ pub fn write_optimizer(out: &mut Writer, state: &State) {
     }
 }
 
-/// Adds the optimiser's memory to a state that has none.
+/// Adds the optimiser's memory to a state that has none. A memory that is of another revision, or in which something
+/// has overflowed, is left out: that must not cost the caller the problem.
 pub fn read_optimizer(from: &mut Reader<'_>, settings: &Settings<'_>, state: &mut State) -> Result<()> {
-    if from.get::<u32>()? != REVISION {
-        from.skip_rest();
-        return Ok(());
+    match read_memory(from, settings, state) {
+        Err(error) if error.kind() == ErrorKind::Corrupt => {
+            from.skip_rest();
+            state.clear_history();
+            Ok(())
+        }
+        outcome => outcome,
     }
+}
+
+fn read_memory(from: &mut Reader<'_>, settings: &Settings<'_>, state: &mut State) -> Result<()> {
+    let revision = from.get::<u32>()?;
+    from.check(revision == REVISION, "another revision")?;
     let len = state.x().len();
     let fits = |found: usize| found == len && len > 0;
     let vector = |from: &mut Reader<'_>| from.list(fits, ANY, "values of a vector");

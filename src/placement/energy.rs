@@ -8,7 +8,7 @@ use super::Embedding;
 use super::clumps::{Clumps, Lists};
 use super::descent::{Landscape, Value};
 use super::sources::{Sources, Sums};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::exec::Exec;
 use crate::linalg::csr::{Csr, invert};
 use crate::linalg::vector::squared_distance;
@@ -110,6 +110,18 @@ impl Energy {
         };
         let (kernel, approximate, confinement) =
             (objective.kernel, objective.approximate, objective.confinement / n as f64);
+        let sound = match &repulsion {
+            Repulsion::PerPoint(charges) => charges.iter().all(|charge| charge.is_finite()),
+            Repulsion::Normalized(value)
+            | Repulsion::Uniform(value)
+            | Repulsion::Distances(value)
+            | Repulsion::Graph(_, value) => !value.is_nan(),
+        };
+        ensure!(
+            sound && !(confinement + mass + given_factor.unwrap_or(0.0)).is_nan(),
+            Numerical,
+            "the energy overflows, so it cannot place points: scale the weights or the embedding down"
+        );
         Ok(Self { kernel, attraction, repulsion, lambda, confinement, mass, given_factor, approximate })
     }
 

@@ -110,7 +110,7 @@ impl Settings<'_> {
             _ if !self.is_iterative() => return 0.0,
             Attraction::Logarithmic => CONFINEMENT * (CONFINED_POINTS / n).powf(0.55).min(1.0),
             Attraction::Mixture => most.min(total / n),
-            _ => 0.0,
+            _ => return self.options.real(Key::Confinement).unwrap_or(0.0),
         };
         self.options.real(Key::Confinement).unwrap_or_else(|| usual * self.attractive_total())
     }
@@ -185,6 +185,7 @@ impl Settings<'_> {
     /// Refuses a λ at which the energy has no lower bound.
     pub fn check_lambda(&self, lambda: f64) -> Result<()> {
         let Form { attraction, normalization, .. } = self.form();
+        ensure!(lambda.is_finite(), Numerical, "the default lambda overflows: scale the weights down");
         let confined = attraction == Attraction::Logarithmic && self.confinement() > 0.0;
         ensure!(
             lambda <= 1.0 || normalization == Normalization::None || confined,
