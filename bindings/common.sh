@@ -70,18 +70,29 @@ install_r_package() {
     SPECTRAL_LIB_DIR=$release R CMD INSTALL "$(build_r_tarball 2>/dev/null)" &>"$work/log" || fail "$(cat "$work/log")"
 }
 
+# Commits the working tree's sources to the branch main of a new repository, $work/source, unless that is done.
+need_repository() {
+    local git=(git -c user.name=test -c user.email=test -c commit.gpgsign=false -c core.hooksPath=/dev/null)
+    [[ ! -d $work/source ]] || return 0
+    (
+        # A git hook that runs the tests has these set for the project's own repository.
+        unset GIT_DIR GIT_WORK_TREE GIT_INDEX_FILE
+        git init --quiet --initial-branch=main "$work/source"
+        "${git[@]}" -C "$root" --git-dir="$work/source/.git" --work-tree=. add .gitignore Cargo.{toml,lock} build.rs \
+            CMakeLists.txt LICENSE README.md benches bindings cmake examples include src tests
+        "${git[@]}" -C "$work/source" commit --quiet --message=Snapshot
+    )
+}
+
 # Adds the Julia package by URL, from a new repository of the working tree, to a new depot and project.
 install_julia_package() {
-    local source=$work/source git=(git -c user.name=test -c user.email=test -c commit.gpgsign=false)
-    mkdir -p "$source/bindings" "$work/depot/registries/Empty"
-    cp -RL "$root"/bindings/r/src/core/* "$source"
-    cp -R "$root/bindings/julia" "$source/bindings"
-    (cd "$source" && git init --quiet --initial-branch=main && git add . && "${git[@]}" commit --quiet --message=test)
+    need_repository
+    mkdir -p "$work/depot/registries/Empty"
     # Without any registry Pkg would download one, which a package of standard libraries has no use for.
     printf 'name = "Empty"\nuuid = "00000000-0000-4000-8000-000000000000"\n[packages]\n' \
         >"$work/depot/registries/Empty/Registry.toml"
     export JULIA_DEPOT_PATH=$work/depot: JULIA_PKG_SERVER='' JULIA_PROJECT=$work/project
-    julia --startup-file=no -e 'using Pkg; Pkg.add(url=ARGS[1], subdir="bindings/julia")' "file://$source" \
+    julia --startup-file=no -e 'using Pkg; Pkg.add(url=ARGS[1], subdir="bindings/julia")' "file://$work/source" \
         &>"$work/log" || fail "$(cat "$work/log")"
 }
 

@@ -70,7 +70,7 @@ fn add_subdirectory_works() {
     consume(&scratch("subdirectory"), &["-DFROM=subdirectory", &define("SOURCE", root())]);
 }
 
-/// The other tests have CMake run Cargo. In a new clone that would compile the crate again, so here it is spared.
+/// In a new clone Cargo would compile the crate again, which `scripts/test-installs` has it do.
 #[test]
 fn fetch_content_works() {
     let folder = scratch("fetched");

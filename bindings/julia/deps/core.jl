@@ -34,18 +34,23 @@ end
 
 # Pkg keeps only the package's subtree, and records its hash but not its commit. A branch may have moved on since, so
 # this takes the newest commit of the revision that still has that subtree.
-function check_out(origin, root)
-    git = program("git")
+function installed_commit(git::Cmd, origin::AbstractDict)
     url, revision, subtree = origin["repo-url"], origin["repo-rev"], origin["git-tree-sha1"]
-    repository = joinpath(root, ".git")
-    run(`$git clone --quiet --bare -- $url $repository`)
-    git = `$git --git-dir $repository`
     for commit in readlines(`$git rev-list $revision --`)
-        if readchomp(ignorestatus(`$git rev-parse --quiet --verify $commit:bindings/julia`)) == subtree
-            return run(`$git --work-tree $root checkout --quiet --force $commit`)
-        end
+        readchomp(ignorestatus(`$git rev-parse --quiet --verify $commit:bindings/julia`)) == subtree && return commit
     end
     error("no commit of $revision at $url has the installed version of SpectralEmbed. Run Pkg.update().")
+end
+
+# A bare clone has every branch under its own name. It is kept out of `root`, since cargo refuses a package whose
+# `.git` is bare.
+function check_out(origin::AbstractDict, root::AbstractString)
+    mktempdir() do repository
+        run(`$(program("git")) clone --quiet --bare -- $(origin["repo-url"]) $repository`)
+        git = `$(program("git")) --git-dir $repository`
+        run(`$git --work-tree $root checkout --quiet --force $(installed_commit(git, origin))`)
+    end
+    return nothing
 end
 
 # A running session may have the old file mapped, so it is replaced and never written to.

@@ -20,6 +20,7 @@ end
         commit("third", "new")
         checked_out(revision, tree) = mktempdir() do root
             Build.check_out(Dict("repo-url" => source, "repo-rev" => revision, "git-tree-sha1" => tree), root)
+            @test readdir(root) == ["bindings", "core"]
             read(joinpath(root, "core"), String)
         end
         @test checked_out("main", subtree) == "second"
