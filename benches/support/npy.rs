@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read};
 use std::path::Path;
 
-use npyz::{AutoSerialize, DType, Deserialize, NpyFile, Order, WriteOptions, WriterBuilder};
+use npyz::{AutoSerialize, DType, Endianness, NpyHeader, Order, WriteOptions, WriterBuilder};
 
-/// A matrix's entries, row by row, in the type that the file holds.
+/// A matrix's entries, row by row, in the type that the file holds or the narrowest here that can stand for it.
 pub enum Values {
     U8(Vec<u8>),
     I32(Vec<i32>),
@@ -21,40 +21,108 @@ pub struct Array {
     pub values: Values,
 }
 
-/// Reads the first `rows` rows, or all. The rest of the file costs no memory. A vector is read as one column.
+/// Reads the first `rows` rows, or all. The rest of the file costs no memory. The first axis counts the points, and the
+/// others are flattened as NumPy's `reshape` does; a vector is read as one column.
 pub fn read(path: &Path, rows: Option<usize>) -> io::Result<Array> {
-    let invalid = |why: String| io::Error::other(format!("{}: {why}", path.display()));
-    let file = File::open(path).and_then(|file| NpyFile::new(BufReader::new(file)));
-    let file = file.map_err(|error| invalid(error.to_string()))?;
-    let (stored, cols) = match (file.shape(), file.order()) {
-        (&[stored], _) => (stored as usize, 1),
-        (&[stored, cols], Order::C) => (stored as usize, cols as usize),
-        _ => return Err(invalid("expected a vector, or a matrix in C order".into())),
+    let array = File::open(path).and_then(|file| read_from(BufReader::new(file), rows));
+    array.map_err(|error| match error.kind() {
+        io::ErrorKind::UnexpectedEof => io::Error::other(format!("{}: the file ends too early", path.display())),
+        _ => io::Error::other(format!("{}: {error}", path.display())),
+    })
+}
+
+fn read_from(mut file: BufReader<File>, rows: Option<usize>) -> io::Result<Array> {
+    let header = NpyHeader::from_reader(&mut file)?;
+    let shape: Vec<usize> = header.shape().iter().map(|&axis| axis as usize).collect();
+    let Some((&stored, axes)) = shape.split_first() else {
+        return Err(io::Error::other("expected an array, found a single number"));
     };
-    let rows = rows.unwrap_or(stored);
+    let (rows, cols) = (rows.unwrap_or(stored), axes.iter().fold(1, |all, &axis| axis.saturating_mul(all)));
     if rows > stored {
-        return Err(invalid(format!("{rows} rows were asked for, but it has {stored}")));
+        return Err(io::Error::other(format!("{rows} rows were asked for, but it has {stored}")));
     }
-    let DType::Plain(entry) = file.dtype() else { return Err(invalid("expected plain numbers".into())) };
-    let (count, unreadable) = (rows.saturating_mul(cols), |error: io::Error| invalid(error.to_string()));
+    let DType::Plain(entry) = header.dtype() else { return Err(io::Error::other("expected plain numbers")) };
+    let body = Body { file, order: header.order(), endianness: entry.endianness(), stored, axes, rows, cols };
     let values = match entry.to_string().trim_start_matches(['<', '>', '|']) {
-        "u1" => Values::U8(take(file, count).map_err(unreadable)?),
-        "i4" => Values::I32(take(file, count).map_err(unreadable)?),
-        "i8" => Values::I64(take(file, count).map_err(unreadable)?),
-        "f4" => Values::F32(take(file, count).map_err(unreadable)?),
-        "f8" => Values::F64(take(file, count).map_err(unreadable)?),
-        other => return Err(invalid(format!("expected uint8, int32, int64, float32 or float64, found {other}"))),
+        "b1" | "u1" => Values::U8(body.take(u8::from_le_bytes)?),
+        "i1" => Values::I32(body.take(|bytes| i8::from_le_bytes(bytes).into())?),
+        "i2" => Values::I32(body.take(|bytes| i16::from_le_bytes(bytes).into())?),
+        "u2" => Values::I32(body.take(|bytes| u16::from_le_bytes(bytes).into())?),
+        "i4" => Values::I32(body.take(i32::from_le_bytes)?),
+        "u4" => Values::I64(body.take(|bytes| u32::from_le_bytes(bytes).into())?),
+        "i8" => Values::I64(body.take(i64::from_le_bytes)?),
+        "u8" => Values::F64(body.take(|bytes| u64::from_le_bytes(bytes) as f64)?),
+        "f2" => Values::F32(body.take(|bytes| from_half(u16::from_le_bytes(bytes)))?),
+        "f4" => Values::F32(body.take(f32::from_le_bytes)?),
+        "f8" => Values::F64(body.take(f64::from_le_bytes)?),
+        other => {
+            let expected = "expected booleans, integers or floats of up to 64 bits";
+            return Err(io::Error::other(format!("{expected}, found {other}")));
+        }
     };
     Ok(Array { rows, cols, values })
 }
 
-fn take<T: Deserialize>(file: NpyFile<impl Read>, count: usize) -> io::Result<Vec<T>> {
-    let mut values = Vec::new();
-    values.try_reserve_exact(count)?;
-    for value in file.data::<T>().map_err(io::Error::other)?.take(count) {
-        values.push(value?);
+/// IEEE 754's binary16: a sign, 5 bits of exponent with a bias of 15, and 10 bits of fraction.
+fn from_half(bits: u16) -> f32 {
+    let (exponent, fraction) = (i32::from((bits >> 10) & 31), f32::from(bits & 1023) / 1024.0);
+    let size = match exponent {
+        0 => fraction * 2f32.powi(-14),
+        31 if fraction == 0.0 => f32::INFINITY,
+        31 => f32::NAN,
+        _ => (1.0 + fraction) * 2f32.powi(exponent - 15),
+    };
+    if bits >> 15 == 1 { -size } else { size }
+}
+
+/// What follows the header: `stored` points of the shape `axes`, which is `cols` entries. The first `rows` are wanted.
+struct Body<'a> {
+    file: BufReader<File>,
+    order: Order,
+    endianness: Endianness,
+    stored: usize,
+    axes: &'a [usize],
+    rows: usize,
+    cols: usize,
+}
+
+impl Body<'_> {
+    /// The wanted entries, row by row. `decode` takes little-endian bytes.
+    fn take<T: Copy, const SIZE: usize>(mut self, decode: impl Fn([u8; SIZE]) -> T) -> io::Result<Vec<T>> {
+        let (rows, count) = (self.rows, self.rows.saturating_mul(self.cols));
+        let mut values = Vec::new();
+        values.try_reserve_exact(count)?;
+        while values.len() < count {
+            // In Fortran order each column goes on with the rows that are not wanted.
+            if self.order == Order::Fortran && !values.is_empty() && values.len() % rows == 0 {
+                let unwanted = (self.stored - rows).saturating_mul(SIZE);
+                io::copy(&mut self.file.by_ref().take(unwanted as u64), &mut io::sink())?;
+            }
+            let mut bytes = [0; SIZE];
+            self.file.read_exact(&mut bytes)?;
+            if self.endianness == Endianness::Big {
+                bytes.reverse();
+            }
+            values.push(decode(bytes));
+        }
+        if self.order == Order::C || count == 0 {
+            return Ok(values);
+        }
+        let starts: Vec<usize> = (0..self.cols).map(|col| rows * self.fortran_column(col)).collect();
+        let mut by_rows = Vec::new();
+        by_rows.try_reserve_exact(count)?;
+        (0..rows).for_each(|row| by_rows.extend(starts.iter().map(|start| values[start + row])));
+        Ok(by_rows)
     }
-    Ok(values)
+
+    /// Where a column lies when the first of `axes` varies fastest, and not the last.
+    fn fortran_column(&self, mut col: usize) -> usize {
+        let mut place = 0;
+        for axis in self.axes.iter().rev() {
+            (place, col) = (place * axis + col % axis, col / axis);
+        }
+        place
+    }
 }
 
 /// Writes row-major `values` as a matrix of `rows` rows.

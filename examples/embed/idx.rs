@@ -2,7 +2,7 @@
 //! axis, and the values, all big-endian. The first axis counts the points.
 
 use crate::npy::{Array, Values};
-use flate2::bufread::GzDecoder;
+use flate2::bufread::MultiGzDecoder;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
@@ -13,7 +13,7 @@ const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 pub fn read(path: &Path, rows: Option<usize>) -> io::Result<Array> {
     let mut file = BufReader::new(File::open(path)?);
     let zipped = file.fill_buf()?.starts_with(&GZIP_MAGIC);
-    let input: &mut dyn Read = if zipped { &mut GzDecoder::new(file) } else { &mut file };
+    let input: &mut dyn Read = if zipped { &mut MultiGzDecoder::new(file) } else { &mut file };
 
     let [0, 0, kind, axes @ 1..=u8::MAX] = take(input, 4, u8::from_be_bytes)?[..] else {
         return Err(io::Error::other("this is not an IDX file, and its name does not end in .npy"));
