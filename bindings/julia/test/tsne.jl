@@ -28,3 +28,52 @@ end
     @test tsne(rows; seed=1, cheat_scale=1) == same(; warmup_iterations=0)
     @test_throws "`cheat_scale` below 1" tsne(rows; cheat_scale=0.5)
 end
+
+@testset "a short run is not left exaggerated" begin
+    cloud = randn(Xoshiro(1), 500, 20)
+    run(max_iter; keywords...) = quietly(() -> tsne(cloud, 2, 0, max_iter; seed=1, extended_output=true, keywords...))
+    spread(Y) = norm(Y .- sum(Y; dims=1) / 500) / sqrt(length(Y))
+    whole = run(1000)
+    for max_iter in (0, 1, 2, 5, 19)
+        @test run(max_iter) == run(max_iter; cheat_scale=1)
+    end
+    for max_iter in (8, 10, 19, 20, 32, 33, 50, 100, 250)
+        Y, _, kl = run(max_iter)
+        @test spread(Y) > 1
+        @test max_iter < 20 || kl < whole[3] + 0.3
+    end
+    @test run(1000; max_iterations=20) == run(20)
+    @test run(250) == run(251; max_iterations=250)
+    @test run(20; warmup_iterations=15) != run(20)
+    @test run(20; init=whole[1]) == run(20; init=whole[1], warmup_iterations=0)
+    exaggerated = run(100; lambda=1 / 12, warmup_iterations=0)
+    @test run(100; cheat_scale=12) == run(100; stop_cheat_iter=100) == exaggerated
+end
+
+@testset "`method` takes TSne.jl's values and the library's" begin
+    same(; options...) = embedded(rows; points=:rows, init=:random, options...)
+    @test (@test_logs tsne(rows; seed=1, method=:exact)) == same(; repulsion=:exact, neighbors=120)
+    @test (@test_logs tsne(rows; seed=1, method=:barneshut, theta=0.5, max_depth=7)) == same()
+    @test (@test_logs tsne(rows; seed=1, method=:fft, n_boxes_per_dim=50)) == same()
+    @test tsne(rows; seed=1, method=:barneshut, theta=0) == same(; repulsion=:exact)
+    @test tsne(rows; seed=1, method=:ee) == tsne(rows; seed=1, method="ee") == same(; method=:ee)
+    @test size(tsne(rows, 4; method=:barneshut)) == (120, 4)
+    @test_throws "tsne, ssne" tsne(rows; method=:umap)
+end
+
+@testset "`rng` gives the seed, and the default generator is left alone" begin
+    before = copy(Random.default_rng())
+    Y = tsne(rows; rng=MersenneTwister(1))
+    @test Y == tsne(rows; rng=MersenneTwister(1)) != tsne(rows; rng=Xoshiro(2))
+    @test copy(Random.default_rng()) == before
+    @test tsne(rows; rng=Xoshiro(2), seed=1) == tsne(rows; seed=1)
+end
+
+@testset "a distance function may round below 0, and a similarity gets a warning" begin
+    copies = [rows; rows[1:30, :]]
+    cosine(a, b) = dot(a, b) / (norm(a) * norm(b))
+    @test any(row -> cosine(row, row) > 1, eachrow(rows[1:30, :]))
+    @test purity((@test_logs tsne(copies; distance=(a, b) -> 1 - cosine(a, b), seed=1))') == 1
+    @test_logs (:warn, r"similarit") match_mode = :any tsne(rows; distance=(a, b) -> exp(-norm(a - b)), seed=1)
+    @test_logs (:warn, r"reduce_dims") tsne(distances(rows'), 2, 5; distance=true, seed=1)
+end
