@@ -1,7 +1,7 @@
 # The one call for the common case, and its result.
 
 """
-    Embedding(problem; model=true)
+    Embedding(problem; model=true, progress=isinteractive())
 
 The result of [`embed`](@ref), or a [`Problem`](@ref)'s state as it stands. It is plain data, and can be serialized.
 
@@ -32,9 +32,9 @@ struct Embedding
 end
 
 # A finished embedding is worth having even if no model can be made of it.
-function model_or_nothing(problem::Problem)
+function model_or_nothing(problem::Problem, progress::Union{Bool,IO})
     try
-        return Model(problem)
+        return Model(problem; progress)
     catch error
         error isa ArgumentError || error isa SpectralError && error.kind === :out_of_memory || rethrow()
         @warn "the result has no model, so it cannot place new points: $(error.msg)"
@@ -42,11 +42,11 @@ function model_or_nothing(problem::Problem)
     end
 end
 
-function Embedding(problem::Problem; model::Bool=true)
+function Embedding(problem::Problem; model::Bool=true, progress::Union{Bool,IO}=isinteractive())
     (; embedding, energy, iterations, evaluations, stop, trace, seconds, options) = problem
     method = options[:method]
     kl = method in (:eigenmaps, :lle) ? NaN : problem.kl
-    frozen = model ? model_or_nothing(problem) : nothing
+    frozen = model ? model_or_nothing(problem, progress) : nothing
     return Embedding(embedding, method, energy, kl, iterations, evaluations, stop, trace, seconds, options, frozen)
 end
 
@@ -65,7 +65,8 @@ Embed `data` in a few dimensions, by t-SNE unless `method` says otherwise, and r
 `data` is a real matrix, dense or sparse, with a point in each column, or in each row if `points=:rows`. Strided
 `Float32` and `Float64` arrays are read where they lie. With `input=:distances` or `input=:affinities` it is N × N;
 distances are plain, not squared. A tuple `(indices, distances)` gives each point's nearest neighbours, as two matrices
-or two vectors of vectors.
+or two vectors of vectors. Among distances `Inf` is far, and a negative of rounding size is 0. In the lists, an index of
+0, -1 or N + 1 whose distance is `Inf` or at least 1e30 is padding.
 
 # Options
 Every option of the library is a keyword: [`SpectralEmbed.options()`](@ref options) lists them. The common ones:
@@ -98,7 +99,7 @@ function new_embedding(@nospecialize(data::Data), options::Options)
     progress = take_progress!(options)
     problem = new_problem(data, push!(options, :progress => progress))
     try
-        return Embedding(run!(problem, Float64[], callback, progress); model)
+        return Embedding(run!(problem, Float64[], callback, progress); model, progress)
     finally
         finalize(problem)
     end

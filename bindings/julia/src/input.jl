@@ -28,15 +28,24 @@ function as_index(index)
     throw(ArgumentError("the neighbour lists hold $(repr(index)), which is not an index"))
 end
 
-# The library would give the neighbour's index, not its place in the list.
-function check_list_distances(distances, transposed::Bool)
-    for (point, list) in enumerate(distances), (place, distance) in enumerate(list)
-        0 <= as_number(distance) < Inf && continue
-        row, column = transposed ? (place, point) : (point, place)
-        found = "the distances hold $distance at row $row, column $column"
-        throw(ArgumentError("$found: values must be finite and not negative"))
+# The library names a bad distance by its point and its neighbour. The caller knows it by its place in the list.
+function with_list_places(work::Function, data::NeighborLists, transposed::Bool)
+    try
+        return work()
+    catch error
+        found = error isa ArgumentError ? match(r"distances hold (\S+ at row (\d+), column (\d+))", error.msg) : nothing
+        found === nothing && rethrow()
+        order = transposed ? reverse : identity
+        point, neighbor = order(parse.(Int, (found[2], found[3])))
+        indices, distances = (collect(collect(each_list(part, transposed))[point]) for part in data)
+        # Of a neighbour that is listed twice, the bad distance is the NaN or the lower.
+        place = argmin(at -> as_number(distances[at]), findall(==(neighbor), indices))
+        row, column = order((point, place))
+        throw(ArgumentError(replace(error.msg, found[1] => "$(distances[place]) at row $row, column $column")))
     end
 end
+
+with_list_places(work::Function, ::AbstractMatrix, ::Bool) = work()
 
 # `references` is the number of points that the lists refer to, if not to their own.
 function data_view(data::NeighborLists, transposed::Bool, references=nothing)
@@ -44,7 +53,6 @@ function data_view(data::NeighborLists, transposed::Bool, references=nothing)
     lengths = Int[length(list) for list in indices]
     lengths == [length(list) for list in distances] ||
         throw(ArgumentError("the neighbours' indices and distances differ in shape"))
-    check_list_distances(distances, transposed)
     shape = (length(lengths), something(references, length(lengths)))
     flat_indices = Int64[as_index(index) for list in indices for index in list]
     flat_distances = Float64[as_number(distance) for list in distances for distance in list]

@@ -2,7 +2,7 @@
 
 """
     Model(X, embedding; points=:columns, progress=isinteractive(), options...)
-    Model(problem)
+    Model(problem; progress=isinteractive())
 
 A map from new points to an embedding, for [`predict`](@ref). The first form takes points and their coordinates from
 any source, such as a published atlas; give it the `method`, `metric` and `pca` that suit them. The second freezes a
@@ -41,8 +41,8 @@ function new_model(make, input::Symbol, transposed::Bool, progress::Union{Bool,I
 end
 
 # The problem has given its warnings already.
-function Model(problem::Problem)
-    return new_model(input_of(problem), transposed(problem), false; quiet=true) do out
+function Model(problem::Problem; progress::Union{Bool,IO}=isinteractive())
+    return new_model(input_of(problem), transposed(problem), progress; quiet=true) do out
         @status spectral_model_new(problem::Object, out::Out)
     end
 end
@@ -142,7 +142,8 @@ function place(model::Model, @nospecialize(data::Data), options::Options)
     input = input_kind(data, pop!(options, :input, nothing), model.input)
     dense_graph = input !== :points && data isa AbstractMatrix && !issparse(data)
     x = dense_graph ? all_entries(data, transposed) : data_view(data, transposed, model.points)
-    return place(model, x, input, transposed, take_progress!(options), options)
+    progress = take_progress!(options)
+    return with_list_places(() -> place(model, x, input, transposed, progress, options), data, transposed)
 end
 
 function place(model::Model, x::View, input::Symbol, transposed::Bool, progress::Union{Bool,IO}, options::Options)

@@ -102,7 +102,8 @@ end
 function new_problem(@nospecialize(data::Data), options::Options)
     transposed = is_transposed(pop!(options, :points, :columns))
     input = input_kind(data, pop!(options, :input, nothing), :points)
-    return new_problem(data_view(data, transposed), input, transposed, take_progress!(options), options)
+    x, progress = data_view(data, transposed), take_progress!(options)
+    return with_list_places(() -> new_problem(x, input, transposed, progress, options), data, transposed)
 end
 
 Problem(data::Data; keywords...) = invokelatest(new_problem, data, given(values(keywords)))::Problem

@@ -92,7 +92,7 @@ end
     @test_throws "real numbers" embed(sparse(complex(blobs())))
     indices, lengths = nearest(distances(blobs()), 40)
     @test_throws r"column 3.*outside 1 to 120" embed((setindex!(copy(indices), 0, 1, 3), lengths))
-    for value in (NaN, Inf, -1.0)
+    for value in (NaN, -Inf, -1.0)
         spoilt = setindex!(copy(lengths), value, 40, 3)
         @test_throws "$value at row 40, column 3:" embed((indices, spoilt))
         @test_throws "$value at row 3, column 40:" embed((indices', spoilt'); points=:rows)
@@ -100,4 +100,45 @@ end
     @test_throws "not an index" embed((lengths, indices))
     @test_throws "differ in shape" embed((indices, lengths[2:end, :]))
     @test_throws "hold distances" embed((indices, lengths); input=:points)
+end
+
+@testset "among $T distances a negative of rounding size is 0, and Inf is far" for T in (Float64, Float32)
+    X = blobs()
+    X[:, 4] = X[:, 1]
+    D = T.(distances(X))
+    rounded = replace(D, 0 => -eps(T))
+    far = [a == b ? d : T(Inf) for (d, (a, b)) in zip(D, Iterators.product(groups(), groups()))]
+    expected = weights_of(D; input=:distances)
+    for same in (rounded, sparse(rounded), nearest(rounded, 31), far, nearest(far, 60))
+        @test weights_of(same; input=:distances) ≈ expected rtol = 1e-4
+    end
+    model = Model(Problem(D; input=:distances, seed=1))
+    @test predict(model, rounded[:, 1:6]) == predict(model, far[:, 1:6]) == predict(model, D[:, 1:6])
+end
+
+@testset "the diagonal of distances serves only to warn of a similarity" begin
+    D = distances(blobs())
+    for value in (NaN, Inf, -5.0)
+        spoilt = D + Diagonal(fill(value, 120))
+        @test quietly(() -> weights_of(spoilt; input=:distances)) == weights_of(D; input=:distances)
+    end
+    @test_logs (:warn, r"similarit") Problem(exp.(-D); input=:distances)
+end
+
+@testset "padding in neighbour lists is skipped" begin
+    indices, lengths = nearest(distances(blobs()), 40)
+    short = map(part -> [part[1:(j == 5 ? 20 : 40), j] for j in 1:120], (indices, lengths))
+    model = Model(Problem(short; perplexity=10, seed=1))
+    for index in (0, -1, 121), distance in (Inf, floatmax(Float32), 1e30)
+        padded = copy(indices), copy(lengths)
+        padded[1][21:40, 5] .= index
+        padded[2][21:40, 5] .= distance
+        @test weights_of(padded) == weights_of(short)
+        @test weights_of(permutedims.(padded); points=:rows) == weights_of(short)'
+        @test predict(model, padded) == predict(model, short)
+        padded[2][40, 5] = 3
+        @test_throws "outside 1 to 120" embed(padded)
+        @test_throws "outside 1 to 120" predict(model, padded)
+    end
+    @test_throws "NaN at row 40, column 3:" predict(model, (indices, setindex!(copy(lengths), NaN, 40, 3)))
 end

@@ -16,6 +16,18 @@ end
     @test solve!(problem).embedding == embedded(blobs())
 end
 
+@testset "a run that is stopped at any iteration, the last too, resumes with the same bits" begin
+    for path in (nothing, [0.5, 1])
+        fresh() = Problem(blobs(); seed=1, max_iterations=4)
+        expected = quietly(() -> solve!(fresh(); path))
+        for last in 1:(expected.iterations)
+            problem = quietly(() -> solve!(fresh(); path, callback=state -> state.iterations == last))
+            @test problem.stop === :cancelled
+            @test quietly(() -> solve!(problem; path)).embedding == expected.embedding
+        end
+    end
+end
+
 @testset "a callback may embed other data, and collect garbage" begin
     inner = Ref{Any}()
     outer = embedded(blobs(); callback=state -> state.iterations == 2 && (inner[] = embedded(blobs()); GC.gc()))
@@ -34,6 +46,7 @@ end
     for phase in ("pca", "neighbors", "affinities", "init", "factor", "optimization", "placement")
         @test readline(process) == "interrupted in $phase"
     end
+    @test readline(process) == "interrupted in a model"
     @test readline(process) == "running"
     sleep(0.5)
     kill(process, Base.SIGINT)

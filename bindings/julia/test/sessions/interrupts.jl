@@ -14,7 +14,7 @@ function interrupted(work)
     end
 end
 
-# Stands for a user who presses Ctrl-C on seeing a phase in the progress bar.
+# Stands for a user who presses Ctrl-C on seeing a phase in the progress bar, or any if `awaited` is empty.
 mutable struct Viewer <: IO
     const awaited::String
     latest::String
@@ -24,7 +24,7 @@ function Base.unsafe_write(viewer::Viewer, text::Ptr{UInt8}, count::UInt)
     shown = match(r"[a-z]+", unsafe_string(text, count))
     shown === nothing && return count
     viewer.latest = shown.match
-    if shown.match == viewer.awaited
+    if viewer.awaited in (shown.match, "")
         @ccall kill(getpid()::Cint, Base.SIGINT::Cint)::Cint
         # Julia takes signals on a thread of its own, which needs a moment.
         Libc.systemsleep(0.2)
@@ -39,6 +39,10 @@ for phase in ("pca", "neighbors", "affinities", "init", "factor", "optimization"
     stopped = interrupted(() -> predict(embed(X[:, 1:200]; pca=5, progress), X; progress))
     println(stopped ? "interrupted in " : "finished in ", progress.latest)
 end
+
+# In four dimensions a model needs a sum over all pairs, which takes seconds.
+large = Problem(sin.(1:100_000)'; dims=4, perplexity=2, init=:random)
+println(interrupted(() -> Model(large; progress=Viewer("", ""))) ? "interrupted" : "finished", " in a model")
 
 # With neither bar nor callback, and a signal from outside. The first, short path compiles the calls.
 problem = Problem(X; method=:ee, optimizer=:gd, tolerance=0, max_seconds=60)
