@@ -18,11 +18,15 @@ test_that("memory and threads stay flat over a thousand runs, finished or broken
   }
   # Each run holds over 100 kB of points, so a leak of them would come to 100 MB.
   x <- blobs(40, 800)
+  embed <- function(callback) spectral_embed(x, perplexity = 5, init = "random", threads = 2, callback = callback)
+  endings <- c("cancelled", "broken off")
+  # Only the callback's own error is caught, so a call that fails for another reason fails the test.
   runs <- function(count) {
-    for (run in seq_len(count)) {
-      callback <- function(state) if (run %% 2 == 0) TRUE else stop("broken off")
-      try(spectral_embed(x, perplexity = 5, init = "random", threads = 2, callback = callback), silent = TRUE)
-    }
+    ended <- replicate(count / 2, c(
+      embed(function(state) TRUE)$stop,
+      tryCatch(embed(function(state) stop(errorCondition("broken off", class = "mine"))), mine = conditionMessage)
+    ))
+    expect_identical(as.vector(ended), rep(endings, count / 2))
   }
   runs(200)
   before <- c(status("VmRSS"), status("Threads"))
