@@ -13,6 +13,30 @@ library_error <- function(kind, message) {
   fail(sub("NaN at", "NA or NaN at", message, fixed = TRUE), kind = kind)
 }
 
+# What to take from the containers that users most often pass whole.
+class_advice <- c(
+  Seurat = "Embeddings(object, \"pca\"), or one of its graphs",
+  DimReduc = "Embeddings(object)",
+  Neighbor = "list(index = Indices(object), distance = Distances(object))",
+  SingleCellExperiment = "reducedDim(object, \"PCA\")",
+  SummarizedExperiment = "t(assay(object))",
+  igraph = "as_adjacency_matrix(object), with input = \"affinities\"",
+  prcomp = "object$x",
+  Rtsne = "object$Y",
+  spectral_embedding = "object$embedding",
+  dist = "as.matrix(object)"
+)
+
+class_text <- function(x) {
+  paste("an object of class", quoted(class(x)[1]))
+}
+
+refuse_class <- function(x, name, wanted, cause = NULL) {
+  known <- intersect(class(x), names(class_advice))
+  advice <- if (length(known) > 0) paste0(". Try ", class_advice[[known[1]]])
+  fail("`", name, "` must be ", wanted, ", not ", class_text(x), if (!is.null(cause)) paste0(" (", cause, ")"), advice)
+}
+
 lines_of <- function(text) {
   strsplit(text, "\n", fixed = TRUE)[[1]]
 }

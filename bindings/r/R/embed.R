@@ -9,13 +9,17 @@ spectral_embed <- function(x, dims = NULL, perplexity = NULL, method = NULL, opt
     dims = dims, perplexity = perplexity, method = method, optimizer = optimizer, lambda = lambda, metric = metric,
     pca = pca, init = init, max_iterations = max_iterations, threads = threads, seed = seed, ...
   )
-  problem <- new_problem(x, input, options, progress)
+  problem <- new_problem(read_input(x, input), options, progress)
   on.exit(free_problem(problem))
   spectral_run(problem, callback = callback, progress = progress)
-  spectral_result(problem, model)
+  new_result(problem, model, progress)
 }
 
 spectral_result <- function(problem, model = TRUE) {
+  new_result(problem, model, progress = FALSE)
+}
+
+new_result <- function(problem, model, progress) {
   options <- options_in_effect(handle_of(problem))
   result <- list(
     embedding = problem$embedding,
@@ -28,7 +32,7 @@ spectral_result <- function(problem, model = TRUE) {
     trace = problem$trace,
     seconds = problem$seconds,
     options = options,
-    model = if (check_flag(model, "model")) problem_model(problem),
+    model = if (check_flag(model, "model")) problem_model(problem, progress),
     version = object_version
   )
   structure(result, class = "spectral_embedding")

@@ -12,7 +12,10 @@ compressed <- function(dim, offsets, indices, values, by_row, base) {
 frame_matrix <- function(x, name) {
   usable <- vapply(x, function(column) is.numeric(column) || is.logical(column), NA)
   if (!all(usable)) {
-    fail("`", name, "` has columns that are not numeric: ", quoted(names(x)[!usable]), kind = "invalid_data")
+    fail(
+      "`", name, "` has columns that are not numeric: ", quoted(names(x)[!usable]), ". The first is ",
+      class_text(x[[which(!usable)[1]]]), ": leave them out, or code them as numbers", kind = "invalid_data"
+    )
   }
   x <- as.data.frame(x)
   # A class such as integer64 keeps its numbers in another encoding.
@@ -20,9 +23,20 @@ frame_matrix <- function(x, name) {
   as.matrix(x)
 }
 
-dense_matrix <- function(x, name) {
-  if (length(dim(x)) != 2) fail("`", name, "` must be a matrix or a data frame, not ", quoted(class(x)[1]))
-  x <- if (is.data.frame(x)) frame_matrix(x, name) else as.matrix(x)
+matrix_forms <- "a matrix or a data frame"
+data_forms <- "a matrix or a data frame, a Matrix, a dist, or neighbour lists"
+
+# Any class serves that has two dimensions and a working as.matrix().
+plain_matrix <- function(x, name, wanted) {
+  if (length(tryCatch(dim(x), error = function(error) NULL)) != 2) refuse_class(x, name, wanted)
+  if (!is.object(x)) return(x)
+  plain <- tryCatch(as.matrix(x), error = function(error) refuse_class(x, name, wanted, conditionMessage(error)))
+  if (!is.atomic(plain) || length(plain) != prod(dim(x))) refuse_class(x, name, wanted)
+  plain
+}
+
+dense_matrix <- function(x, name, wanted = matrix_forms) {
+  x <- if (is_a(x, "data.frame")) frame_matrix(x, name) else plain_matrix(x, name, wanted)
   if (!typeof(x) %in% c("double", "integer", "logical", "raw")) {
     fail("`", name, "` must be numeric, not ", typeof(x), kind = "invalid_data")
   }
@@ -31,8 +45,18 @@ dense_matrix <- function(x, name) {
   x
 }
 
+# inherits() fails on an S4 object whose package is not installed, as one that was read from a file may be.
+is_a <- function(x, class) {
+  tryCatch(inherits(x, class), error = function(error) FALSE)
+}
+
 is_sparse <- function(x) {
-  isS4(x) && methods::is(x, "sparseMatrix")
+  isS4(x) && tryCatch(methods::is(x, "sparseMatrix"), error = function(error) FALSE)
+}
+
+# Seurat's class for its neighbour graphs.
+is_graph <- function(x) {
+  is_sparse(x) && inherits(x, "Graph")
 }
 
 any_matrix <- function(x, name) {
@@ -51,37 +75,62 @@ all_entries <- function(x) {
 index_names <- c("index", "idx", "nn.idx", "nn.index", "id")
 distance_names <- c("distance", "dist", "nn.dists", "nn.dist")
 
-is_neighbors <- function(x) {
+is_plain_list <- function(x) {
   is.list(x) && !is.data.frame(x) && is.null(dim(x))
 }
 
-# One part of the neighbour lists, from a matrix or from a list with a vector for each point.
-flatten_lists <- function(x, choices) {
+# A list with a class, such as a fitted model, must show by its names that it holds neighbours.
+is_neighbors <- function(x) {
+  is_plain_list(x) && (!is.object(x) || any(index_names %in% names(x)))
+}
+
+# One part of the neighbour lists, from a matrix or from a list with a vector for each point, in the order of `points`.
+flatten_lists <- function(x, choices, points = NULL) {
   field <- choices[choices %in% names(x)][1]
-  if (is.na(field)) fail("neighbour lists must have an element named `", choices[1], "`")
+  if (is.na(field)) {
+    fail(
+      class_text(x), " is taken as neighbour lists, which must have an element named `", choices[1],
+      "`. Pass points as ", matrix_forms
+    )
+  }
   part <- x[[field]]
-  if (is_neighbors(part)) {
+  if (is_plain_list(part)) {
+    if (!all(vapply(part, function(row) is.null(row) || is.atomic(row), NA))) {
+      refuse_class(part, field, "a matrix, or a list of numeric vectors")
+    }
+    if (is_shuffle(names(part), points)) part <- part[match(points, names(part))]
     return(list(values = unlist(part, use.names = FALSE), lengths = unname(lengths(part)), names = names(part)))
   }
   part <- dense_matrix(part, field)
+  if (is_shuffle(rownames(part), points)) part <- part[match(points, rownames(part)), , drop = FALSE]
   list(values = as.vector(t(part)), lengths = rep(ncol(part), nrow(part)), names = rownames(part))
 }
 
-# The library would give the neighbour's index as the column, not its place in the list.
+# The library gives the neighbour's index as the column, and the user wants its place in the list. Of a neighbour that
+# is listed twice, the entry at fault is the lower.
+list_place <- function(index, distance) {
+  function(row, column) {
+    entries <- sum(index$lengths[seq_len(row - 1)]) + seq_len(index$lengths[row])
+    listed <- which(index$values[entries] == column)
+    c(row, listed[order(distance$values[entries][listed])][1])
+  }
+}
+
+# The library judges every other distance. It would not know an NA from a NaN, nor that an NA index is skipped.
 check_list_distances <- function(distance, present) {
-  bad <- which(present & !(is.finite(distance$values) & distance$values >= 0))[1]
+  bad <- which(present & is.na(distance$values))[1]
   if (is.na(bad)) return()
   ends <- c(0, cumsum(distance$lengths))
   row <- sum(ends < bad)
   fail(
     "the distances hold ", distance$values[bad], " at row ", row, ", column ", as.integer(bad - ends[row]),
-    ": values must be finite and not negative", kind = "invalid_data"
+    ": to skip a neighbour, make its index NA", kind = "invalid_data"
   )
 }
 
 neighbor_input <- function(x, references) {
   index <- flatten_lists(x, index_names)
-  distance <- flatten_lists(x, distance_names)
+  distance <- flatten_lists(x, distance_names, index$names)
   if (!identical(index$lengths, distance$lengths)) fail("the neighbours' indices and distances differ in shape")
   if (is.character(index$values) || is.character(distance$values)) fail("neighbour lists must be numeric")
   count <- length(index$lengths)
@@ -96,7 +145,7 @@ neighbor_input <- function(x, references) {
   shape <- c(count, if (is.null(references)) count else references)
   offsets <- cumsum(c(1L, tabulate(rows, count)))
   data <- compressed(shape, offsets, indices, distance$values[present], by_row = TRUE, base = 1L)
-  list(data = data, kind = "distances", rows = index$names, columns = NULL)
+  list(data = data, kind = "distances", rows = index$names, columns = NULL, place = list_place(index, distance))
 }
 
 dist_input <- function(x) {
@@ -104,15 +153,30 @@ dist_input <- function(x) {
   list(data = data, kind = "distances", rows = attr(x, "Labels"), columns = attr(x, "Labels"))
 }
 
-# The data, what it holds, and the names of its rows and columns. `references` is the number of points that neighbour
-# lists refer to, if not to their own.
-read_input <- function(x, input, name = "x", default = "points", references = NULL) {
-  if (!is.null(input)) check_choice(input, "input", input_kinds)
-  if (is_neighbors(x) || inherits(x, "dist")) {
-    if (!is.null(input) && input != "distances") fail("`", name, "` holds distances, not ", input)
-    return(if (is.list(x)) neighbor_input(x, references) else dist_input(x))
+matrix_input <- function(x, kind, name, square) {
+  labels <- attr(x, "frame_columns")
+  if (!is_sparse(x)) x <- dense_matrix(x, name, data_forms)
+  columns <- if (square) own_columns(x)
+  if (!is.null(columns)) {
+    x <- x[, columns, drop = FALSE]
+    labels <- if (is.null(labels)) columns else labels[columns]
   }
-  data <- any_matrix(x, name)
-  names <- dimnames(if (is.list(data)) x else data)
-  list(data = data, kind = if (is.null(input)) default else input, rows = names[[1]], columns = names[[2]])
+  list(data = any_matrix(x, name), kind = kind, rows = rownames(x), columns = colnames(x), place = moved(NULL, labels))
+}
+
+# The data, what it holds, the names of its rows and columns, and the `place` of its entries: see moved(). `references`
+# is the number of points that distances and affinities refer to, if not to their own.
+read_input <- function(x, input, name = "x", default = if (is_graph(x)) "affinities" else "points", references = NULL) {
+  if (!is.null(input)) check_choice(input, "input", input_kinds)
+  if (is_neighbors(x) || is_a(x, "dist")) {
+    data <- if (is.list(x)) neighbor_input(x, references) else dist_input(x)
+    if (!is.null(input) && input != "distances") fail("`", name, "` holds distances, not ", input)
+    return(data)
+  }
+  kind <- if (is.null(input)) default else input
+  matrix_input(x, kind, name, square = kind != "points" && is.null(references))
+}
+
+shape_of <- function(input) {
+  if (is.list(input$data)) input$data$dim else dim(input$data)
 }

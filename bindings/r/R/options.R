@@ -21,7 +21,8 @@ number_text <- function(value) {
 
 option_text <- function(value, name) {
   if (!is.atomic(value) || length(value) == 0) {
-    fail("the option `", name, "` must be a number or a string")
+    found <- if (is.atomic(value)) "an empty vector" else class_text(value)
+    fail("the option `", name, "` must be a number or a string, not ", found)
   }
   if (is.logical(value) && name %in% switches) value <- as.integer(value)
   paste(if (is.numeric(value)) vapply(value, number_text, "") else value, collapse = ",")

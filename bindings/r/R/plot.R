@@ -22,6 +22,7 @@ label_colors <- function(labels) {
 
 plot_points <- function(embedding, labels, axes, legend, settings) {
   count <- nrow(embedding)
+  labels <- match_labels(labels, rownames(embedding))
   if (!is.null(labels) && length(labels) != count) fail("there are ", length(labels), " labels for ", count, " points")
   if (!length(axes) %in% 1:2 || !all(axes %in% seq_len(ncol(embedding)))) {
     fail("`axes` must be one or two numbers from 1 to ", ncol(embedding))

@@ -12,18 +12,29 @@ column_order <- function(wanted, found) {
   match(wanted, found)
 }
 
-# The library counts the columns that it was given, and the user those of `newdata`.
-recount_column <- function(error, order) {
-  place <- regexpr("(?<=column )[0-9]+", error$message, perl = TRUE)
-  if (!is.null(order)) regmatches(error$message, place) <- order[as.integer(regmatches(error$message, place))]
-  stop(error)
+# The columns of a matrix inside a data frame get their names when it is spread out.
+spread_matrices <- function(frame) {
+  if (any(vapply(frame, is.matrix, NA))) frame_matrix(frame, "newdata") else frame
+}
+
+is_one_point <- function(x) {
+  is.atomic(x) && is.numeric(x) && is.null(dim(x))
 }
 
 as_rows <- function(newdata) {
-  if (inherits(newdata, "dist")) fail("`newdata` must hold distances to the model's points, which a dist cannot")
-  # The columns of a matrix inside a data frame get their names when it is spread out.
-  if (is.data.frame(newdata) && any(vapply(newdata, is.matrix, NA))) return(frame_matrix(newdata, "newdata"))
-  if (is.numeric(newdata) && is.null(dim(newdata))) t(newdata) else newdata
+  if (is_a(newdata, "dist")) fail("`newdata` must hold distances to the model's points, which a dist cannot")
+  if (is_a(newdata, "data.frame")) return(spread_matrices(newdata))
+  if (is_sparse(newdata) || is_neighbors(newdata)) return(newdata)
+  if (is_one_point(newdata)) return(t(newdata))
+  plain_matrix(newdata, "newdata", "a matrix or a data frame, a Matrix, or neighbour lists")
+}
+
+# The model's column names are of features if it was made from points, and of points otherwise.
+placement_order <- function(model, input, found) {
+  comparable <- is.null(input) || identical(input == "points", model$input == "points")
+  if (comparable && !is.null(model$columns)) return(column_order(model$columns, found))
+  of_points <- !identical(if (is.null(input)) model$input else input, "points")
+  if (of_points) point_order(model[["rows"]], found, "the column names of `newdata`")
 }
 
 placement_names <- c(
@@ -41,18 +52,16 @@ predict.spectral_model <- function(object, newdata, ..., input = NULL, progress 
   check_version(object)
   if (!is.raw(object$bytes)) fail("the model has lost its `bytes`", kind = "corrupt")
   newdata <- as_rows(newdata)
-  # The names are of features for a model of points, and of points for the others.
-  comparable <- is.null(input) || identical(input == "points", object$input == "points")
-  order <- if (comparable) column_order(object$columns, colnames(newdata))
+  order <- placement_order(object, input, colnames(newdata))
   if (!is.null(order)) newdata <- newdata[, order, drop = FALSE]
   new <- read_input(newdata, input, "newdata", object$input, object$points)
   if (new$kind != "points" && !is.list(new$data)) new$data <- all_entries(new$data)
   options <- placement_options(list(...))
   handle <- .Call(C_model_load, object$bytes)
   on.exit(.Call(C_free_handle, handle))
-  placed <- tryCatch(
+  placed <- locating(
     watching(function(hook) .Call(C_model_transform, handle, new$data, new$kind, options, hook), progress),
-    spectral_invalid_data = function(error) recount_column(error, order)
+    if (is.null(order)) new$place else moved(NULL, order)
   )
   rownames(placed) <- new$rows
   placed

@@ -12,7 +12,9 @@ check_version <- function(object) {
 
 # `$` reads the library's state, so the list's own elements are read with these.
 handle_of <- function(problem) {
-  if (!inherits(problem, "spectral_problem")) fail("`problem` must come from spectral_problem()")
+  if (!inherits(problem, "spectral_problem")) {
+    fail("`problem` must come from spectral_problem(), and this is ", class_text(problem))
+  }
   check_version(problem)
   .subset2(problem, "handle")
 }
@@ -26,47 +28,49 @@ free_problem <- function(problem) {
 }
 
 # `init` and `repulsive_weights` take a matrix as well as a word; the library has a call of its own for each.
-split_settings <- function(options) {
+split_settings <- function(options, points, start_name = "init") {
   options <- given(options)
   is_matrix <- names(options) %in% c("init", "repulsive_weights") & !vapply(options, is.character, NA)
   start <- options[is_matrix][["init"]]
   weights <- options[is_matrix][["repulsive_weights"]]
   list(
     options = options[!is_matrix],
-    start = if (!is.null(start)) dense_matrix(start, "init"),
-    weights = if (!is.null(weights)) any_matrix(weights, "repulsive_weights")
+    start = if (!is.null(start)) match_coordinates(start, points, start_name),
+    weights = if (!is.null(weights)) match_weights(weights, points, "repulsive_weights")
   )
 }
 
 set_matrices <- function(handle, settings) {
-  if (!is.null(settings$weights)) .Call(C_problem_set_repulsive, handle, settings$weights)
-  if (!is.null(settings$start)) .Call(C_problem_set_embedding, handle, settings$start)
+  weights <- settings$weights
+  start <- settings$start
+  if (!is.null(weights)) locating(.Call(C_problem_set_repulsive, handle, weights$data), weights$place)
+  if (!is.null(start)) locating(.Call(C_problem_set_embedding, handle, start$data), start$place)
 }
 
 problem_warnings <- function(handle) {
   lines_of(.Call(C_problem_warnings, handle))
 }
 
-new_problem <- function(x, input, options, progress) {
-  data <- read_input(x, input)
-  settings <- split_settings(options)
+# `data` comes from read_input().
+new_problem <- function(data, options, progress, start_name = "init") {
+  settings <- split_settings(options, data$rows, start_name)
   # A start for other points, or a transposed one, says nothing of the dimensions.
-  count <- if (is.list(data$data)) data$data$dim[1] else nrow(data$data)
-  if (is.null(settings$options[["dims"]]) && identical(nrow(settings$start), count)) {
-    settings$options$dims <- ncol(settings$start)
+  if (is.null(settings$options[["dims"]]) && identical(nrow(settings$start$data), shape_of(data)[1])) {
+    settings$options$dims <- ncol(settings$start$data)
   }
   options <- options_handle(with_seed(settings$options))
-  handle <- watching(function(hook) .Call(C_problem_new, data$data, data$kind, options, hook), progress)
+  make <- function(hook) .Call(C_problem_new, data$data, data$kind, options, hook)
+  handle <- locating(watching(make, progress), data$place)
   on.exit(.Call(C_free_handle, handle))
   set_matrices(handle, settings)
-  for (line in problem_warnings(handle)) warn(line)
+  for (line in problem_warnings(handle)) warn(relocate(line, data$place))
   on.exit()
   fields <- list(version = object_version, handle = handle, input = data$kind, rows = data$rows, columns = data$columns)
   structure(fields, class = "spectral_problem")
 }
 
 spectral_problem <- function(x, ..., input = NULL, progress = interactive()) {
-  new_problem(x, input, list(...), progress)
+  new_problem(read_input(x, input), list(...), progress)
 }
 
 spectral_clone <- function(problem) {
@@ -77,7 +81,7 @@ spectral_clone <- function(problem) {
 
 spectral_configure <- function(problem, ...) {
   handle <- handle_of(problem)
-  settings <- split_settings(list(...))
+  settings <- split_settings(list(...), row_names_of(problem))
   options <- options_handle(settings$options)
   apply_to <- function(handle) {
     .Call(C_problem_configure, handle, options)
@@ -89,7 +93,9 @@ spectral_configure <- function(problem, ...) {
     on.exit(free_problem(trial))
     apply_to(handle_of(trial))
   }
+  known <- problem_warnings(handle)
   apply_to(handle)
+  for (line in setdiff(problem_warnings(handle), known)) warn(line)
   invisible(problem)
 }
 

@@ -39,28 +39,35 @@ Rtsne_neighbors(index, distance, dims = 2, perplexity = 30, theta = 0.5,
 normalize_input(X)
 }
 \arguments{
-\item{X}{Points in rows, dense or sparse, or distances. The factors of a data frame become indicator columns.}
+\item{X}{Points in rows, dense or sparse, or distances. The factors, text and logical columns of a data frame are coded
+  as \code{\link[stats]{model.matrix}} codes them. An \code{NA} is an error that names its row and the frame's column.
+  A Seurat \code{Graph} is taken as affinities.}
 \item{index, distance}{Matrices with a row for each point: its neighbours, counted from 1, and the distances to them.}
 \item{dims}{The number of dimensions, 1 or more.}
-\item{pca, initial_dims}{Whether to reduce the points to their principal components first, and to how many.}
+\item{pca, initial_dims}{Whether to reduce the points to their principal components first, and to how many. As in
+  \pkg{Rtsne}, \code{pca = 50} means \code{TRUE}; it gives a warning.}
 \item{pca_center, pca_scale}{Whether PCA centres the columns, and whether it scales them.}
-\item{perplexity}{The effective number of neighbours. Left out, it is lowered for few points, with a warning.}
+\item{perplexity}{The effective number of neighbours. Left out, it is lowered for few points, with a warning. If
+  \code{index} has fewer neighbours than a given perplexity, they are weighed equally, with a warning.}
 \item{theta}{0 gives exact t-SNE: every pair has an affinity (every listed pair, for \code{Rtsne_neighbors}), and the
   repulsion is summed exactly. Any other value up to 1 lets the library choose how to sum it.}
 \item{max_iter}{A limit on the iterations. The run ends sooner if it converges, and warns if it does not.}
 \item{verbose}{Whether to print the KL divergence every 50 iterations.}
 \item{is_distance}{Whether \code{X} is a square matrix of distances.}
-\item{Y_init}{Coordinates to start from. Without them the start is random, and \code{\link{set.seed}} fixes it.}
+\item{Y_init}{Coordinates to start from. Without them the start is random, and \code{\link{set.seed}} fixes it.
+  If they and \code{X} both have row names, rows are matched by name.}
 \item{exaggeration_factor, stop_lying_iter}{The attraction is multiplied by the first, for as many iterations as the
-  second says. If that is \code{max_iter} or more, the exaggeration lasts the whole run. The defaults, 12 and 250, select
-  the library's own shorter warm-up. A factor below 1 must last the whole run.}
+  second says. If either is given and the second is \code{max_iter} or more, the exaggeration lasts the whole run, as a
+  factor below 1 must. The defaults, 12 and 250, select the library's own shorter warm-up. That takes at most a quarter
+  of \code{max_iter}, and a run of under 20 iterations has none.}
 \item{num_threads}{The number of threads, or 0 for all cores. It does not change the result.}
 \item{eta, momentum, final_momentum, mom_switch_iter}{Accepted and returned, but they have no effect: a line search
   chooses each step.}
 \item{check_duplicates, normalize, partial_pca}{Accepted, but they have no effect. Duplicate points are allowed, the
   affinities do not depend on the data's scale, and PCA computes only the components that it keeps.}
 \item{\dots, init}{Options of the library, such as \code{init = "pca"} or \code{metric = "cosine"}: see
-  \code{\link{spectral_options}}. Other arguments are ignored, with a warning.}
+  \code{\link{spectral_options}}. Other arguments are ignored, with a warning, and so is a \code{method} or
+  \code{metric} that the library does not have.}
 }
 \value{
 A list of class \code{Rtsne}:

@@ -28,13 +28,15 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
 \item{metric}{\code{"euclidean"} (the default), \code{"cosine"}, \code{"correlation"} or \code{"manhattan"}.}
 \item{pca}{The number of principal components to keep before the search for neighbours. The default, 0, skips PCA.}
 \item{init}{The start: \code{"pca"} (the default for points), \code{"spectral"} (otherwise), \code{"random"}, or a matrix
-  of coordinates.}
+  of coordinates. See \sQuote{Names}.}
 \item{max_iterations}{A limit on the iterations: 10000. Reaching it gives a warning.}
-\item{threads}{The number of threads: all cores. It does not change the result.}
+\item{threads}{The number of threads: all cores, or as many as \env{OMP_NUM_THREADS} and the like allow.
+  It does not change the result.}
 \item{seed}{A whole number. By default one is drawn from R's generator, so \code{\link{set.seed}} fixes the result.}
 \item{\dots}{Any other option of the library, by its name in \code{\link{spectral_options}()}.
   \code{repulsive_weights} may also be a dense or sparse matrix.}
-\item{input}{What a matrix holds: \code{"points"} (the default), \code{"distances"} or \code{"affinities"}.}
+\item{input}{What a matrix holds: \code{"points"} (the default), \code{"distances"} or \code{"affinities"} (the
+  default for a Seurat \code{Graph}).}
 \item{callback}{A function to call after each iteration. Its argument is a list of \code{embedding}, \code{energy},
   \code{iterations}, \code{evaluations}, \code{seconds}, \code{lambda}, \code{gradient_norm}, \code{step_size},
   \code{iteration_ended} and \code{lambda_ended}. Returning \code{TRUE} ends the run.}
@@ -47,16 +49,25 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
 \item{Points}{A numeric or logical matrix, a data frame of such columns, or any class of the package \pkg{Matrix}. A
   sparse matrix is not made dense.}
 \item{Distances}{A \code{\link[stats]{dist}} object, or a square matrix with \code{input = "distances"}. They are plain,
-  not squared. In a sparse matrix an absent entry is far, and a stored zero is a duplicate point.}
+  not squared. In a sparse matrix an absent entry is far, and a stored zero is a duplicate point. \code{Inf} is far too,
+  and a negative of rounding size is 0. The diagonal serves only to warn of a similarity that was given as distances.}
 \item{Neighbour lists}{A list of \code{index} (counted from 1) and \code{distance}: two matrices with a row for each
   point, or two lists of vectors. An \code{NA} index is skipped, and so is the point itself. The names \code{idx},
-  \code{nn.idx}, \code{nn.index} or \code{id}, and \code{dist}, \code{nn.dists} or \code{nn.dist} also serve.}
+  \code{nn.idx}, \code{nn.index} or \code{id}, and \code{dist}, \code{nn.dists} or \code{nn.dist} also serve.
+  An index of 0, -1 or N + 1 is skipped as padding if its distance is \code{Inf} or at least 1e30.}
 \item{Affinities}{A square dense or sparse matrix with \code{input = "affinities"}, such as the weights of a graph. It
   is made symmetric, and its diagonal is ignored.}
 }
 }
+\section{Names}{
+If the points have row names, other inputs with a row or an element for each point are matched to them by name:
+coordinates, repulsive weights and labels. Names that differ are an error. Pairing is by position if either side has no
+names or only the numbers 1 to N, and for labels whose names repeat. The columns of square distances, affinities or
+weights are put in the order of the rows, if they have the same names.
+}
 \section{Errors and warnings}{
-An \code{NA}, \code{NaN} or infinite value is an error that names its row and column; rows are never dropped. Errors have
+An \code{NA}, a \code{NaN} or an infinite feature is an error that names its row and column; rows are never dropped. An
+object of another class is an error that names the class. Errors have
 the class \code{spectral_error} and one of \code{spectral_invalid_argument}, \code{spectral_invalid_data},
 \code{spectral_out_of_memory}, \code{spectral_numerical}, \code{spectral_corrupt} and \code{spectral_internal}. Whatever
 the library adjusted or left unfinished gives a warning of class \code{spectral_warning}. An interrupt works in every

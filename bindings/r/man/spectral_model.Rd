@@ -13,8 +13,9 @@ spectral_nca(x, labels, ..., progress = interactive())
 }
 \arguments{
 \item{x}{The points, in rows, as for \code{\link{spectral_embed}}. For \code{spectral_nca} they must be dense.}
-\item{embedding}{A matrix with the coordinates of each row of \code{x}.}
-\item{labels}{The class of each row of \code{x}.}
+\item{embedding}{A matrix with the coordinates of each row of \code{x}. If both have row names, rows are matched by
+  name, and names that differ are an error.}
+\item{labels}{The class of each row of \code{x}. Names, unless they repeat, are matched in the same way.}
 \item{\dots}{Options of the library, such as \code{method}, \code{metric}, \code{pca} or, for \code{spectral_nca},
   \code{dims}. See \code{\link{spectral_options}}.}
 \item{progress}{Whether to draw a progress bar.}
@@ -22,7 +23,7 @@ spectral_nca(x, labels, ..., progress = interactive())
 \value{
 A list of class \code{spectral_model}, which \code{\link{saveRDS}} stores whole:
 \item{points, dims, features}{Its sizes. \code{features} is 0 for a model made from distances or affinities.}
-\item{input, columns}{What it was made from, and the names of that matrix's columns.}
+\item{input, rows, columns}{What it was made from, and the names of that matrix's rows and columns.}
 \item{bytes}{The model in libspectral's own format, which the C and Julia interfaces also use.}
 \item{version}{The version of this list's layout.}
 }

@@ -20,7 +20,8 @@ spectral_result(problem, model = TRUE)
 \arguments{
 \item{x, input, callback, progress, model}{As for \code{\link{spectral_embed}}.}
 \item{\dots}{Options of the library: see \code{\link{spectral_options}}. \code{init} and \code{repulsive_weights} may be
-  matrices. \code{spectral_configure} refuses those that shape the affinities, such as \code{perplexity}.}
+  matrices, whose rows are matched to the points by name.
+  \code{spectral_configure} refuses those that shape the affinities, such as \code{perplexity}.}
 \item{problem}{A problem.}
 \item{n}{The number of iterations to make, unless the run stops sooner.}
 \item{path}{Values of \code{lambda} to run at in turn, each from the result of the one before. The callback sees each

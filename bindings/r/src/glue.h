@@ -98,7 +98,7 @@ SEXP problem_affinities(SEXP handle);
 
 /* model.c */
 
-SEXP model_from_problem(SEXP problem);
+SEXP model_from_problem(SEXP problem, SEXP hook);
 SEXP model_from_points(SEXP x, SEXP embedding, SEXP options, SEXP hook);
 SEXP model_fit_nca(SEXP x, SEXP labels, SEXP options, SEXP hook);
 SEXP model_save(SEXP handle);

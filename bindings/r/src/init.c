@@ -26,7 +26,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(problem_embedding, 1),
     ENTRY(problem_gradient, 1),
     ENTRY(problem_affinities, 1),
-    ENTRY(model_from_problem, 1),
+    ENTRY(model_from_problem, 2),
     ENTRY(model_from_points, 4),
     ENTRY(model_fit_nca, 4),
     ENTRY(model_save, 1),

@@ -5,10 +5,10 @@
 
 static const spectral_model *model_of(SEXP handle) { return handle_address(handle, MODEL); }
 
-SEXP model_from_problem(SEXP problem) {
+SEXP model_from_problem(SEXP problem, SEXP hook) {
     const spectral_problem *source = handle_address(problem, PROBLEM);
     SEXP handle = PROTECT(new_handle(MODEL));
-    MAKE(handle, R_NilValue, spectral_model, spectral_model_new(source, &made));
+    MAKE(handle, hook, spectral_model, spectral_model_new(source, &made));
     UNPROTECT(1);
     return handle;
 }

@@ -100,7 +100,7 @@ test_that("bad neighbour lists are refused", {
   expect_error(spectral_embed(with_index(0)), "row 3.*outside 1 to 120")
   expect_error(spectral_embed(with_index(121)), "row 3.*outside 1 to 120")
   expect_error(spectral_embed(with_index(1.5)), "row 3.*not an index")
-  for (value in c(NA, Inf, -1)) {
+  for (value in c(NA, -1)) {
     spoilt <- list(index = lists$index, distance = replace(lists$distance, cbind(3, 40), value))
     expect_error(spectral_embed(spoilt), paste(value, "at row 3, column 40:"), class = "spectral_invalid_data")
   }

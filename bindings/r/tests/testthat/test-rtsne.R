@@ -101,3 +101,108 @@ test_that("normalize_input centres each column and scales the whole", {
   expect_identical(normalize_input(cbind(c(1, 3), c(-2, 6))), cbind(c(-0.25, 0.25), c(-1, 1)))
   expect_identical(normalize_input(matrix(3, 2, 2)), matrix(0, 2, 2))
 })
+
+test_that("a short run gives an ordinary picture", {
+  lists <- lapply(nearest(as.matrix(dist(x)), 91), function(part) part[, -1])
+  noise <- seeded(matrix(rnorm(3000), 300))
+  for (max_iter in c(250, 100, 33, 30, 20, 10)) {
+    short <- function(run, ...) suppressWarnings(run(..., max_iter = max_iter, seed = 1))$Y
+    for (y in list(short(Rtsne, x), short(Rtsne, dist(x)), short(Rtsne_neighbors, lists$index, lists$distance))) {
+      expect_gt(sd(y), 1)
+      expect_gt(purity(y), 0.95)
+    }
+    expect_gt(sd(short(Rtsne, noise)), 1)
+  }
+  expect_identical(Rtsne(x, max_iter = 250, seed = 1)$Y, Rtsne(x, max_iter = 251, seed = 1)$Y)
+})
+
+test_that("an exaggeration that the caller set lasts through a short run", {
+  same <- function(..., lambda) {
+    options <- list(pca = 50, init = "random", lambda = lambda, warmup_iterations = 0, max_iterations = 30, seed = 1)
+    expected <- suppressWarnings(do.call(spectral_embed, c(list(x), options)))$embedding
+    expect_identical(suppressWarnings(Rtsne(x, max_iter = 30, seed = 1, ...))$Y, unname(expected))
+  }
+  same(exaggeration_factor = 4, lambda = 1 / 4)
+  same(stop_lying_iter = 30, lambda = 1 / 12)
+})
+
+test_that("a data frame is coded as model.matrix codes it", {
+  frame <- seeded(data.frame(
+    size = rnorm(60), kind = factor(sample(letters[1:3], 60, TRUE), letters[1:4]), flag = rnorm(60) > 0,
+    text = sample(c("u", "v", "w"), 60, TRUE), grade = ordered(sample(4, 60, TRUE)), day = as.Date("2020-01-01") + 1:60,
+    pair = I(matrix(rnorm(120), 60))
+  ))
+  for (columns in list(1:7, 7:1, c(3, 1, 2), 4)) {
+    part <- frame[columns]
+    run <- function(data) suppressWarnings(Rtsne(data, perplexity = 5, max_iter = 5, seed = 1))
+    expect_identical(run(part), run(model.matrix(~ . - 1, part)))
+  }
+})
+
+test_that("wide and degenerate data frames work", {
+  frame <- as.data.frame(x[1:60, ])
+  works <- function(data) expect_gt(purity(Rtsne(data, perplexity = 10, seed = 1)$Y), 0.95)
+  for (column in list("same", factor("same"), TRUE, paste("id", 1:60), ordered(1), addNA(factor(c(NA, "a"))))) {
+    works(cbind(frame, extra = column))
+    works(cbind(first = c("a", "b"), extra = column, frame))
+  }
+  works(stats::setNames(cbind(frame, "a", TRUE), c("", NA, "a b", "a b", ".", "`", "...", "..1")))
+  works(cbind(frame, text = I(matrix(c("a", "b"), 60, 2)), flags = I(matrix(c(TRUE, FALSE), 60, 2))))
+  nested <- frame
+  nested$inner <- data.frame(text = rep("a", 60), time = as.POSIXct("2020-01-01", tz = "UTC") + 1:60 / 60)
+  works(nested)
+  works(cbind(as.data.frame(x[1:60, rep(1:6, 3500)]), treated = c(TRUE, FALSE)))
+  expect_gt(purity(Rtsne(data.frame(x, rank = ordered(1:120)), seed = 1)$Y), 0.95)
+  expect_error(Rtsne(iris[0, ]), "no rows")
+})
+
+test_that("a column of identifiers is not made dense", {
+  frame <- data.frame(id = paste("id", 1:50000), value = 1:50000)
+  coded <- spectralembed:::coded_frame(frame)
+  expect_s4_class(coded, "sparseMatrix")
+  expect_identical(c(dim(coded), sum(coded[, -50001]), coded[50000, 50001]), c(50000, 50001, 50000, 50000))
+  frame$value[7] <- NA
+  expect_error(Rtsne(frame, pca = FALSE), "row 7, column 2 (\"value\")", fixed = TRUE)
+})
+
+test_that("a message names the data frame's own column", {
+  frame <- data.frame(kind = iris$Species, text = c("a", "b", "c"), flag = TRUE, iris[1:2], grade = ordered(1:3))
+  for (column in seq_along(frame)) {
+    spoilt <- frame
+    spoilt[7, column] <- NA
+    place <- sprintf("row 7, column %d (\"%s\")", column, names(frame)[column])
+    expect_error(Rtsne(spoilt), place, fixed = TRUE, class = "spectral_invalid_data")
+  }
+  expect_error(Rtsne(cbind(frame, empty = NA_character_)), "row 1, column 7 (\"empty\")", fixed = TRUE)
+  expect_error(Rtsne(cbind(frame, items = I(as.list(1:150)))), "column 7 (\"items\") of `X`", fixed = TRUE)
+  expect_error(Rtsne(frame, Y_init = cbind(1:150, c(NA, 2:150))), "row 1, column 2:")
+})
+
+test_that("fewer neighbours than the perplexity are weighed equally, with a warning", {
+  lists <- nearest(as.matrix(dist(x)), 11)
+  run <- function(columns, ...) Rtsne_neighbors(lists$index[, columns], lists$distance[, columns], seed = 1, ...)
+  expected <- expect_silent(run(2:11, perplexity = 10))
+  for (columns in list(2:11, 1:11)) {
+    expect_warning(result <- run(columns, perplexity = 30), "too few neighbours", class = "spectral_warning")
+    expect_identical(result[c("Y", "perplexity")], expected[c("Y", "perplexity")])
+  }
+  lists$index[3, 4:11] <- NA
+  expect_match(capture_warnings(result <- run(1:11, perplexity = 30)), "too few neighbours", all = FALSE)
+  expect_gt(purity(result$Y), 0.95)
+  expect_error(spectral_embed(lists, perplexity = 30), "largest allowed")
+})
+
+test_that("values that Rtsne lets pass give a warning, and change nothing", {
+  expected <- Rtsne(x, seed = 1)
+  passes <- function(pattern, ...) {
+    expect_warning(result <- Rtsne(x, seed = 1, ...), pattern, class = "spectral_warning")
+    expect_identical(result, expected)
+  }
+  passes("`initial_dims` sets", pca = 2)
+  passes("`initial_dims` sets", pca = "TRUE")
+  passes("`method` was ignored", method = "barnes_hut")
+  passes("`metric` was ignored", metric = "precomputed")
+  passes("`metric` was ignored", metric = dist)
+  expect_false(identical(expect_silent(Rtsne(x, seed = 1, metric = "manhattan"))$Y, expected$Y))
+  expect_error(Rtsne(x, pca = NA), "TRUE or FALSE")
+})
