@@ -84,3 +84,20 @@ test_that("the bar shows no energy before there is one", {
   expect_match(lines, "optimization", all = FALSE)
   expect_false(any(grepl("E = 0 ", lines)))
 })
+
+test_that("Ctrl-C ends the making of a model", {
+  # In four dimensions the model sums over all pairs, which takes seconds for so many points.
+  n <- 60000
+  ring <- Matrix::sparseMatrix(1:n, c(2:n, 1), x = 1)
+  made <- spectral_problem(ring, input = "affinities", dims = 4, init = "random", threads = 1)
+  for (problem in list(made, spectral_clone(made), unserialize(serialize(made, NULL)))) {
+    reports <- 0
+    on_bar <- function(line) {
+      if ((reports <<- reports + 1) == 1) interrupt_self()
+      invokeRestart("muffleMessage")
+    }
+    make <- function() spectralembed:::problem_model(problem, progress = TRUE)
+    expect_true(interrupted(withCallingHandlers(make(), message = on_bar)))
+    expect_identical(problem$points, n)
+  }
+})
