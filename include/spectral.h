@@ -401,13 +401,15 @@ spectral_status spectral_problem_set_repulsive_dense(spectral_problem *problem, 
 spectral_status spectral_problem_set_repulsive_csr(spectral_problem *problem, const spectral_csr *weights);
 
 /// Sets X, N x dims, to go on from. It is not recentred or rescaled, except that the next step spreads a collapsed or
-/// degenerate layout, and shrinks one that is thousands of units wide if that lowers the energy.
+/// degenerate layout, and shrinks one that is thousands of units wide if that lowers the energy. A warm-up that is
+/// under way goes on.
 spectral_status spectral_problem_set_embedding(spectral_problem *problem, const spectral_matrix *x);
 
 // === Running =========================================================================================================
 //
 // Reaching a limit is no error: the call returns SPECTRAL_OK, and the stat "stop" says why it ended. Limits count
-// from the last stop or change. A run that fails or is cancelled keeps its last accepted iterate.
+// from the last stop or change. A run that fails keeps its last accepted iterate. After a cancel, the same call again
+// ends with the bits of an unbroken one.
 
 /// Why a run ended: one of SPECTRAL_STOP_*.
 typedef int32_t spectral_stop;
@@ -501,7 +503,8 @@ spectral_status spectral_problem_read_warnings(spectral_problem *problem, char *
 /// A map from points to an embedding.
 typedef struct spectral_model spectral_model;
 
-/// From a problem's current embedding. The problem may then be changed or freed.
+/// From a problem's current embedding. The problem may then be changed or freed. Its monitor is called if this takes
+/// long, and may cancel it.
 spectral_status spectral_model_new(const spectral_problem *problem, spectral_model **out);
 
 /// From N points and their N x dims embedding, which may come from another program and have any scale.

@@ -13,6 +13,7 @@ pub enum Stream {
     Start,
     Jitter,
     Eigenvectors,
+    Shake,
 }
 
 pub struct Rng(Xoshiro256PlusPlus);
@@ -41,5 +42,28 @@ impl Rng {
         }
         all.truncate(count);
         all
+    }
+}
+
+/// A random order of all candidates, for one row to break its ties by. Were it the order of the input, or the same
+/// for all rows, the candidates that come first would become hubs that the data does not have.
+#[derive(Clone, Copy, Default)]
+pub struct TieBreak(u32);
+
+impl TieBreak {
+    /// For the row that `words` identify: its number, or its contents where the batch must not matter.
+    pub fn new(seed: u64, words: impl IntoIterator<Item = u64>) -> Self {
+        let mix = |state: u64, word: u64| {
+            let product = (state ^ word).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            product ^ (product >> 29)
+        };
+        Self((mix(words.into_iter().fold(mix(0, seed), mix), 0) >> 32) as u32)
+    }
+
+    /// The lower rank wins. No two candidates have the same.
+    #[inline(always)]
+    pub fn rank(self, candidate: u32) -> u32 {
+        let mixed = (candidate ^ self.0).wrapping_mul(0x9E37_79B1);
+        (mixed ^ (mixed >> 15)).wrapping_mul(0x85EB_CA6B)
     }
 }

@@ -11,6 +11,10 @@ const TOLERANCE: f64 = 1e-8;
 /// Enough to double the step across the range of f64, and then to bisect it to the last bit.
 const MAX_STEPS: usize = 100;
 
+/// A distance is cut back to this many times the one that decides β. Its weight is 0 either way, and the squares of the
+/// others then stay within the range of f64.
+const FARTHEST: f64 = 1e15;
+
 /// Working space for one row at a time.
 #[derive(Default)]
 pub struct Row {
@@ -25,10 +29,19 @@ pub struct Row {
 }
 
 impl Row {
+    /// Takes a row's distances, for perplexities of up to `perplexity`.
     #[inline]
-    pub fn load(&mut self, distances: impl Iterator<Item = f64> + Clone) {
+    pub fn load(&mut self, distances: impl Iterator<Item = f64> + Clone, perplexity: f64) {
         let range = |(low, high): (f64, f64), d: f64| (if d < low { d } else { low }, if d > high { d } else { high });
-        let (least, most) = distances.clone().fold((f64::MAX, f64::MIN_POSITIVE), range);
+        let (least, mut most) = distances.clone().fold((f64::MAX, f64::MIN_POSITIVE), range);
+        if most > FARTHEST * least {
+            self.gaps.clear();
+            self.gaps.extend(distances.clone());
+            self.gaps.sort_unstable_by(f64::total_cmp);
+            let deciding = self.gaps.iter().skip(perplexity as usize).find(|&&distance| distance > 0.0);
+            most = deciding.map_or(most, |deciding| most.min(FARTHEST * deciding));
+        }
+        let distances = distances.map(|distance| if distance < most { distance } else { most });
         let inverse = 1.0 / most;
         self.gaps.clear();
         // The factored difference of squares keeps distances apart that are nearly equal.
@@ -115,7 +128,7 @@ mod tests {
             let least = distances.iter().copied().fold(f64::MAX, f64::min);
             for isa in Isa::available() {
                 let mut row = Row::default();
-                row.load(distances.iter().copied());
+                row.load(distances.iter().copied(), perplexity);
                 let beta = isa.run(Search(&mut row, perplexity));
                 let gaussian: Vec<f64> = distances.iter().map(|d| (-beta * (d - least) * (d + least)).exp()).collect();
                 let total: f64 = gaussian.iter().sum();

@@ -2,10 +2,12 @@
 //!
 //! The points are renumbered so that neighbours are near in memory. Everything below `problem` uses the new numbers.
 
+mod copies;
 mod entropic;
 pub mod lists;
 mod neighborhood;
 
+pub use copies::Copies;
 pub use neighborhood::{Neighborhood, UNIFORM_NEIGHBORS, Weighting};
 
 use crate::error::{Result, ensure};
@@ -15,13 +17,6 @@ use crate::linalg::graph::Graph;
 use crate::linalg::ordering::local_order;
 use crate::simd::Real;
 use std::sync::Arc;
-
-/// Peak bytes for each directed entry while the graphs are built: the lists, and the symmetric graph before its
-/// mutual pairs are merged.
-pub const BYTES_PER_ENTRY: f64 = 24.0;
-
-/// The same for a caller's entries, which are also kept in f64.
-pub const BYTES_PER_GIVEN_ENTRY: f64 = 56.0;
 
 pub struct Affinities {
     /// The caller's number for each point.
@@ -34,6 +29,7 @@ pub struct Affinities {
     pub given_scale: Option<f64>,
     /// Each point's Gaussian precision β, in exp(−βd²). Empty unless the affinities are entropic.
     pub precisions: Vec<f64>,
+    pub copies: Copies,
 }
 
 /// (W + Wᵀ)/2.
@@ -66,18 +62,20 @@ impl Affinities {
         unit: f64,
         neighborhood: &Neighborhood,
     ) -> Result<Self> {
+        let copies = Copies::among(&lists);
         let precisions = neighborhood.weigh(exec, &mut lists)?;
         let mut order = local_order(exec, &lists)?;
         lists = lists.renumbered(exec, &order)?;
         let precision = |&old: &u32| precisions.get(old as usize).map(|precision| precision / unit / unit);
         let precisions = order.iter().filter_map(precision).collect();
+        let copies = copies.renumbered(&order);
         if let Some(numbering) = numbering {
             order.iter_mut().for_each(|point| *point = numbering[*point as usize]);
         }
         // Where T is f32, collecting reuses the buffer.
         let values = lists.values.into_iter().map(|weight| weight.wide() as f32).collect();
         let directed = Csr { offsets: lists.offsets, indices: lists.indices, values };
-        Self::assemble(exec, order, Graph::new(exec, directed, Vec::new())?, None, precisions)
+        Ok(Self { copies, ..Self::assemble(exec, order, Graph::new(exec, directed, Vec::new())?, None, precisions)? })
     }
 
     pub fn assemble(
@@ -91,7 +89,8 @@ impl Affinities {
             true => Graph::new(exec, symmetrize(exec, &directed.csr)?, Vec::new())?,
             false => Graph::from_precise(exec, symmetrize(exec, &directed.reweighted(exec, |_, _, weight| weight)?)?)?,
         };
-        Ok(Self { order, directed: Arc::new(directed), symmetric: Arc::new(symmetric), given_scale, precisions })
+        let (directed, symmetric) = (Arc::new(directed), Arc::new(symmetric));
+        Ok(Self { order, directed, symmetric, given_scale, precisions, copies: Copies::default() })
     }
 
     pub fn points(&self) -> usize {

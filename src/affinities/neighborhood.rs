@@ -33,8 +33,9 @@ fn lowered(neighbors: usize) -> f64 {
 }
 
 impl Neighborhood {
-    /// The settings for points that each have `others` to choose from.
+    /// The settings for points that each have `others` to choose from. Messages name the options after `prefix`.
     pub fn new(
+        prefix: &str,
         weighting: Weighting,
         perplexities: Option<&[f64]>,
         default_perplexity: f64,
@@ -59,12 +60,12 @@ impl Neighborhood {
             ensure!(
                 largest <= others as f64,
                 InvalidArgument,
-                "perplexity {largest} is too large for this many points: the largest allowed is {others}"
+                "{prefix}perplexity {largest} is too large for this many points: the largest allowed is {others}"
             );
             ensure!(
                 largest <= neighbors as f64,
                 InvalidArgument,
-                "perplexity {largest} needs more neighbors: with {neighbors}, the largest allowed is {neighbors}"
+                "{prefix}perplexity {largest} needs more {prefix}neighbors: with {neighbors}, the largest allowed is {neighbors}"
             );
         } else if weighting == Weighting::Entropic {
             if largest >= neighbors as f64 {
@@ -86,7 +87,7 @@ impl Neighborhood {
         if self.weighting == Weighting::Uniform {
             return Ok(());
         }
-        let largest = self.perplexities.iter().copied().fold(1.0, f64::max);
+        let largest = self.largest_perplexity();
         let too_short = |length: usize| length > 0 && self.perplexity_for(largest, length).min(length as f64) < largest;
         let short: Vec<(usize, usize)> = lists.lengths().enumerate().filter(|&(_, length)| too_short(length)).collect();
         if let Some(&(row, length)) = short.first() {
@@ -97,7 +98,7 @@ impl Neighborhood {
                 row + base
             );
             if too_short(self.neighbors) {
-                self.perplexities[0] = lowered(self.neighbors);
+                self.perplexities = vec![lowered(self.neighbors)];
             }
             let count = short.len();
             // It replaces any warning that took the lists to be full.
@@ -105,6 +106,15 @@ impl Neighborhood {
                 vec![format!("perplexity lowered to a third of their neighbours for {count} points that have too few")];
         }
         Ok(())
+    }
+
+    /// Lets [`Neighborhood::check_lists`] lower a perplexity that the caller chose.
+    pub fn relax(&mut self) {
+        self.explicit = false;
+    }
+
+    fn largest_perplexity(&self) -> f64 {
+        self.perplexities.iter().copied().fold(1.0, f64::max)
     }
 
     fn perplexity_for(&self, perplexity: f64, length: usize) -> f64 {
@@ -123,7 +133,7 @@ impl Neighborhood {
                     values.fill(T::of(1.0 / values.len() as f64));
                     continue;
                 }
-                search.load(values.iter().map(|distance| distance.wide()));
+                search.load(values.iter().map(|distance| distance.wide()), self.largest_perplexity());
                 values.fill(T::zero());
                 for (at, &perplexity) in self.perplexities.iter().enumerate() {
                     let precision = exec.isa.run(Search(&mut search, self.perplexity_for(perplexity, values.len())));

@@ -7,16 +7,27 @@ use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::linalg::eigen::{self, Accuracy};
 use crate::linalg::graph::Graph;
-use crate::precondition::{FactorKind, Preconditioner, Settings};
+use crate::precondition::{self, FactorKind, Preconditioner, Settings};
+use std::cell::RefCell;
 
-/// The edges of each point that the preconditioner keeps.
-const KAPPA: usize = 15;
+/// The edges of each point that the first preconditioner keeps.
+pub const KAPPA: usize = 15;
+
+/// The iterations after which a solve gets a factor of the whole graph. On a long curve or a thin sheet the wanted
+/// eigenvalues are far below what the dropped edges add to the first one's diagonal.
+const ROUGH_ITERATIONS: usize = 30;
 
 /// A rough inverse of a graph's Laplacian, to speed the eigensolver.
-fn rough_inverse(exec: &Exec, graph: &Graph, seed: u64) -> Result<Preconditioner> {
+fn rough_inverse(exec: &Exec, graph: &Graph, kappa: usize, seed: u64) -> Result<Preconditioner> {
     let factor = Some(FactorKind::Approximate);
-    let settings = Settings { kappa: KAPPA, ridge: 0.0, shift: 0.0, scale: 0.25, factor, exact_work: 0.0, seed };
+    let settings = Settings { kappa, ridge: 0.0, shift: 0.0, scale: 0.25, factor, exact_work: 0.0, seed };
     Preconditioner::spectral(exec, graph, &settings, 0.0)
+}
+
+/// Whether there is the memory for a factor of the whole graph, beside the `held` bytes.
+fn whole_factor_fits(exec: &Exec, graph: &Graph, held: f64) -> bool {
+    let bytes = precondition::bytes(graph.points() as f64, graph.csr.indices.len() as f64, usize::MAX);
+    exec.require(held, bytes, "", "").is_ok()
 }
 
 /// Each row of `x` times its factor.
@@ -28,25 +39,27 @@ fn scaled(x: &[f64], factors: &[f64]) -> Result<Vec<f64>> {
     Ok(out)
 }
 
-/// The embedding of a symmetric graph, with D⁺ in the graph's own units.
-pub fn solve(exec: &Exec, graph: &Graph, dims: usize, accuracy: Accuracy) -> Result<Solution> {
-    solve_trimmed(exec, graph, dims, 0.0, accuracy)
+/// The embedding of a symmetric graph, with D⁺ in the graph's own units. `held` is the memory that the job has counted.
+pub fn solve(exec: &Exec, graph: &Graph, dims: usize, accuracy: Accuracy, held: f64) -> Result<Solution> {
+    solve_trimmed(exec, graph, dims, 0.0, accuracy, held)
 }
 
 /// The rough shape of that embedding, as a start. Eigenvectors often single out a few points; these are trimmed, so
 /// that the bulk of each component fills its place.
 pub fn sketch(exec: &Exec, graph: &Graph, dims: usize, seed: u64) -> Result<Vec<f64>> {
-    Ok(solve_trimmed(
-        exec,
-        graph,
-        dims,
-        0.05,
-        Accuracy { tolerance: 0.05, stagnation: 0.0, max_iterations: 30, deadline: None, seed },
-    )?
-    .x)
+    let accuracy =
+        Accuracy { tolerance: 0.05, stagnation: 0.0, max_iterations: ROUGH_ITERATIONS, deadline: None, seed };
+    Ok(solve_trimmed(exec, graph, dims, 0.05, accuracy, 0.0)?.x)
 }
 
-fn solve_trimmed(exec: &Exec, graph: &Graph, dims: usize, trim: f64, accuracy: Accuracy) -> Result<Solution> {
+fn solve_trimmed(
+    exec: &Exec,
+    graph: &Graph,
+    dims: usize,
+    trim: f64,
+    accuracy: Accuracy,
+    held: f64,
+) -> Result<Solution> {
     by_component(exec, graph, graph, &graph.degrees, dims, trim, |graph| {
         let roots: Vec<f64> = graph.degrees.iter().map(|degree| degree.sqrt()).collect();
         let inverse_roots: Vec<f64> = roots.iter().map(|root| root.recip()).collect();
@@ -55,8 +68,15 @@ fn solve_trimmed(exec: &Exec, graph: &Graph, dims: usize, trim: f64, accuracy: A
             image.iter_mut().zip(v).for_each(|(image, v)| *image = v - *image);
             Ok(image)
         };
-        let inverse = (graph.points() > eigen::DENSE).then(|| rough_inverse(exec, graph, accuracy.seed)).transpose()?;
+        let inverse = RefCell::new((0, None));
         let precondition = |v: &[f64], width: usize| {
+            let (calls, inverse) = &mut *inverse.borrow_mut();
+            if *calls == 0 || (*calls == ROUGH_ITERATIONS && whole_factor_fits(exec, graph, held)) {
+                *inverse = None;
+                *inverse =
+                    Some(rough_inverse(exec, graph, if *calls == 0 { KAPPA } else { usize::MAX }, accuracy.seed)?);
+            }
+            *calls += 1;
             let mut out = memory::zeros(v.len())?;
             inverse.iter().try_for_each(|inverse| inverse.solve(exec, &scaled(v, &roots)?, width, &mut out))?;
             scaled(&out, &roots)

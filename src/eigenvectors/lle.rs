@@ -55,6 +55,7 @@ fn signed_graph(exec: &Exec, weights: Csr<f64>) -> Result<Graph> {
 impl Reconstruction {
     /// Over the neighbours that `lists` names, where point i is row `order[i]` of `points`.
     pub fn new(exec: &Exec, points: &Points, order: &[u32], lists: &Csr<f32>) -> Result<Self> {
+        exec.require_product([points.len(), points.len(), points.dims])?;
         let row = |point: usize| points.row(order[point] as usize);
         let weights = Csr::build(exec, lists.lengths(), Vec::<()>::new, |_, point, indices, values| {
             indices.copy_from_slice(&lists.indices[lists.span(point)]);
@@ -137,7 +138,7 @@ impl Reconstruction {
             let operator = |v: &[f64], width: usize| Ok(part.apply(exec, v, width)?.1);
             let exact = if may_factorize && n > eigen::DENSE { part.factor(exec)? } else { None };
             let precondition = |v: &[f64], width: usize| match &exact {
-                Some(exact) => memory::copy(v).and_then(|mut out| exact.solve(&mut out, width).map(|()| out)),
+                Some(exact) => memory::copy(v).and_then(|mut out| exact.solve(exec, &mut out, width).map(|()| out)),
                 None => part.solve_roughly(exec, v, width),
             };
             // Without the factor, the caller's tolerance and limit apply to each product with the matrix.

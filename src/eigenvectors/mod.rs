@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::linalg::csr::Csr;
 use crate::linalg::dense::{product, symmetric_eigen};
-use crate::linalg::eigen::Eigen;
+use crate::linalg::eigen::{Eigen, Outcome};
 use crate::linalg::graph::{Graph, components, members};
 use faer::{Mat, MatMut};
 
@@ -22,12 +22,13 @@ const WEAKEST_EDGE: f64 = 1e-9;
 pub struct Solution {
     pub x: Vec<f64>,
     pub components: usize,
-    pub converged: bool,
+    pub outcome: Outcome,
 }
 
-/// The memory that an eigensolve needs: a copy of the graph, and the solver's blocks of vectors.
-pub fn bytes(graph: &Graph, dims: usize) -> f64 {
-    20.0 * graph.csr.indices.len() as f64 + 8.0 * 24.0 * (dims + 4) as f64 * graph.points() as f64
+/// The memory that an eigensolve needs for a graph of this size: a copy of it, a factor, and the blocks of vectors.
+pub fn bytes(points: f64, entries: f64, dims: usize) -> f64 {
+    let factor = crate::precondition::bytes(points, entries, eigenmaps::KAPPA);
+    20.0 * entries + factor + 8.0 * 24.0 * (dims + 4) as f64 * points
 }
 
 /// The rows and columns of `graph` that belong to one component, whose points `place` numbers from 0.
@@ -55,16 +56,18 @@ fn by_component(
     trim: f64,
     solve: impl Fn(&Graph) -> Result<Eigen>,
 ) -> Result<Solution> {
+    exec.require_product([links.points(); 3])?;
     let (labels, count) = components(&links.csr, &links.degrees, WEAKEST_EDGE);
     let (groups, mut place) = (members(&labels, count), vec![0; labels.len()]);
     groups.iter().for_each(|group| group.iter().zip(0..).for_each(|(&point, at)| place[point as usize] = at));
-    let mut solution = Solution { x: memory::zeros(labels.len() * dims)?, components: count, converged: true };
+    let mut solution =
+        Solution { x: memory::zeros(labels.len() * dims)?, components: count, outcome: Outcome::Converged };
     for group in groups.iter().filter(|group| group.len() > 1) {
         let eigen = match count {
             1 => solve(weights)?,
             _ => solve(&Graph::from_precise(exec, restrict(exec, weights, group, &place)?)?)?,
         };
-        solution.converged &= eigen.converged;
+        solution.outcome = solution.outcome.max(eigen.outcome);
         for (&point, row) in group.iter().zip(eigen.vectors.row_iter()) {
             solution.x[point as usize * dims..].iter_mut().zip(row.iter()).for_each(|(out, value)| *out = *value);
         }

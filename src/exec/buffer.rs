@@ -17,8 +17,41 @@ const SHORTEST: usize = 1 << 12;
 /// Words in a cache line, on which a buffer starts.
 const LINE: usize = 8;
 
-/// The arrays not in use, the longest unused first.
-pub(super) type Spares = Arc<Mutex<Vec<Vec<u64>>>>;
+/// A call's arrays. Sizes creep, so those not in use are held to as many words as were ever in use at once.
+#[derive(Default)]
+pub(super) struct Store {
+    /// The longest unused first.
+    unused: Vec<Vec<u64>>,
+    words_in_use: usize,
+    most_words_in_use: usize,
+}
+
+pub(super) type Spares = Arc<Mutex<Store>>;
+
+impl Store {
+    /// The array used last is the likeliest to be in the cache.
+    fn take(&mut self, needed: usize) -> Result<Vec<u64>> {
+        let fits = self.unused.iter().rposition(|words| (needed..needed + needed / 2).contains(&words.len()));
+        // Some room to grow, since a mesh's size creeps.
+        let words = fits.map_or_else(|| memory::zeros(needed + needed / 8), |at| Ok(self.unused.remove(at)))?;
+        self.words_in_use += words.len();
+        self.most_words_in_use = self.most_words_in_use.max(self.words_in_use);
+        while self.unused.iter().map(Vec::len).sum::<usize>() + self.words_in_use > 2 * self.most_words_in_use {
+            self.unused.remove(0);
+        }
+        Ok(words)
+    }
+
+    fn give_back(&mut self, words: Vec<u64>) {
+        self.words_in_use -= words.len();
+        if words.len() >= SHORTEST {
+            if self.unused.len() == KEPT {
+                self.unused.remove(0);
+            }
+            self.unused.push(words);
+        }
+    }
+}
 
 /// An array that goes back to its call's spares when dropped.
 pub struct Buffer<T> {
@@ -33,15 +66,7 @@ impl Exec {
     /// `len` elements with arbitrary values, for a caller that writes them all.
     pub fn scratch<T: Pod>(&self, len: usize) -> Result<Buffer<T>> {
         let bytes = len.saturating_mul(size_of::<T>());
-        let needed = bytes.div_ceil(8) + LINE;
-        let spare = {
-            let mut spares = lock(&self.spares);
-            // The one used last is the likeliest to be in the cache.
-            let fits = spares.iter().rposition(|words| (needed..needed + needed / 2).contains(&words.len()));
-            fits.map(|at| spares.remove(at))
-        };
-        // Some room to grow, since a mesh's size creeps.
-        let words = spare.map_or_else(|| memory::zeros(needed + needed / 8), Ok)?;
+        let words = lock(&self.spares).take(bytes.div_ceil(8) + LINE)?;
         let start = words.as_ptr().addr().wrapping_neg() / 8 % LINE;
         Ok(Buffer { words, start, bytes, home: self.spares.clone(), element: PhantomData })
     }
@@ -71,13 +96,7 @@ impl<T: Pod> DerefMut for Buffer<T> {
 
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
-        if self.words.len() >= SHORTEST {
-            let mut spares = lock(&self.home);
-            if spares.len() == KEPT {
-                spares.remove(0);
-            }
-            spares.push(std::mem::take(&mut self.words));
-        }
+        lock(&self.home).give_back(std::mem::take(&mut self.words));
     }
 }
 

@@ -1,12 +1,13 @@
-//! The memory budget. Each phase states its need before it allocates, and large buffers are allocated fallibly.
+//! The memory budget. A job states its need before it allocates, and large buffers are allocated fallibly.
 
+use super::system::{address_space_left, physically_free};
 use crate::error::{Result, ensure, error};
 
 /// Needs below this are not worth asking the system about.
 const SMALL: f64 = 4e6;
 
-/// Address space kept free for what no phase counts, such as the megabytes that a first matrix product takes.
-const SLACK: f64 = 16e6;
+/// Address space kept free for what no job counts, such as the allocator's own.
+pub const SLACK: f64 = 16e6;
 
 pub fn describe(bytes: f64) -> String {
     let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
@@ -14,27 +15,6 @@ pub fn describe(bytes: f64) -> String {
         Some((unit, name)) => format!("{:.1} {name}", bytes / unit),
         None => format!("{bytes:.0} bytes"),
     }
-}
-
-/// The number after `key` in a Linux status file.
-fn system_figure(path: &str, key: &str) -> Option<f64> {
-    let text = std::fs::read_to_string(path).ok()?;
-    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
-}
-
-/// What Linux would let the process touch before it kills it. Other systems refuse the allocation instead.
-fn physically_free() -> Option<f64> {
-    let swap = system_figure("/proc/meminfo", "SwapFree:").unwrap_or(0.0);
-    let machine = (system_figure("/proc/meminfo", "MemAvailable:")? + swap) * 1024.0;
-    let container = system_figure("/sys/fs/cgroup/memory.max", "")
-        .map(|most| most - system_figure("/sys/fs/cgroup/memory.stat", "anon ").unwrap_or(0.0));
-    Some(container.map_or(machine, |container| container.min(machine)))
-}
-
-/// The address space that `ulimit -v` leaves, if it is set.
-pub fn address_space_left() -> Option<f64> {
-    let limit = system_figure("/proc/self/limits", "Max address space")?;
-    Some(limit - system_figure("/proc/self/status", "VmSize:")? * 1024.0)
 }
 
 /// Checks that `bytes` more may be had, beside the `held` bytes that count against the same `limit`.

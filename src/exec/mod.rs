@@ -5,12 +5,16 @@
 //! of threads, and results come back in block order, so every thread count gives the same bits.
 
 mod buffer;
+mod cgroup;
 pub mod memory;
 mod pool;
+mod products;
 mod progress;
+mod system;
 
 pub use buffer::Buffer;
 pub use pool::IN_LIBRARY;
+pub use products::is_small_product;
 pub use progress::{Monitor, Phase, Progress};
 
 use crate::error::{Error, Result, ensure};
@@ -20,7 +24,7 @@ use std::ops::{ControlFlow, Range};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 /// The longest that the monitor goes uncalled.
@@ -29,7 +33,7 @@ const HEARTBEAT: Duration = Duration::from_millis(100);
 /// What a call may use.
 #[derive(Clone, Default)]
 pub struct Resources {
-    /// 0 means one for each core.
+    /// 0 means as many as the machine and the environment allow.
     pub threads: usize,
     pub memory_limit: Option<u64>,
     pub monitor: Option<Monitor>,
@@ -73,15 +77,23 @@ pub struct Exec {
     seconds: Mutex<[f64; Phase::COUNT]>,
     link: Mutex<Option<Link>>,
     spares: buffer::Spares,
+    /// Why only small matrix products can be made, if so.
+    no_products: OnceLock<Error>,
 }
 
 /// Runs `job`, turning a panic on any of its threads into an error.
 pub fn run<R: Send>(resources: Resources, job: impl FnOnce(&Exec) -> Result<R> + Send) -> Result<R> {
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let pool = pool::borrow(if resources.threads == 0 { cores() } else { resources.threads });
-    let exec = Exec::new(resources, Isa::best(), pool.is_some());
+    let (isa, space_left) = (Isa::chosen()?, system::address_space_left());
+    let threads = if resources.threads == 0 { system::default_threads() } else { resources.threads };
+    let pool = pool::borrow(threads, space_left);
+    let exec = Exec::new(resources, isa, pool.is_some());
     let guarded = || {
-        let outcome = catch_unwind(AssertUnwindSafe(|| job(&exec)));
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            if space_left.is_some() {
+                exec.on_each_thread(products::reserve).map_err(|refusal| exec.no_products.set(refusal)).ok();
+            }
+            job(&exec)
+        }));
         lock(&exec.link).take();
         outcome.unwrap_or_else(|payload| Err(Error::from_panic(&*payload)))
     };
@@ -102,8 +114,8 @@ impl Exec {
     fn new(resources: Resources, isa: Isa, pooled: bool) -> Self {
         let started = Instant::now();
         let state = Mutex::new((Progress::default(), started));
-        let (cancelled, seconds, link, spares) = Default::default();
-        Self { isa, resources, pooled, started, cancelled, state, seconds, link, spares }
+        let (cancelled, seconds, link, spares, no_products) = Default::default();
+        Self { isa, resources, pooled, started, cancelled, state, seconds, link, spares, no_products }
     }
 
     /// A context on this thread for each instruction set that the processor has.
@@ -114,7 +126,16 @@ impl Exec {
 
     #[cfg(test)]
     pub fn serial() -> Exec {
-        Self::new(Resources::default(), Isa::best(), false)
+        Self::new(Resources::default(), Isa::chosen().unwrap(), false)
+    }
+
+    /// `work` on every thread of the call, one at a time.
+    fn on_each_thread(&self, work: fn() -> Result<()>) -> Result<()> {
+        if !self.pooled {
+            return work();
+        }
+        let turn = Mutex::new(work);
+        rayon::broadcast(|_| lock(&turn)()).into_iter().collect()
     }
 
     /// Calls the monitor with each report and at each heartbeat, until the job ends.
@@ -156,6 +177,12 @@ impl Exec {
         }
         ensure!(!self.cancelled.load(Relaxed), Cancelled, "the monitor cancelled the call");
         Ok(())
+    }
+
+    /// As [`Exec::check`], at every few thousandth turn of a serial loop.
+    #[inline]
+    pub fn check_at(&self, turn: usize) -> Result<()> {
+        if turn.is_multiple_of(4096) { self.check() } else { Ok(()) }
     }
 
     /// The number of threads. Only work whose result does not depend on how it is cut may be cut by this.
@@ -208,6 +235,11 @@ impl Exec {
     /// Checks that `bytes` may be allocated beside the `held` bytes that the job already has.
     pub fn require(&self, held: f64, bytes: f64, job: &str, way_out: &str) -> Result<()> {
         memory::require(self.resources.memory_limit, held, bytes, job, way_out)
+    }
+
+    /// Checks that there is room for a dense step whose largest matrix product has these three sides.
+    pub fn require_product(&self, sides: [usize; 3]) -> Result<()> {
+        self.no_products.get().filter(|_| !is_small_product(sides)).map_or(Ok(()), |refusal| Err(refusal.clone()))
     }
 
     /// `work` on each item, on all threads, with the results in order. For work too short to be worth cancelling.
@@ -301,6 +333,6 @@ mod tests {
             })
         };
         assert_eq!(run(resources.clone(), wait).unwrap_err().kind(), ErrorKind::Cancelled);
-        assert_eq!(wait(&Exec::new(resources, Isa::best(), false)).unwrap_err().kind(), ErrorKind::Cancelled);
+        assert_eq!(wait(&Exec::new(resources, Isa::Portable, false)).unwrap_err().kind(), ErrorKind::Cancelled);
     }
 }

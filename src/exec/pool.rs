@@ -1,6 +1,6 @@
 //! Thread pools of our own. A call borrows a whole pool, so two calls never wait for each other.
 
-use super::memory::address_space_left;
+use super::products;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cell::Cell;
 use std::sync::Mutex;
@@ -21,9 +21,10 @@ thread_local! {
     pub static IN_LIBRARY: Cell<bool> = const { Cell::new(false) };
 }
 
-/// A pool of `threads` threads, or of fewer in a tight address space, or `None` if the system will not start them.
-pub fn borrow(threads: usize) -> Option<ThreadPool> {
-    let affordable = address_space_left().map_or(threads, |left| threads.min((left / SPACE_PER_THREAD) as usize));
+/// A pool of `threads` threads, or of fewer if little address space is left, or `None` if none can be started.
+pub fn borrow(threads: usize, space_left: Option<f64>) -> Option<ThreadPool> {
+    let affordable =
+        space_left.map_or(threads, |left| threads.min((left / (SPACE_PER_THREAD + products::bytes())) as usize));
     if let Ok(mut idle) = IDLE.try_lock() {
         // A pool inherited through a fork has no threads, and dropping it could wait on their locks.
         idle.extract_if(.., |(process, _)| *process != std::process::id()).for_each(std::mem::forget);

@@ -18,7 +18,8 @@ use std::ffi::c_char;
 /// A map from points to an embedding.
 pub struct spectral_model(pub(super) Model);
 
-/// From a problem's current embedding. The problem may then be changed or freed.
+/// From a problem's current embedding. The problem may then be changed or freed. Its monitor is called if this takes
+/// long, and may cancel it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_model_new(
     problem: *const spectral_problem,

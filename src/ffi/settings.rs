@@ -121,7 +121,8 @@ pub unsafe extern "C" fn spectral_problem_set_repulsive_csr(
 }
 
 /// Sets X, N x dims, to go on from. It is not recentred or rescaled, except that the next step spreads a collapsed or
-/// degenerate layout, and shrinks one that is thousands of units wide if that lowers the energy.
+/// degenerate layout, and shrinks one that is thousands of units wide if that lowers the energy. A warm-up that is
+/// under way goes on.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_set_embedding(
     problem: *mut spectral_problem,

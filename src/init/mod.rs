@@ -2,7 +2,7 @@
 
 mod symmetry;
 
-pub use symmetry::{Parting, break_symmetry, is_collapsed};
+pub use symmetry::{Parting, break_symmetry, is_collapsed, shake, variances};
 
 use crate::error::Result;
 use crate::exec::memory;

@@ -1,10 +1,11 @@
 //! Layouts that the gradient can never leave: all points in one place, some points in one place, or all in a line or
 //! plane of a larger space.
 
+use crate::affinities::Copies;
 use crate::error::Result;
-use crate::exec::Exec;
-use crate::linalg::dense::{product, symmetric_eigen};
-use crate::linalg::vector::Extent;
+use crate::exec::{Exec, memory};
+use crate::linalg::dense::symmetric_eigen;
+use crate::linalg::vector::{Extent, serial_dot};
 use crate::rng::{Rng, Stream};
 use faer::Mat;
 
@@ -13,6 +14,12 @@ const FLAT: f64 = 1e-7;
 
 /// The noise on a flat layout, over its spread: enough that it does not pass for converged before it unfolds.
 const UNFOLDING: f64 = 1e-2;
+
+/// The noise that lets a dot regrow in a few steps, over the kernel's width. It costs other layouts no iterations.
+const SHAKE: f64 = 0.03;
+
+/// The share of that noise in which copies differ. With all of it they could settle in different places.
+const SHAKE_OF_COPIES: f64 = 0.01;
 
 /// How near points must be to count as coincident, and the noise that parts them, both over the spread.
 #[derive(Clone, Copy)]
@@ -37,12 +44,19 @@ pub fn is_collapsed(exec: &Exec, x: &[f64], dims: usize, least: f64) -> bool {
     x.len() > dims && Extent::of(exec, x, dims).variance < least * least
 }
 
-fn is_flat(x: &[f64], dims: usize, spread: f64) -> Result<bool> {
+/// The layout's variances along its principal axes, the largest first, in some common unit.
+pub fn variances(exec: &Exec, x: &[f64], dims: usize, spread: f64) -> Result<Vec<f64>> {
     let n = x.len() / dims;
-    let (step, rank) = (n.div_ceil(SAMPLE), dims.min(n - 1));
+    let step = n.div_ceil(SAMPLE);
     let offsets = Mat::from_fn(n.div_ceil(step), dims, |i, k| (x[i * step * dims + k] - x[k]) / spread);
-    let variances = symmetric_eigen(product(offsets.transpose(), offsets.as_ref()).as_ref())?.0;
-    Ok(variances[dims - rank] <= FLAT * variances[dims - 1])
+    let moments = Mat::from_fn(dims, dims, |i, j| serial_dot(offsets.col_as_slice(i), offsets.col_as_slice(j)));
+    exec.require_product([dims; 3])?;
+    Ok(symmetric_eigen(moments.as_ref())?.0.into_iter().rev().collect())
+}
+
+fn is_flat(exec: &Exec, x: &[f64], dims: usize, spread: f64) -> Result<bool> {
+    let variances = variances(exec, x, dims, spread)?;
+    Ok(variances[dims.min(x.len() / dims - 1) - 1] <= FLAT * variances[0])
 }
 
 /// The points that share their place with an earlier one.
@@ -65,12 +79,31 @@ pub fn break_symmetry(exec: &Exec, x: &mut [f64], dims: usize, seed: u64, partin
     // Every kernel has a width of 1, so more noise than that would undo work; far less would be lost to rounding.
     let size = variance.sqrt().min(1.0).max(1e-6 * variance.sqrt());
     let mut rng = Rng::new(seed, Stream::Jitter);
-    if is_flat(x, dims, variance.sqrt())? {
+    if is_flat(exec, x, dims, variance.sqrt())? {
         x.iter_mut().for_each(|value| *value += UNFOLDING * size * rng.normal());
         return Ok(());
     }
     for point in coincident(x, dims, &mean, parting.resolution * size) {
         x[point as usize * dims..][..dims].iter_mut().for_each(|value| *value += parting.noise * size * rng.normal());
     }
+    Ok(())
+}
+
+/// Adds noise to the points that `is_shaken` names. `size` is the kernel's width, or the layout's spread if that is less.
+pub fn shake(
+    x: &mut [f64],
+    dims: usize,
+    size: f64,
+    seed: u64,
+    copies: &Copies,
+    is_shaken: impl Fn(usize) -> bool,
+) -> Result<()> {
+    let (mut noise, mut rng) = (memory::zeros::<f64>(x.len())?, Rng::new(seed, Stream::Shake));
+    for (_, row) in noise.chunks_exact_mut(dims).enumerate().filter(|&(point, _)| is_shaken(point)) {
+        // Uniform, with a deviation of 1.
+        row.iter_mut().for_each(|value| *value = 12_f64.sqrt() * (rng.uniform() - 0.5));
+    }
+    copies.draw_together(&mut noise, dims, SHAKE_OF_COPIES);
+    x.iter_mut().zip(noise).for_each(|(value, noise)| *value += SHAKE * size * noise);
     Ok(())
 }

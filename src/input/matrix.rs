@@ -1,6 +1,6 @@
 //! A strided view of a dense matrix.
 
-use super::{Element, Elements, Subject};
+use super::{Element, Elements, Require, Subject};
 use crate::error::{Result, ensure, error};
 use crate::exec::{Exec, blocks};
 use crate::linalg::csr::Csr;
@@ -96,18 +96,15 @@ impl<'a> Matrix<'a> {
     /// As [`Matrix::read_row`], with every value checked.
     pub(crate) fn read_checked(&self, subject: Subject, row: usize, out: &mut [f64]) -> Result<()> {
         self.read_row(row, out);
-        if out.iter().fold(true, |all, &value| all & subject.allows(value)) {
-            return Ok(());
-        }
-        out.iter().enumerate().try_for_each(|(col, &value)| subject.check_value(value, row, col))
+        subject.check_line(out, |col| (row, col))
     }
 
-    /// The positive entries of a square matrix, off the diagonal.
-    pub(crate) fn off_diagonal(&self, exec: &Exec, subject: Subject, bytes_per_entry: f64) -> Result<Csr<f64>> {
+    /// The positive entries of a square matrix, off the diagonal. `require` checks the memory for so many.
+    pub(crate) fn off_diagonal(&self, exec: &Exec, subject: Subject, require: Require<'_>) -> Result<Csr<f64>> {
         subject.check_square(self.rows, self.cols)?;
         let job = format!("a dense matrix of {} for {} points", subject.name, self.rows);
-        let require = |bytes: f64| exec.require(0.0, bytes, &job, "pass a sparse matrix");
-        let (mut counts, mut bytes) = (Vec::new(), 0.0);
+        let require = |entries: f64| require(entries, &job, "pass a sparse matrix");
+        let (subject, mut counts, mut entries) = (subject.square(), Vec::new(), 0.0);
         for slab in blocks(self.rows, SLAB.div_ceil(self.cols)) {
             let more = exec.try_map(blocks(slab.len(), slab.len().div_ceil(64)), |rows| {
                 let mut values = vec![0.0; self.cols];
@@ -118,9 +115,9 @@ impl<'a> Matrix<'a> {
                 rows.map(|row| slab.start + row).map(count).collect::<Result<Vec<usize>>>()
             })?;
             counts.extend(more.concat());
-            bytes += bytes_per_entry * counts[slab.start..].iter().sum::<usize>() as f64;
+            entries += counts[slab.start..].iter().sum::<usize>() as f64;
             // The error gives the size of the whole, to judge by the rows so far.
-            require(bytes).or_else(|_| require(bytes * self.rows as f64 / slab.end as f64))?;
+            require(entries).or_else(|_| require(entries * self.rows as f64 / slab.end as f64))?;
         }
         let scratch = || vec![0.0; self.cols];
         Csr::build(exec, counts, scratch, |dense, row, indices, values| {

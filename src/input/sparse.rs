@@ -1,6 +1,6 @@
 //! A view of a compressed sparse matrix, and its checked, clean copy.
 
-use super::{Element, Elements, Layout, Subject};
+use super::{Element, Elements, HUGE, Layout, Require, Subject, Values};
 use crate::error::{Result, ensure};
 use crate::exec::Exec;
 use crate::linalg::csr::Csr;
@@ -105,9 +105,14 @@ impl<'a> SparseMatrix<'a> {
         let place = |line, index| if by_rows { (line, index) } else { (index, line) };
         let lengths = offsets.windows(2).map(|ends| ends[1] - ends[0]);
         let lines = Csr::build(exec, lengths, Vec::new, |entries: &mut Vec<(usize, f64)>, line, indices, values| {
-            entries.clear();
+            let mut count = 0;
             for at in offsets[line]..offsets[line + 1] {
                 let (index, first) = (self.indices.get(at), self.index_base);
+                // Searches fill a short list up with an index just outside the points, at a distance beyond all.
+                let is_padding = [-1.0, first as f64 - 1.0, (limit + first) as f64].contains(&index);
+                if is_padding && subject.values == Values::Distances && self.values.get(at) >= HUGE {
+                    continue;
+                }
                 ensure!(
                     index >= first as f64 && index < (limit + first) as f64,
                     InvalidData,
@@ -117,16 +122,18 @@ impl<'a> SparseMatrix<'a> {
                     line + subject.base,
                     limit + first - 1
                 );
-                entries.push((index as usize - first, self.values.get(at)));
-                let (row, col) = place(line, index as usize - first);
-                subject.check_value(self.values.get(at), row, col)?;
+                (indices[count], values[count]) = ((index as usize - first) as u32, self.values.get(at));
+                count += 1;
             }
+            subject.check_line(&mut values[..count], |at| place(line, indices[at] as usize))?;
+            entries.clear();
+            entries.extend((0..count).map(|at| (indices[at] as usize, values[at])));
             entries.sort_by_key(|entry| entry.0);
-            let mut count = 0;
+            count = 0;
             for repeats in entries.chunk_by(|a, b| a.0 == b.0) {
                 let value = repeats[1..].iter().fold(repeats[0].1, |all, entry| merge(all, entry.1));
                 let (row, col) = place(line, repeats[0].0);
-                subject.check_value(value, row, col)?;
+                subject.check_line(&mut [value], |_| (row, col))?;
                 if keep(row, col, value) {
                     (indices[count], values[count]) = (repeats[0].0 as u32, value);
                     count += 1;
@@ -138,10 +145,11 @@ impl<'a> SparseMatrix<'a> {
     }
 
     /// The positive entries of a square matrix, off the diagonal, with repeats added up.
-    pub(crate) fn off_diagonal(&self, exec: &Exec, subject: Subject, bytes_per_entry: f64) -> Result<Csr<f64>> {
+    /// `require` checks the memory for so many.
+    pub(crate) fn off_diagonal(&self, exec: &Exec, subject: Subject, require: Require<'_>) -> Result<Csr<f64>> {
         subject.check_square(self.rows, self.cols)?;
         let job = format!("a sparse matrix of {} {}", self.entries(), subject.name);
-        exec.require(0.0, bytes_per_entry * (self.entries() + self.rows) as f64, &job, "pass fewer entries")?;
-        self.cleaned(exec, subject, |a, b| a + b, |row, col, value| row != col && value > 0.0)
+        require(self.entries() as f64, &job, "pass fewer entries")?;
+        self.cleaned(exec, subject.square(), |a, b| a + b, |row, col, value| row != col && value > 0.0)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::exec::{Exec, memory};
+use crate::rng::TieBreak;
 use crate::simd::Real;
 use std::ops::Range;
 
@@ -87,16 +88,16 @@ impl<T: Real> Csr<T> {
             rows.map(rewrite).collect::<Result<Vec<usize>>>()
         })?;
         self.shorten_rows(lengths.into_iter().flatten());
-        Ok(())
+        exec.check()
     }
 
-    /// Drops the entries that are not positive.
-    pub fn keep_positive(&mut self, exec: &Exec) -> Result<()> {
-        self.rewrite(exec, Vec::<()>::new, |_, _, indices, values| {
+    /// Drops the entries that `keep(row, column, value)` does not allow.
+    pub fn retain(&mut self, exec: &Exec, keep: impl Fn(usize, usize, T) -> bool + Sync) -> Result<()> {
+        self.rewrite(exec, Vec::<()>::new, |_, row, indices, values| {
             let mut kept = 0;
             for at in 0..values.len() {
                 (indices[kept], values[kept]) = (indices[at], values[at]);
-                kept += usize::from(values[at] > T::zero());
+                kept += usize::from(keep(row, indices[kept] as usize, values[kept]));
             }
             Ok(kept)
         })
@@ -218,9 +219,7 @@ impl<T: Real> Csr<T> {
             let (first, end) = (part.rows.start, part.rows.end);
             let mut next: Vec<usize> = part.offsets[first..end].iter().map(|at| at - part.offsets[first]).collect();
             for row in 0..self.rows() {
-                if row % 4096 == 0 {
-                    exec.check()?;
-                }
+                exec.check_at(row)?;
                 let (indices, values) = (&self.indices[self.span(row)], &self.values[self.span(row)]);
                 let from = indices.partition_point(|&index| (index as usize) < first);
                 let to = indices.partition_point(|&index| (index as usize) < end);
@@ -278,24 +277,31 @@ impl<T: Real> Csr<T> {
         Ok(out)
     }
 
-    /// Each row's `count` largest positive entries, in their present order. Earlier ones win ties.
+    /// Each row's `count` largest positive entries, in their present order. Ties are broken at random.
     pub fn strongest(&self, exec: &Exec, count: usize) -> Result<Self> {
         let room = self.lengths().map(|length| length.min(count));
         Self::build(exec, room, Vec::new, |keys: &mut Vec<u32>, row, indices, values| {
             // The bits of a non-negative f32 sort as its value does.
             let key = |value: T| (value.wide() as f32).to_bits();
-            let (mut least, mut ties) = (0, 0);
+            let rank = |index: usize| TieBreak::new(0, [row as u64]).rank(index as u32);
+            let (mut least, mut worst) = (1, None);
             if count > 0 && self.span(row).len() > count {
                 keys.clear();
                 keys.extend(self.values[self.span(row)].iter().map(|&value| !key(value)));
-                let (larger, &mut last, _) = keys.select_nth_unstable(count - 1);
-                least = !last;
-                ties = if least == 0 { 0 } else { 1 + larger.iter().filter(|&&other| other == last).count() };
+                let (larger, &mut last, smaller) = keys.select_nth_unstable(count - 1);
+                least = least.max(!last);
+                if !last > 0 && smaller.contains(&last) {
+                    let ties = larger.iter().filter(|&&other| other == last).count();
+                    keys.clear();
+                    keys.extend(self.row(row).filter(|entry| key(entry.1) == least).map(|entry| rank(entry.0)));
+                    worst = Some(*keys.select_nth_unstable(ties).1);
+                }
             }
             let mut kept = 0;
             for (index, value) in self.row(row) {
-                if kept < indices.len() && key(value) >= least && (key(value) > least || ties > 0) {
-                    ties -= usize::from(key(value) == least);
+                let wins =
+                    key(value) > least || (key(value) == least && worst.is_none_or(|worst| rank(index) <= worst));
+                if wins && kept < indices.len() {
                     (indices[kept], values[kept]) = (index as u32, value);
                     kept += 1;
                 }
@@ -339,7 +345,8 @@ mod tests {
         let order: Vec<u32> = (0..n as u32).map(|i| i * 7 % n as u32).collect();
         let renumbered = Csr::from_fn(n, |i, j| entry(order[i] as usize, order[j] as usize));
         assert_eq!(csr.renumbered(&exec, &order).unwrap(), renumbered);
-        let rank = |i, j| (0..n).filter(|&k| (entry(i, k), j) > (entry(i, j), k)).count();
+        let tie = |i: usize, j: usize| TieBreak::new(0, [i as u64]).rank(j as u32);
+        let rank = |i, j| (0..n).filter(|&k| (entry(i, k), tie(i, j)) > (entry(i, j), tie(i, k))).count();
         let strongest = Csr::from_fn(n, |i, j| if rank(i, j) < 50 { entry(i, j) } else { 0.0 });
         assert_eq!(csr.strongest(&exec, 50).unwrap(), strongest);
     }

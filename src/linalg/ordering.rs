@@ -17,9 +17,9 @@ pub fn local_order<T: Real>(exec: &Exec, graph: &Csr<T>) -> Result<Vec<u32>> {
     let mut sizes = vec![1.0_f32; level.rows()];
     let mut tree = Vec::new();
     while !level.indices.is_empty() {
-        exec.check()?;
         let mut sets = UnionFind::new(level.rows());
         for cluster in 0..level.rows() {
+            exec.check_at(cluster)?;
             // Dividing by the size keeps one large cluster from swallowing all others in a round.
             let ties = level.row(cluster).map(|(other, weight)| (other, weight / sizes[other]));
             if let Some((other, _)) = ties.max_by(|a, b| a.1.total_cmp(&b.1)) {
@@ -29,7 +29,7 @@ pub fn local_order<T: Real>(exec: &Exec, graph: &Csr<T>) -> Result<Vec<u32>> {
         let (labels, count) = sets.labels();
         let groups = members(&labels, count);
         sizes = groups.iter().map(|group| group.iter().map(|&member| sizes[member as usize]).sum()).collect();
-        level = contract(&level, &labels, &groups);
+        level = contract(exec, &level, &labels, &groups)?;
         tree.push(groups);
     }
     let roots = (0..level.rows() as u32).collect();
@@ -39,12 +39,13 @@ pub fn local_order<T: Real>(exec: &Exec, graph: &Csr<T>) -> Result<Vec<u32>> {
 }
 
 /// The graph between the groups, with parallel edges added up.
-fn contract(graph: &Csr<f32>, labels: &[u32], groups: &[Vec<u32>]) -> Csr<f32> {
+fn contract(exec: &Exec, graph: &Csr<f32>, labels: &[u32], groups: &[Vec<u32>]) -> Result<Csr<f32>> {
     let mut coarse = Csr { offsets: vec![0], indices: Vec::new(), values: Vec::new() };
     let mut entry_of = vec![usize::MAX; groups.len()];
     for (label, group) in groups.iter().enumerate() {
         let start = coarse.indices.len();
-        for (other, weight) in group.iter().flat_map(|&member| graph.row(member as usize)) {
+        for (at, (other, weight)) in group.iter().flat_map(|&member| graph.row(member as usize)).enumerate() {
+            exec.check_at(label + at)?;
             let other = labels[other] as usize;
             if (start..coarse.indices.len()).contains(&entry_of[other]) {
                 coarse.values[entry_of[other]] += weight;
@@ -56,7 +57,7 @@ fn contract(graph: &Csr<f32>, labels: &[u32], groups: &[Vec<u32>]) -> Csr<f32> {
         }
         coarse.offsets.push(coarse.indices.len());
     }
-    coarse
+    Ok(coarse)
 }
 
 #[cfg(test)]

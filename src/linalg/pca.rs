@@ -5,7 +5,7 @@
 
 use super::dense::{add_product, fix_signs, product, symmetric_eigen};
 use crate::error::Result;
-use crate::exec::{Exec, blocks, memory};
+use crate::exec::{Exec, blocks, is_small_product, memory};
 use crate::rng::{Rng, Stream};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::{Accum, Mat, MatMut, MatRef, Par};
@@ -75,6 +75,7 @@ pub fn pass(
     add: &(dyn Fn(Range<usize>, MatMut<'_, f64>) + Sync),
 ) -> Result<Mat<f64>> {
     let (rows, cols) = data.shape();
+    exec.require_product([rows.max(width), cols, width])?;
     let parts = exec.try_map(blocks(rows, rows.div_ceil(PARTS).max(data.block_rows())), |part| {
         let mut sum = Mat::zeros(cols, width);
         for block in blocks(part.len(), data.block_rows()) {
@@ -93,7 +94,11 @@ pub fn gram(exec: &Exec, data: &dyn Data) -> Result<Mat<f64>> {
         // Sparse data comes in blocks that are too long to write out.
         for part in blocks(rows.len(), DENSE_ROWS) {
             let block = data.block(rows.start + part.start..rows.start + part.end);
-            matmul(out.as_mut(), lower, Accum::Add, &block, whole, block.transpose(), whole, 1.0, Par::Seq);
+            if is_small_product([part.len(), block.nrows(), block.nrows()]) {
+                add_product(out.as_mut(), block.as_ref(), block.transpose());
+            } else {
+                matmul(out.as_mut(), lower, Accum::Add, &block, whole, block.transpose(), whole, 1.0, Par::Seq);
+            }
         }
     })
 }
@@ -102,6 +107,7 @@ pub fn gram(exec: &Exec, data: &dyn Data) -> Result<Mat<f64>> {
 pub fn basis(exec: &Exec, data: &dyn Data, count: usize, seed: u64) -> Result<Mat<f64>> {
     let (rows, cols) = data.shape();
     let (width, covariance) = method(rows, cols, count);
+    exec.require_product([rows.max(width), cols, width])?;
     let vectors = if covariance {
         symmetric_eigen(gram(exec, data)?.as_ref())?.1
     } else {
@@ -124,6 +130,7 @@ pub fn basis(exec: &Exec, data: &dyn Data, count: usize, seed: u64) -> Result<Ma
 /// A · basis, a point a row.
 pub fn project(exec: &Exec, data: &dyn Data, basis: MatRef<'_, f64>) -> Result<Vec<f64>> {
     let (rows, count) = (data.shape().0, basis.ncols());
+    exec.require_product([rows, data.shape().1, count])?;
     let mut scores = memory::zeros(rows * count)?;
     exec.try_map(blocks(rows, data.block_rows()).zip(scores.chunks_mut(data.block_rows() * count)), |(rows, out)| {
         MatMut::from_row_major_slice_mut(out, rows.len(), count).copy_from(data.times(rows, basis));

@@ -3,7 +3,7 @@
 use super::{Kind, Model, kept_options};
 use crate::error::{Result, ensure};
 use crate::exec::{self, Exec};
-use crate::input::{Layout, Matrix, Subject};
+use crate::input::{Layout, Matrix, Subject, Values};
 use crate::nca::{self, Outcome, Start};
 use crate::neighbors::{Features, Points, Reduction, Space};
 use crate::optimize::{self, Limits};
@@ -24,14 +24,14 @@ pub struct Linear {
 impl Linear {
     fn image(&self, exec: &Exec, points: &Points, subject: Subject) -> Result<Vec<f64>> {
         let matrix = Matrix::new(&points.values, points.len(), points.dims, Layout::RowMajor)?;
-        self.map.apply(exec, Features::Dense(matrix), subject)
+        self.map.apply(exec, Features::Dense(matrix), subject, f64::INFINITY)
     }
 
     pub(super) fn apply(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Vec<f64>> {
         let copy = if let Features::Sparse(matrix) = &features { 24.0 * matrix.entries() as f64 } else { 0.0 };
         let need = copy + features.shape().0 as f64 * (4.0 * self.space.dims() as f64 + 32.0);
         exec.require(0.0, need, "a copy of the new points", "pass fewer at once")?;
-        self.image(exec, &self.space.apply(exec, features, subject)?, subject)
+        self.image(exec, &self.space.apply(exec, features, subject, f64::INFINITY)?, subject)
     }
 }
 
@@ -65,7 +65,7 @@ impl Model {
     /// Learns the linear map to `dims` dimensions under which the points' neighbours most often share their labels:
     /// neighbourhood component analysis. There is a label for each row, and any numbers will do.
     pub fn fit_nca(points: &Matrix<'_>, labels: &[i64], options: &Options) -> Result<Self> {
-        let (Matrix { rows, cols, .. }, subject) = (*points, options.subject("points", true));
+        let (Matrix { rows, cols, .. }, subject) = (*points, options.subject("points", Values::Features));
         subject.check_shape(rows, cols)?;
         ensure!(labels.len() == rows, InvalidArgument, "there are {rows} points, but {} labels", labels.len());
         let (settings, mut search) = (settings(options), search_settings(options));

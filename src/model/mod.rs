@@ -6,8 +6,8 @@ mod transform;
 pub use linear::Linear;
 
 use crate::error::{Result, ensure};
-use crate::exec::{self, Resources};
-use crate::input::{Matrix, SparseMatrix};
+use crate::exec;
+use crate::input::{Matrix, SparseMatrix, Values};
 use crate::neighbors::{Finder, Reference};
 use crate::objective::best_scale;
 use crate::options::{Key, Method, Options, unknown};
@@ -84,7 +84,7 @@ fn kept_options(all: &Options) -> Result<Options> {
 
 impl Model {
     /// Freezes a problem's present embedding, with its method, its settings and its points if it has any. The model
-    /// does not depend on what happens to the problem afterwards.
+    /// does not depend on what happens to the problem afterwards. The problem's monitor is called if this takes long.
     pub fn new(problem: &Problem) -> Result<Self> {
         Self::freeze(problem, false)
     }
@@ -96,7 +96,7 @@ impl Model {
         if settings.method() == Method::Lle && options.get(Key::PlacementNeighbors).is_none() {
             options.set("placement_neighbors", settings.lle_neighbors())?;
         }
-        exec::run(Resources { monitor: None, ..problem.options.resources() }, |exec| {
+        exec::run(problem.options.resources().quiet_at_first(), |exec| {
             let (objective, mut x) = problem.snapshot(exec)?;
             let (dims, embedding) = (objective.dims, data.outward(&x, objective.dims)?);
             let scale = if foreign { best_scale(exec, &objective, &x, settings.lambda())?.0 } else { 1.0 };
@@ -138,7 +138,7 @@ impl Model {
         ensure!(rows == count, InvalidArgument, "there are {count} points, but the embedding has {rows} rows");
         let dims = options.count(Key::Dims).unwrap_or(cols);
         ensure!(dims == cols, InvalidArgument, "dims is {dims}, but the embedding has {cols} columns");
-        options.subject("coordinates", true).check_shape(rows, cols)?;
+        options.subject("coordinates", Values::Features).check_shape(rows, cols)?;
         let mut problem = make(options.set("dims", dims)?)?;
         problem.set_embedding(embedding)?;
         Self::freeze(&problem, true)

@@ -2,13 +2,14 @@
 
 use super::{Frozen, Kind, Model};
 use crate::affinities::{Neighborhood, Weighting, lists};
-use crate::error::{Error, Result, ensure, error};
+use crate::error::{Result, ensure, error};
 use crate::exec::{self, Exec, Phase};
-use crate::input::{Matrix, SparseMatrix, Subject};
+use crate::input::{Matrix, SparseMatrix, Subject, Values};
 use crate::linalg::csr::Csr;
 use crate::neighbors::{Features, Finder};
 use crate::options::{Key, Options};
 use crate::placement::{Batch, Embedding, Limits, Prepared};
+use crate::rng::TieBreak;
 use std::sync::OnceLock;
 
 /// A new point is held by its few nearest, since nothing else draws it to them as the fit drew the old points.
@@ -57,7 +58,7 @@ impl Model {
     /// From each new point's affinities to the model's points, a row each. If the problem was made from affinities
     /// these must be on the same scale; otherwise, and for `sne` and `kie`, only the ratios within a row count.
     pub fn transform_affinities(&self, affinities: &SparseMatrix<'_>, options: &Options) -> Result<Vec<f64>> {
-        self.transform_ties(affinities, "affinities", options, |exec, subject, neighborhood| {
+        self.transform_ties(affinities, "affinities", Values::Weights, options, |exec, subject, neighborhood| {
             let affinities = affinities.cleaned(exec, subject, |a, b| a + b, |_, _, weight| weight > 0.0)?;
             check_tied(&affinities, subject, "positive entry")?;
             Ok(Batch { affinities, given: true, neighbors: neighborhood.neighbors, features: None })
@@ -67,11 +68,15 @@ impl Model {
     /// From each new point's plain distances to its neighbours among the model's points, a row each. An absent entry
     /// is far, and a stored zero is a duplicate.
     pub fn transform_neighbors(&self, distances: &SparseMatrix<'_>, options: &Options) -> Result<Vec<f64>> {
-        self.transform_ties(distances, "distances", options, |exec, subject, neighborhood| {
-            let (mut affinities, neighbors) =
-                (distances.cleaned(exec, subject, f64::min, |_, _, _| true)?, neighborhood.neighbors);
+        self.transform_ties(distances, "distances", Values::Distances, options, |exec, subject, neighborhood| {
+            let (mut affinities, neighbors) = (
+                distances.cleaned(exec, subject, f64::min, |_, _, distance| distance.is_finite())?,
+                neighborhood.neighbors,
+            );
             check_tied(&affinities, subject, "entry")?;
-            lists::truncate(exec, &mut affinities, neighbors)?;
+            lists::truncate(exec, &mut affinities, neighbors, |_, ids| {
+                TieBreak::new(0, ids.iter().map(|&id| id.into()))
+            })?;
             // Checked on a copy: a perplexity lowered for the batch would make each place depend on the others.
             neighborhood.clone().check_lists(&affinities, subject.base)?;
             exec.phase(Phase::Affinities, || neighborhood.weigh(exec, &mut affinities))?;
@@ -92,7 +97,7 @@ impl Model {
             "the new points have {cols} columns, but the model's have {wanted}"
         );
         self.run(rows, options, |exec, options| {
-            let subject = options.subject("new points", true);
+            let subject = options.subject("new points", Values::Features);
             subject.check_shape(rows, cols)?;
             let frozen = match &self.kind {
                 Kind::Linear(linear) => return exec.phase(Phase::Placement, || linear.apply(exec, features, subject)),
@@ -117,6 +122,7 @@ impl Model {
         &self,
         ties: &SparseMatrix<'_>,
         name: &'static str,
+        values: Values,
         options: &Options,
         read: impl FnOnce(&Exec, Subject, Neighborhood) -> Result<Batch> + Send,
     ) -> Result<Vec<f64>> {
@@ -131,7 +137,7 @@ impl Model {
         );
         self.run(rows, options, |exec, options| {
             let (subject, job) =
-                (options.subject(name, false), format!("a sparse matrix of {} {name}", ties.entries()));
+                (options.subject(name, values), format!("a sparse matrix of {} {name}", ties.entries()));
             subject.check_shape(rows, cols)?;
             exec.require(0.0, 24.0 * ties.entries() as f64 + 32.0 * rows as f64, &job, "pass fewer at once")?;
             self.place(exec, frozen, &read(exec, subject, self.neighborhood(options)?)?, options)
@@ -160,7 +166,7 @@ impl Model {
             job(exec, &options)
         })?;
         let Some(at) = places.iter().position(|value| !value.is_finite()) else { return Ok(places) };
-        Err(error!(Numerical, "the place of row {} overflows", at / self.dims + options.subject("", false).base))
+        Err(error!(Numerical, "the place of row {} overflows", at / self.dims + options.index_base()))
     }
 
     fn neighborhood(&self, options: &Options) -> Result<Neighborhood> {
@@ -169,9 +175,7 @@ impl Model {
             self.options.choice(Key::Affinity).filter(|_| perplexity.is_none()).unwrap_or(Weighting::Entropic);
         let (perplexities, neighbors) =
             (perplexity.as_ref().map(|one| &one[..]), options.count(Key::PlacementNeighbors));
-        // Each of its refusals starts with the name of the fit's option.
-        Neighborhood::new(weighting, perplexities, PERPLEXITY, neighbors, self.points())
-            .map_err(|refusal| Error::new(refusal.kind(), format!("placement_{refusal}")))
+        Neighborhood::new("placement_", weighting, perplexities, PERPLEXITY, neighbors, self.points())
     }
 
     fn place(&self, exec: &Exec, frozen: &Frozen, batch: &Batch, options: &Options) -> Result<Vec<f64>> {

@@ -39,9 +39,10 @@ impl Term {
             dims: settings.dims,
             attractive: Attractive { graph: Arc::new(no_edges), scale: 0.0, logarithmic: false, mixture: None },
             kernel: KernelKind::Gaussian,
-            confinement: 0.0,
+            terms: Vec::new(),
             approximate: settings.dims <= 3 && settings.approximate.unwrap_or(true) && masses.len() >= MESH_POINTS,
             repulsive: Repulsive::PerPoint(Arc::new(masses)),
+            mesh_bytes: f64::INFINITY,
             precision: settings.precision,
         };
         Ok(Self { objective, workspace: Workspace::default(), steadiness: Steadiness::default() })

@@ -1,7 +1,9 @@
 //! The nearest reference points of new points. Each query's list is the same in any batch.
 
+use super::bounds::Bounds;
 use super::features::{Features, read_sparse, sparse_bytes};
 use super::index::Index;
+use super::shortlist::Role;
 use super::sparse::Postings;
 use super::{Points, Reference};
 use crate::error::{Result, ensure};
@@ -18,6 +20,7 @@ enum Lookup {
 pub struct Finder {
     pub reference: Arc<Reference>,
     lookup: Lookup,
+    bounds: Bounds,
 }
 
 /// The entries of a dense matrix that are not 0.
@@ -50,7 +53,7 @@ impl Finder {
             }
             Reference::Sparse { points, .. } => Lookup::Sparse(points.postings(exec)?),
         };
-        Ok(Self { reference, lookup })
+        Ok(Self { bounds: Bounds::of(&reference), reference, lookup })
     }
 
     /// Each query's `count` nearest, at plain distances in [`Reference::unit`]s, and the queries as dense points if
@@ -71,7 +74,12 @@ impl Finder {
         exec.require(0.0, need, &job, "pass fewer at once")?;
         exec.phase(Phase::Neighbors, || match (&*self.reference, &self.lookup) {
             (Reference::Dense { space, .. }, Lookup::Dense(index)) => {
-                let queries = space.apply(exec, features, subject)?;
+                let mut queries = space.apply(exec, features, subject, self.bounds.feature)?;
+                if space.reduction.is_none() {
+                    for (value, col) in queries.values.iter_mut().zip((0..queries.dims).cycle()) {
+                        *value = self.bounds.clamp(col, f64::from(*value)) as f32;
+                    }
+                }
                 Ok((index.neighbors_of(exec, &queries, count)?, Some(queries)))
             }
             (Reference::Sparse { space, points }, Lookup::Sparse(postings)) => {
@@ -79,7 +87,11 @@ impl Finder {
                     Features::Dense(matrix) => compress(exec, &matrix, subject)?,
                     Features::Sparse(matrix) => read_sparse(exec, &matrix, subject)?,
                 };
-                Ok((points.search(exec, postings, &space.apply(exec, &rows)?, count, false)?, None))
+                let mut queries = space.apply(exec, &rows)?;
+                for (value, &col) in queries.rows.values.iter_mut().zip(&queries.rows.indices) {
+                    *value = self.bounds.clamp(col as usize, *value);
+                }
+                Ok((points.search(exec, postings, &queries, count, Role::New)?, None))
             }
             _ => unreachable!("the lookup was built for the reference"),
         })

@@ -3,7 +3,7 @@
 //! search is the case of one cell.
 
 use super::scan::{Panels, finish};
-use super::shortlist::Shortlist;
+use super::shortlist::{Role, Shortlist};
 use super::{Metric, Points};
 use crate::error::Result;
 use crate::exec::{Exec, blocks};
@@ -33,7 +33,7 @@ pub struct Cells {
 pub struct Index {
     metric: Metric,
     pub cells: Cells,
-    /// The points, cell by cell. Results name neighbours by their place in this list.
+    /// The points, cell by cell. Their own lists name neighbours by their place here.
     pub order: Vec<u32>,
     members: Vec<Vec<u32>>,
     centre_panels: Panels,
@@ -104,8 +104,8 @@ impl Index {
 
     /// The fewest probes with which a sample of the points finds [`RECALL`] of its true neighbours.
     fn probes_for_recall(&self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<usize> {
-        let cell_of: Vec<u32> =
-            self.members.iter().zip(0..).flat_map(|(cell, at)| cell.iter().map(move |_| at)).collect();
+        let mut cell_of = vec![0; points.len()];
+        self.members.iter().zip(0..).for_each(|(cell, at)| cell.iter().for_each(|&point| cell_of[point as usize] = at));
         let sample = Rng::new(seed, Stream::Probes).sample(points.len(), RECALL_SAMPLE);
         let ranks = exec.try_map(sample.chunks(48), |sample| {
             let queries = rows(points, sample);
@@ -113,7 +113,7 @@ impl Index {
             let mut ranks = Vec::new();
             for ((truth, cells), &query) in self.panels.nearest(exec, &queries, count)?.iter().zip(&cells).zip(sample) {
                 let rank = invert(&ranked(cells));
-                let others = truth.ids().iter().filter(|&&id| self.order[id as usize] != query);
+                let others = truth.ids().iter().filter(|&&id| id != query);
                 ranks.extend(others.map(|&id| rank[cell_of[id as usize] as usize]));
             }
             Ok(ranks)
@@ -125,7 +125,13 @@ impl Index {
 
     /// The lists of queries that share the nearest cell `home`. The cells are scanned outwards from it, which
     /// tightens the thresholds early and makes each list independent of the other queries.
-    fn search_batch(&self, exec: &Exec, home: usize, queries: &[&[f32]], count: usize) -> Result<Vec<Shortlist>> {
+    fn search_batch(
+        &self,
+        exec: &Exec,
+        home: usize,
+        queries: &[&[f32]],
+        empty: impl Fn(usize) -> Shortlist,
+    ) -> Result<Vec<Shortlist>> {
         let mut visitors = vec![Vec::new(); self.members.len()];
         for (cells, query) in self.centre_panels.nearest(exec, queries, self.cells.probes)?.iter().zip(0..) {
             cells.ids().iter().for_each(|&cell| visitors[cell as usize].push(query));
@@ -136,23 +142,24 @@ impl Index {
         let mut visited: Vec<(u32, usize)> =
             visited.map(|(distance, &cell)| (distance.to_bits(), cell as usize)).collect();
         visited.sort_unstable();
-        let mut lists: Vec<Shortlist> = queries.iter().map(|_| Shortlist::new(count)).collect();
+        let mut lists: Vec<Shortlist> = (0..queries.len()).map(&empty).collect();
         for (_, cell) in visited {
             self.panels.scan(exec, self.panels.group(cell), queries, &visitors[cell], &mut lists)?;
         }
         // A query whose cells hold too few points scans them all.
         let short: Vec<u32> = (0..lists.len() as u32).filter(|&query| lists[query as usize].is_short()).collect();
         if !short.is_empty() {
-            short.iter().for_each(|&query| lists[query as usize] = Shortlist::new(count));
+            short.iter().for_each(|&query| lists[query as usize] = empty(query as usize));
             self.panels.scan(exec, self.panels.all(), queries, &short, &mut lists)?;
         }
         finish(exec, &mut lists);
         Ok(lists)
     }
 
-    /// A row of `count` plain distances for each query, taken cell by cell. With `own`, the queries are the index's
-    /// points, and each is left out of its list.
-    fn search(&self, exec: &Exec, queries: &Points, cells: &[Vec<u32>], count: usize, own: bool) -> Result<Csr<f32>> {
+    /// A row of `count` plain distances for each query, taken cell by cell.
+    fn search(&self, exec: &Exec, queries: &Points, cells: &[Vec<u32>], count: usize, role: Role) -> Result<Csr<f32>> {
+        let own = role != Role::New;
+        let place = if own { invert(&self.order) } else { Vec::new() };
         let mut found = Csr::with_lengths(std::iter::repeat_n(count, queries.len()))?;
         let even = |cell: &Vec<u32>| cell.len().div_ceil(cell.len().div_ceil(BATCH).max(1)).next_multiple_of(8).max(8);
         let batches =
@@ -165,15 +172,25 @@ impl Index {
         });
         let outputs = found.split_rows(ranges.collect());
         exec.try_map_tracked(batches.into_iter().zip(outputs), |((home, batch), mut out)| {
-            let lists = self.search_batch(exec, home, &rows(queries, batch), count + usize::from(own))?;
-            for (row, list) in out.rows.clone().zip(&lists) {
+            let queries = rows(queries, batch);
+            let empty = |at: usize| {
+                let contents = queries[at].iter().map(|value| value.to_bits().into());
+                Shortlist::new(count + usize::from(own), role.tie_break(batch[at] as usize, contents))
+            };
+            let lists = self.search_batch(exec, home, &queries, empty)?;
+            for ((row, list), query) in out.rows.clone().zip(&lists).zip(batch) {
                 let (ids, distances) = (list.ids(), list.distances());
                 let (indices, values) = out.row(row);
                 indices.copy_from_slice(&ids[..count]);
                 values.copy_from_slice(&distances[..count]);
                 // Among more copies than it has neighbours, a point may miss its own list; all are then as near.
-                if own && let Some(at) = indices.iter().position(|&id| id as usize == row) {
-                    (indices[at], values[at]) = (ids[count], distances[count]);
+                if own {
+                    let farthest = || (0..=count).max_by_key(|&at| (distances[at].to_bits(), at)).unwrap_or(count);
+                    let spare = ids.iter().position(|id| id == query).unwrap_or_else(farthest);
+                    if spare < count {
+                        (indices[spare], values[spare]) = (ids[count], distances[count]);
+                    }
+                    indices.iter_mut().for_each(|id| *id = place[*id as usize]);
                 }
                 values.iter_mut().for_each(|value| *value = self.metric.distance(*value));
             }
@@ -183,21 +200,21 @@ impl Index {
     }
 
     /// The neighbours of the index's own points, with rows and columns both numbered as in `order`.
-    pub fn own_neighbors(&self, exec: &Exec, points: &Points, count: usize) -> Result<Csr<f32>> {
-        self.search(exec, points, &self.members, count, true)
+    pub fn own_neighbors(&self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<Csr<f32>> {
+        self.search(exec, points, &self.members, count, Role::Own { seed })
     }
 
     /// The neighbours of other points, with rows in their order and columns in that of the index's points.
     pub fn neighbors_of(&self, exec: &Exec, queries: &Points, count: usize) -> Result<Csr<f32>> {
         let cells = assign(exec, &self.centre_panels, self.members.len(), queries)?;
-        let (found, place) = (self.search(exec, queries, &cells, count, false)?, invert(&cells.concat()));
+        let (found, place) = (self.search(exec, queries, &cells, count, Role::New)?, invert(&cells.concat()));
         Csr::build(
             exec,
             found.lengths(),
             || (),
             |(), row, indices, values| {
                 for (at, (id, distance)) in found.row(place[row] as usize).enumerate() {
-                    (indices[at], values[at]) = (self.order[id], distance);
+                    (indices[at], values[at]) = (id as u32, distance);
                 }
                 Ok(count)
             },
@@ -208,7 +225,7 @@ impl Index {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::{Layout, Matrix, Subject};
+    use crate::input::{Layout, Matrix, Subject, Values};
     use crate::neighbors::{Settings, Space};
 
     const METRICS: [Metric; 4] = [Metric::Euclidean, Metric::Cosine, Metric::Correlation, Metric::Manhattan];
@@ -234,9 +251,9 @@ mod tests {
         let settings = Settings { metric, pca: 0, pca_center: true, pca_scale: false, seed: 0 };
         let matrix = Matrix::new(&data, n, dims, Layout::RowMajor).unwrap();
         let (space, points) =
-            Space::fit(exec, &matrix, Subject { name: "points", base: 0, signed: true }, &settings).unwrap();
+            Space::fit(exec, &matrix, Subject::new("points", Values::Features, 0), &settings).unwrap();
         let index = Index::new(exec, &points, metric, exact, count, 0).unwrap();
-        let found = index.own_neighbors(exec, &points, count).unwrap();
+        let found = index.own_neighbors(exec, &points, count, 0).unwrap();
         let row = |at: usize| &data[index.order[at] as usize * dims..][..dims];
         let mut hits = 0;
         for i in (0..n).step_by(step) {

@@ -1,5 +1,6 @@
 //! From a caller's features to each point's nearest neighbours.
 
+mod bounds;
 mod features;
 mod finder;
 mod index;
@@ -19,7 +20,7 @@ pub use finder::Finder;
 pub use index::Cells;
 pub use points::{Metric, Points};
 pub use reduce::Reduction;
-pub use reference::Reference;
+pub use reference::{Reference, Storage};
 pub use scale::FARTHEST;
 pub use settings::Settings;
 pub use space::Space;

@@ -174,9 +174,9 @@ impl Reduction {
     }
 
     /// The components of new rows. A matrix product would round each row by its place in the batch, so every sum
-    /// here is taken a row at a time.
-    pub fn apply(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Vec<f64>> {
-        let (rows, count) = (features.shape().0, self.components());
+    /// here is taken a row at a time. Standardised values are first cut back to ±`bound`.
+    pub fn apply(&self, exec: &Exec, features: Features<'_>, subject: Subject, bound: f64) -> Result<Vec<f64>> {
+        let (rows, count, bound) = (features.shape().0, self.components(), bound.clamp(1.0, FARTHEST));
         exec.require(0.0, 8.0 * rows as f64 * count as f64, "projecting the new points", "pass fewer at once")?;
         let mut scores = memory::zeros(rows * count)?;
         let parts = blocks(rows, PROJECTED).zip(scores.chunks_mut(PROJECTED * count));
@@ -186,7 +186,7 @@ impl Reduction {
                 for (at, out) in rows.zip(out.chunks_mut(count)) {
                     matrix.read_checked(subject, at, &mut row)?;
                     self.standardize(&mut row);
-                    row.iter_mut().for_each(|value| *value = value.clamp(-FARTHEST, FARTHEST));
+                    row.iter_mut().for_each(|value| *value = value.clamp(-bound, bound));
                     exec.isa.run(Project { basis: &self.basis, row: &row, out });
                 }
                 Ok(())
@@ -196,14 +196,15 @@ impl Reduction {
                 // The image of a row of zeros, but for the columns whose centres would cancel badly in it.
                 let is_far = |col: usize| self.standard(col, 0.0).abs() > FAR_CENTRE;
                 let far: Vec<(usize, f64)> = (0..cols).filter(|&col| is_far(col)).map(|col| (col, 0.0)).collect();
-                let zeros: Vec<f64> =
-                    (0..cols).map(|col| if is_far(col) { 0.0 } else { self.standard(col, 0.0) }).collect();
+                let zeros: Vec<f64> = (0..cols)
+                    .map(|col| if is_far(col) { 0.0 } else { self.standard(col, 0.0).clamp(-bound, bound) })
+                    .collect();
                 let origin: Vec<f64> = self.basis.chunks(cols).map(|axis| serial_dot(axis, &zeros)).collect();
                 exec.try_map(parts, |(rows, out)| {
                     for (at, out) in rows.zip(out.chunks_mut(count)) {
                         out.copy_from_slice(&origin);
                         merge(sparse.row(at), far.iter().copied(), |col, value, _| {
-                            let change = (self.standard(col, value) - zeros[col]).clamp(-FARTHEST, FARTHEST);
+                            let change = self.standard(col, value).clamp(-bound, bound) - zeros[col];
                             let axes = self.basis[col..].iter().step_by(cols);
                             out.iter_mut().zip(axes).for_each(|(out, axis)| *out += change * axis);
                         });

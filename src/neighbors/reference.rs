@@ -32,20 +32,45 @@ pub enum Reference {
     },
 }
 
-/// The memory needed to keep and index the points, and to list `count` neighbours of each.
-fn need(features: &Features<'_>, settings: &Settings, count: usize) -> f64 {
-    let (rows, cols) = features.shape();
-    // The index holds the points again, transposed.
-    let dense = Space::bytes(rows, cols, settings) + 4.0 * (rows + 64) as f64 * settings.width(rows, cols) as f64;
-    let kept = match features {
-        Features::Dense(_) => dense,
-        Features::Sparse(matrix) if settings.components(rows, cols) > 0 => dense + sparse_bytes(matrix),
-        Features::Sparse(matrix) => sparse_bytes(matrix),
-    };
-    kept + rows as f64 * (8.0 * count as f64 + 32.0)
+/// The form in which a reference keeps its points.
+#[derive(Clone, Copy)]
+pub struct Storage {
+    cols: usize,
+    dense: bool,
+}
+
+impl Storage {
+    pub fn of(features: &Features<'_>, settings: &Settings) -> Self {
+        let (rows, cols) = features.shape();
+        let dense = matches!(features, Features::Dense(_)) || settings.components(rows, cols) > 0;
+        Self { cols: settings.width(rows, cols), dense }
+    }
+
+    pub fn cols(self) -> usize {
+        self.cols
+    }
 }
 
 impl Reference {
+    pub fn storage(&self) -> Storage {
+        Storage { cols: self.points().map_or(self.features(), |points| points.dims), dense: self.points().is_some() }
+    }
+
+    /// The memory that the reference of some features will take, and the most that is alive beside the lists while
+    /// it is made and searched.
+    pub fn sizes(features: &Features<'_>, settings: &Settings) -> (f64, f64) {
+        let (rows, cols) = features.shape();
+        let points = 4.0 * settings.width(rows, cols) as f64 * (rows + 64) as f64;
+        let kept = points + 8.0 * cols as f64 * (settings.components(rows, cols) + 2) as f64;
+        // The index holds the points again, transposed and padded.
+        let dense = Space::bytes(rows, cols, settings) + 1.5 * points + 32.0 * rows as f64;
+        match features {
+            Features::Dense(_) => (kept, dense),
+            Features::Sparse(matrix) if settings.components(rows, cols) > 0 => (kept, dense + sparse_bytes(matrix)),
+            Features::Sparse(matrix) => (0.5 * sparse_bytes(matrix), sparse_bytes(matrix)),
+        }
+    }
+
     /// The reference, each point's `count` nearest others at plain distances in [`Reference::unit`]s, and the
     /// caller's number for each row and column of those lists. `count` is less than the number of points.
     pub fn fit(
@@ -58,8 +83,6 @@ impl Reference {
     ) -> Result<(Self, Csr<f32>, Vec<u32>)> {
         let (rows, cols) = features.shape();
         subject.check_shape(rows, cols)?;
-        let job = format!("finding {count} neighbours for each of {rows} points with {cols} columns");
-        exec.require(0.0, need(&features, settings, count), &job, "ask for fewer neighbors or pca components")?;
         let (space, points) = match features {
             Features::Dense(matrix) => Space::fit(exec, &matrix, subject, settings)?,
             Features::Sparse(matrix) if settings.components(rows, cols) > 0 => {
@@ -68,14 +91,14 @@ impl Reference {
             Features::Sparse(matrix) => {
                 let (space, points) =
                     SparseSpace::fit(exec, read_sparse(exec, &matrix, subject)?, cols, settings.metric)?;
-                let lists = exec.phase(Phase::Neighbors, || points.own_neighbors(exec, count))?;
+                let lists = exec.phase(Phase::Neighbors, || points.own_neighbors(exec, count, settings.seed))?;
                 return Ok((Self::Sparse { space, points }, lists, (0..rows as u32).collect()));
             }
         };
         let exact = exact.unwrap_or((rows as f64).powi(2) * points.dims as f64 <= EXACT_WORK) || count + 1 == rows;
         exec.phase(Phase::Neighbors, || {
             let index = Index::new(exec, &points, settings.metric, exact, count, settings.seed)?;
-            let lists = index.own_neighbors(exec, &points, count)?;
+            let lists = index.own_neighbors(exec, &points, count, settings.seed)?;
             Ok((Self::Dense { space, points, cells: index.cells }, lists, index.order))
         })
     }
@@ -129,12 +152,17 @@ impl Reference {
         }
     }
 
+    /// The memory that [`Reference::principal`] takes for points of this shape.
+    pub fn principal_bytes(Storage { cols, dense }: Storage, rows: usize, count: usize) -> f64 {
+        let sample = if rows > AXIS_SAMPLE && dense { 4.0 * AXIS_SAMPLE as f64 * cols as f64 } else { 0.0 };
+        pca::bytes(rows, cols, count.min(cols).min(rows)) + sample
+    }
+
     /// The first `count` principal components, a point a row, in no particular unit. Those that the points lack are 0.
     pub fn principal(&self, exec: &Exec, count: usize, seed: u64) -> Result<Vec<f64>> {
         let scores = |sample: &dyn pca::Data, all: &dyn pca::Data| {
             let (rows, cols) = all.shape();
             let found = count.min(cols).min(sample.shape().0);
-            exec.require(0.0, pca::bytes(rows, cols, found), "the start from principal components", "set init")?;
             let scores = pca::project(exec, all, pca::basis(exec, sample, found, seed)?.as_ref())?;
             let mut padded = memory::zeros(rows * count)?;
             padded.chunks_mut(count).zip(scores.chunks(found)).for_each(|(out, row)| out[..found].copy_from_slice(row));
@@ -160,10 +188,10 @@ impl Reference {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::{Layout, Matrix, SparseMatrix};
+    use crate::input::{Layout, Matrix, SparseMatrix, Values};
     use crate::neighbors::Metric;
 
-    const SUBJECT: Subject = Subject { name: "points", base: 0, signed: true };
+    const SUBJECT: Subject = Subject::new("points", Values::Features, 0);
 
     /// Mostly zeros, with a full column far from 0, a full row, an empty row, a constant row and a duplicate.
     fn counts(n: usize, cols: usize, offset: f64) -> Vec<f64> {

@@ -8,6 +8,7 @@ use super::{Metric, Points};
 use crate::error::Result;
 use crate::exec::{Exec, blocks, memory};
 use crate::linalg::csr::split;
+use crate::rng::TieBreak;
 use crate::simd::{Lanes, MAX_LANES, Task};
 use std::ops::Range;
 
@@ -20,7 +21,7 @@ const RUN_VALUES: usize = 8192;
 /// Groups of candidates, transposed into panels: for each coordinate, [`PANEL`] candidates side by side.
 pub struct Panels {
     values: Vec<f32>,
-    /// Each candidate's number, counted through the groups.
+    /// Each candidate's number among the points.
     ids: Vec<u32>,
     /// The first panel of each group, and the end.
     starts: Vec<usize>,
@@ -31,10 +32,8 @@ pub struct Panels {
 impl Panels {
     pub fn new(exec: &Exec, points: &Points, groups: &[Vec<u32>], metric: Metric) -> Result<Self> {
         let (dims, mut starts, mut ids) = (points.dims, vec![0], Vec::new());
-        let mut next = 0;
         for group in groups {
-            ids.extend(next..next + group.len() as u32);
-            next += group.len() as u32;
+            ids.extend(group);
             ids.resize(ids.len().next_multiple_of(PANEL), 0);
             starts.push(ids.len() / PANEL);
         }
@@ -84,9 +83,9 @@ impl Panels {
         Ok(())
     }
 
-    /// The `count` nearest of all candidates to each query.
+    /// The `count` nearest of all candidates to each query. All queries break their ties alike.
     pub fn nearest(&self, exec: &Exec, queries: &[&[f32]], count: usize) -> Result<Vec<Shortlist>> {
-        let mut lists: Vec<Shortlist> = queries.iter().map(|_| Shortlist::new(count)).collect();
+        let mut lists: Vec<Shortlist> = queries.iter().map(|_| Shortlist::new(count, TieBreak::default())).collect();
         self.scan(exec, self.all(), queries, &(0..queries.len() as u32).collect::<Vec<u32>>(), &mut lists)?;
         finish(exec, &mut lists);
         Ok(lists)

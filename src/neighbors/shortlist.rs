@@ -1,25 +1,50 @@
 //! One query's nearest candidates so far.
 //!
 //! Candidates under a threshold are appended a vector at a time. When the list fills, a bisection on the threshold
-//! cuts it back, again by whole vectors. Among equal distances the earliest stay, whenever the cuts happen.
+//! cuts it back, again by whole vectors. The query's own random order decides among equal distances, so the result
+//! depends neither on the order of the candidates nor on when the cuts happen.
 
+use crate::rng::TieBreak;
 use crate::simd::{Lanes, MAX_LANES};
 use bytemuck::cast_slice;
+
+/// What the queries of a search are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// The points that are searched. Each is left out of its own list.
+    Own {
+        seed: u64,
+    },
+    New,
+}
+
+impl Role {
+    /// A new point's ties follow from its contents, so that its list is the same in any batch.
+    pub fn tie_break(self, number: usize, contents: impl Iterator<Item = u64>) -> TieBreak {
+        match self {
+            Role::Own { seed } => TieBreak::new(seed, [number as u64]),
+            Role::New => TieBreak::new(0, contents),
+        }
+    }
+}
 
 pub struct Shortlist {
     wanted: usize,
     len: usize,
     /// Only nearer candidates can still be among the nearest.
     pub threshold: f32,
+    tie_break: TieBreak,
+    /// If the last cut went through equal distances: that distance, and the worst rank that stayed.
+    tied: Option<(f32, u32)>,
     /// The bits of each distance, which sort as the distance does.
     keys: Vec<u32>,
     ids: Vec<u32>,
 }
 
 impl Shortlist {
-    pub fn new(wanted: usize) -> Self {
+    pub fn new(wanted: usize, tie_break: TieBreak) -> Self {
         let room = Self::full(wanted) + 3 * MAX_LANES;
-        Self { wanted, len: 0, threshold: f32::MAX, keys: vec![0; room], ids: vec![0; room] }
+        Self { wanted, len: 0, threshold: f32::MAX, tie_break, tied: None, keys: vec![0; room], ids: vec![0; room] }
     }
 
     fn full(wanted: usize) -> usize {
@@ -41,7 +66,13 @@ impl Shortlist {
     /// Takes the lanes of `distances` that are under the threshold.
     #[inline(always)]
     pub fn offer<V: Lanes<Real = f32>>(&mut self, distances: V, ids: &[u32]) {
-        let bits = distances.below(distances.splat(self.threshold));
+        let mut contenders = distances;
+        if let Some((tied, worst)) = self.tied {
+            for (distance, &id) in contenders.lanes_mut().iter_mut().zip(&ids[..V::LANES]) {
+                *distance = if (*distance == tied) & (self.tie_break.rank(id) > worst) { f32::MAX } else { *distance };
+            }
+        }
+        let bits = contenders.below(distances.splat(self.threshold));
         distances.compress(bits, cast_slice(distances.lanes()), &mut self.keys[self.len..]);
         distances.compress(bits, ids, &mut self.ids[self.len..]);
         self.len += bits.count_ones() as usize;
@@ -86,7 +117,7 @@ impl Shortlist {
 
     #[inline(always)]
     fn keep_under<V: Lanes<Real = f32>>(&mut self, zero: V, bound: u32, end: usize) {
-        (self.threshold, self.len) = (f32::from_bits(bound), 0);
+        (self.threshold, self.tied, self.len) = (f32::from_bits(bound), None, 0);
         let mut ids = [0; MAX_LANES];
         for at in (0..end).step_by(V::LANES) {
             ids[..V::LANES].copy_from_slice(&self.ids[at..at + V::LANES]);
@@ -94,16 +125,17 @@ impl Shortlist {
         }
     }
 
-    /// Keeps the keys under `bound`, and the first `ties` that equal it.
-    fn keep_with_ties(&mut self, bound: u32, mut ties: usize) {
+    /// Keeps the keys under `bound`, and the best `ties` that equal it.
+    fn keep_with_ties(&mut self, bound: u32, ties: usize) {
+        let rank = |id: u32| self.tie_break.rank(id);
+        let tied = self.keys[..self.len].iter().zip(&self.ids).filter(|entry| *entry.0 == bound);
+        let worst = *tied.map(|entry| rank(*entry.1)).collect::<Vec<u32>>().select_nth_unstable(ties - 1).1;
         let mut kept = 0;
         for at in 0..self.len {
-            if self.keys[at] < bound || (self.keys[at] == bound && ties > 0) {
-                ties -= usize::from(self.keys[at] == bound);
-                (self.keys[kept], self.ids[kept]) = (self.keys[at], self.ids[at]);
-                kept += 1;
-            }
+            let stays = (self.keys[at], rank(self.ids[at])) <= (bound, worst);
+            (self.keys[kept], self.ids[kept]) = (self.keys[at], self.ids[at]);
+            kept += usize::from(stays);
         }
-        (self.threshold, self.len) = (f32::from_bits(bound), kept);
+        (self.threshold, self.tied, self.len) = (f32::from_bits(bound + 1), Some((f32::from_bits(bound), worst)), kept);
     }
 }

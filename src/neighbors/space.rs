@@ -89,8 +89,8 @@ impl Space {
         Ok((space, points))
     }
 
-    /// New points in this space. Each depends on its own row alone.
-    pub fn apply(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Points> {
+    /// New points in this space. Each depends on its own row alone. [`Reduction::apply`] explains `bound`.
+    pub fn apply(&self, exec: &Exec, features: Features<'_>, subject: Subject, bound: f64) -> Result<Points> {
         let rows = features.shape().0;
         match (features, &self.reduction) {
             (Features::Dense(matrix), None) => {
@@ -105,7 +105,7 @@ impl Space {
                 })
             }
             (_, Some(reduction)) => {
-                let (scores, count) = (reduction.apply(exec, features, subject)?, reduction.components());
+                let (scores, count) = (reduction.apply(exec, features, subject, bound)?, reduction.components());
                 self.store(exec, rows, |row, out| {
                     out.copy_from_slice(&scores[row * count..][..count]);
                     Ok(())

@@ -8,7 +8,7 @@ use super::Metric;
 use super::features::merge;
 use super::scale::{FARTHEST, normalize, storage_scale};
 use super::shifted::Shifted;
-use super::shortlist::Shortlist;
+use super::shortlist::{Role, Shortlist};
 use crate::error::Result;
 use crate::exec::{Exec, blocks};
 use crate::linalg::csr::Csr;
@@ -164,15 +164,14 @@ impl SparsePoints {
         }
     }
 
-    /// A row of `count` plain distances for each query. With `own`, the queries are these points, and each is left
-    /// out of its list.
+    /// A row of `count` plain distances for each query.
     pub fn search(
         &self,
         exec: &Exec,
         postings: &Postings,
         queries: &Self,
         count: usize,
-        own: bool,
+        role: Role,
     ) -> Result<Csr<f32>> {
         let mut found = Csr::with_lengths(std::iter::repeat_n(count, queries.len()))?;
         if count == 0 {
@@ -185,10 +184,12 @@ impl SparsePoints {
                 exec.check()?;
                 self.sums(postings, queries, query, &mut sums);
                 keys.iter_mut().zip(&sums).for_each(|(key, &sum)| *key = if sum > 0.0 { sum as f32 } else { 0.0 });
-                if own {
+                if role != Role::New {
                     keys[query] = f32::MAX;
                 }
-                let list = exec.isa.run(Least { keys: &keys, ids: &ids, count });
+                let contents = queries.rows.row(query).map(|(col, value)| col as u64 ^ value.to_bits());
+                let list = Shortlist::new(count, role.tie_break(query, contents));
+                let list = exec.isa.run(Least { keys: &keys, ids: &ids, list });
                 let (indices, values) = out.row(query);
                 indices.copy_from_slice(list.ids());
                 (0..count).for_each(|at| values[at] = queries.distance(query, self, indices[at] as usize));
@@ -198,8 +199,8 @@ impl SparsePoints {
         Ok(found)
     }
 
-    pub fn own_neighbors(&self, exec: &Exec, count: usize) -> Result<Csr<f32>> {
-        self.search(exec, &self.postings(exec)?, self, count, true)
+    pub fn own_neighbors(&self, exec: &Exec, count: usize, seed: u64) -> Result<Csr<f32>> {
+        self.search(exec, &self.postings(exec)?, self, count, Role::Own { seed })
     }
 
     /// The points less their mean.
@@ -214,11 +215,11 @@ impl SparsePoints {
     }
 }
 
-/// The `count` least of `keys`, which fill whole vectors.
+/// Fills a list with the least of `keys`, which fill whole vectors.
 struct Least<'a> {
     keys: &'a [f32],
     ids: &'a [u32],
-    count: usize,
+    list: Shortlist,
 }
 
 impl Task<f32> for Least<'_> {
@@ -226,7 +227,7 @@ impl Task<f32> for Least<'_> {
 
     #[inline(always)]
     fn run<V: Lanes<Real = f32>>(self, zero: V) -> Shortlist {
-        let mut list = Shortlist::new(self.count);
+        let mut list = self.list;
         for (keys, ids) in self.keys.chunks_exact(V::LANES).zip(self.ids.chunks_exact(V::LANES)) {
             if zero.load(keys).below(zero.splat(list.threshold)) != 0 {
                 list.offer(zero.load(keys), ids);

@@ -70,7 +70,7 @@ impl<'a> Hessian<'a> {
     pub fn diagonal(&self, exec: &Exec) -> Result<Vec<f64>> {
         let (x, dims, n) = (self.layout.x, self.layout.dims, self.layout.points() as f64);
         let mut out = memory::zeros(x.len())?;
-        out.fill(2.0 * self.objective.confinement / n * (1.0 - 1.0 / n));
+        out.fill(self.objective.further_curvature() * (1.0 - 1.0 / n));
         self.attraction(exec, Part::Diagonal, &[])?.add_to(4.0, &mut out);
         if let Some(mixture) = &self.objective.attractive.mixture {
             let rows = &self.responsibilities(exec, mixture)?.rows;
@@ -115,7 +115,7 @@ impl<'a> Hessian<'a> {
 
     /// (4L⁺ + 2γ/N) times v, with the attraction's weights w·f′ at this X: for a mixture, its responsibilities.
     pub fn attraction_product(&self, exec: &Exec, v: &[f64]) -> Result<Vec<f64>> {
-        let (mut out, pull) = (memory::copy(v)?, 2.0 * self.objective.confinement / self.layout.points() as f64);
+        let (mut out, pull) = (memory::copy(v)?, self.objective.further_curvature());
         out.iter_mut().for_each(|value| *value *= pull);
         self.attraction(exec, Part::Laplacian, v)?.add_to(4.0, &mut out);
         Ok(out)
@@ -179,7 +179,7 @@ impl Hessian<'_> {
     /// The whole Hessian times v. No optimiser needs it; it lets the tests check every kernel's second derivative.
     pub fn product(&self, exec: &Exec, v: &[f64]) -> Result<Vec<f64>> {
         let (x, dims, n) = (self.layout.x, self.layout.dims, self.layout.points());
-        let (mean, pull) = (Layout::new(exec, v, dims).extent.mean, 2.0 * self.objective.confinement / n as f64);
+        let (mean, pull) = (Layout::new(exec, v, dims).extent.mean, self.objective.further_curvature());
         let mut out: Vec<f64> = v.iter().zip(mean.iter().cycle()).map(|(v, mean)| pull * (v - mean)).collect();
         self.attraction(exec, Part::Product, v)?.add_to(4.0, &mut out);
         if let Some(mixture) = &self.objective.attractive.mixture {

@@ -1,4 +1,4 @@
-//! X ↦ E = E⁺ + λE⁻ + γ·mean‖x − x̄‖², and its gradient: the paper's equation (1) with a confinement term.
+//! X ↦ E = E⁺ + λE⁻ plus some further terms, and its gradient: the paper's equation (1).
 //!
 //! Sums run over ordered pairs. A method is an attraction, a kernel and a normalisation; `problem::methods` has the
 //! table. X and the gradient are f64, a point a row. The pair loops run in f32 on centred coordinates when that is
@@ -14,11 +14,14 @@ mod mixture;
 pub mod pairs;
 pub mod repulsion;
 mod scale;
+pub mod terms;
 #[cfg(test)]
 mod tests;
+mod unfolding;
 
 pub use mixture::Mixture;
 pub use scale::best_scale;
+pub use unfolding::{edge_lengths, is_unfolding};
 
 use crate::error::Result;
 use crate::exec::Exec;
@@ -28,10 +31,11 @@ use crate::neighbors::Points;
 use crate::simd::Real;
 use pairs::{Dims, with_dims};
 use repulsion::convolution::Convolver;
-use repulsion::plan::{Level, Rung};
+use repulsion::plan::{Level, NUMBERS_PER_NODE, Rung};
 use repulsion::{Repulsion, Summation};
 use std::sync::Arc;
 use std::time::Instant;
+use terms::Term;
 
 /// The spans that f32 serves: below, 1 + t rounds the distances away, and above, so do the coordinates.
 const SINGLE_SPANS: std::ops::Range<f64> = 5e-2..4e3;
@@ -88,6 +92,13 @@ pub struct Attractive {
     pub mixture: Option<Mixture>,
 }
 
+impl Attractive {
+    /// Σ w t over a graph's edges.
+    pub fn springs(graph: Arc<Graph>) -> Self {
+        Self { graph, scale: 1.0, logarithmic: false, mixture: None }
+    }
+}
+
 /// The form of E⁻. Each number is a scale on the weights.
 #[derive(Clone)]
 pub enum Repulsive {
@@ -106,10 +117,11 @@ pub struct Objective {
     pub attractive: Attractive,
     pub kernel: KernelKind,
     pub repulsive: Repulsive,
-    /// γ.
-    pub confinement: f64,
+    pub terms: Vec<Term>,
     /// Whether sums over all pairs go through meshes; only in up to three dimensions.
     pub approximate: bool,
+    /// The memory that those meshes may take.
+    pub mesh_bytes: f64,
     /// `None` chooses by the span.
     pub precision: Option<Precision>,
 }
@@ -117,7 +129,8 @@ pub struct Objective {
 /// What an evaluation leaves for the next. It changes the time taken, and never the result.
 #[derive(Default)]
 pub struct Workspace {
-    kernel: Option<KernelKind>,
+    /// The kernel and the precision that the convolvers last served.
+    served: Option<(KernelKind, bool)>,
     single: Convolver<f32>,
     double: Convolver<f64>,
     /// The two terms run side by side, and share the time in proportion to how long each took.
@@ -204,11 +217,24 @@ impl Objective {
         self.attractive.graph.points()
     }
 
-    /// The memory that an evaluation needs: some copies of X and of the sums, and the usual size of the meshes.
-    pub fn bytes(&self) -> f64 {
-        let features = if let Repulsive::Distances(points, _) = &self.repulsive { points.dims } else { 0 };
-        let mesh = if self.approximate { [0.0, 50.0, 150.0, 600.0][self.dims] } else { 0.0 };
-        self.points() as f64 * (8.0 * (6 * (self.dims + 1) + features) as f64 + mesh)
+    /// What the further terms add to each entry of B's diagonal.
+    pub fn further_curvature(&self) -> f64 {
+        self.terms.iter().map(|term| term.curvature(self.points())).sum()
+    }
+
+    /// γ.
+    pub fn confinement(&self) -> f64 {
+        self.terms.iter().map(|term| if let Term::Confinement(weight) = term { *weight } else { 0.0 }).sum()
+    }
+
+    /// The memory that an evaluation needs beside its meshes: some copies of X, of the sums and of any `features`.
+    pub fn bytes(points: f64, dims: usize, features: usize) -> f64 {
+        points * 8.0 * (13 * (dims + 1) + 2 * features) as f64
+    }
+
+    /// The least memory with which the meshes are still quick.
+    pub fn least_mesh_bytes(points: f64, dims: usize) -> f64 {
+        [0.0, 1e5, 1e6, 8e6][dims] + points * [0.0, 50.0, 150.0, 600.0][dims]
     }
 
     fn is_double(&self, span: f64, steadiness: Steadiness) -> bool {
@@ -234,13 +260,15 @@ impl Objective {
         if !variance.is_finite() || *span > MAX_SPAN {
             return Ok(Evaluation { energy: f64::INFINITY, used, log_sums: Vec::new() });
         }
-        if workspace.kernel.replace(self.kernel) != Some(self.kernel) {
+        if workspace.served.replace((self.kernel, used.double)) != Some((self.kernel, used.double)) {
             (workspace.single, workspace.double) = Default::default();
         }
         let (started, double) = (Instant::now(), used.double);
         used.rung = steadiness.rung;
+        let mut further = 0.0;
         let repel = || {
-            self.confine(exec, &layout, gradient);
+            exec.map(gradient.chunks_mut(ROWS * self.dims), |gradient| gradient.fill(0.0));
+            further = self.terms.iter().map(|term| term.add(exec, &layout, gradient)).sum();
             match double {
                 _ if lambda == 0.0 || self.points() == 1 => Ok(Repulsion { energy: 0.0, log_sums: Vec::new() }),
                 true => self.repel(exec, &mut workspace.double, &layout, lambda, &mut used.rung, gradient),
@@ -255,21 +283,8 @@ impl Objective {
         let share = started.elapsed().as_secs_f64() / (attracting + repelling).max(f64::MIN_POSITIVE);
         workspace.attraction_seconds += share * attracting;
         workspace.repulsion_seconds += share * repelling;
-        let energy = attraction + lambda * repulsion.energy + self.confinement * variance;
+        let energy = attraction + lambda * repulsion.energy + further;
         Ok(Evaluation { energy, used, log_sums: repulsion.log_sums })
-    }
-
-    /// Writes the confinement's gradient.
-    fn confine(&self, exec: &Exec, layout: &Layout<'_>, gradient: &mut [f64]) {
-        let (dims, pull) = (self.dims, 2.0 * self.confinement / self.points() as f64);
-        exec.map(gradient.chunks_mut(ROWS * dims).zip(layout.x.chunks(ROWS * dims)), |(gradient, x)| {
-            with_dims!(dims, dims => {
-                let (dims, mean) = (dims.get(), &layout.extent.mean[..dims.get()]);
-                for (gradient, x) in gradient.chunks_exact_mut(dims).zip(x.chunks_exact(dims)) {
-                    (0..dims).for_each(|k| gradient[k] = pull * (x[k] - mean[k]));
-                }
-            })
-        });
     }
 
     fn repel<T: Real>(
@@ -283,7 +298,8 @@ impl Objective {
     ) -> Result<Repulsion> {
         with_kernel!(self.kernel, kernel => {
             let planned = self.approximate && !matches!(self.repulsive, Repulsive::Graph(..));
-            let plan = planned.then(|| Level::plan(exec, kernel, layout.x, self.dims, *rung)).transpose()?;
+            let max_nodes = self.mesh_bytes / (NUMBERS_PER_NODE * size_of::<T>() as f64);
+            let plan = planned.then(|| Level::plan(exec, kernel, layout.x, self.dims, *rung, max_nodes)).transpose()?;
             *rung = plan.as_ref().and_then(|plan| plan.rung);
             Summation { exec, kernel, layout, plan, convolver }.add(&self.repulsive, lambda, gradient)
         })

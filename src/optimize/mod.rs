@@ -4,6 +4,7 @@
 //! is cancelled leaves the last accepted point, and repeating it gives the same result.
 
 pub mod direction;
+mod kink;
 mod line_search;
 pub mod linear;
 mod stop;
@@ -37,6 +38,17 @@ pub trait Function: Send {
 
     /// The norm of `x` that a step is compared with.
     fn size(&self, exec: &Exec, x: &[f64]) -> f64;
+
+    /// The longest α that L-BFGS may try along a direction, beside its limit on the growth of x.
+    fn longest_step(&self, _direction: &[f64]) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Whether a step that the energy and [`Function::size`] take for negligible is still on its way out of a saddle.
+    /// `growth` is the share by which a converged step may change x.
+    fn is_unfolding(&self, _: &Exec, _before: &[f64], _after: &Point<Self::Detail>, _growth: f64) -> Result<bool> {
+        Ok(false)
+    }
 
     /// The relative change in energy that rounding may hide at a point.
     fn noise(&self, detail: &Self::Detail) -> f64;
@@ -154,13 +166,15 @@ impl<D: Clone + Default> Descent<D> {
                 (settings.rule.first_step(history, self.carried, slope), dot(exec, direction, direction).sqrt());
             let size = function.size(exec, &point.x);
             if matches!(settings.rule, Rule::Lbfgs(_)) && size > 0.0 {
-                start = start.min(MAX_GROWTH * size / norm);
+                start = start.min(MAX_GROWTH * size / norm).min(function.longest_step(direction));
             }
             if let Some(step_size) = line.search(function, settings, start, first, second)? {
-                self.accept(step_size, slope);
-                let sizes = || [size, function.size(exec, &self.point.x)];
-                let converged =
-                    stop::converged(&self.decreases, settings.tolerance, step_size * norm, self.point.x.len(), sizes);
+                let mut decreases = self.decreases.clone();
+                stop::record(&mut decreases, point.energy, first.energy);
+                let (sizes, growth) = (|| [size, function.size(exec, &first.x)], stop::step_share(settings.tolerance));
+                let converged = stop::converged(&decreases, settings.tolerance, step_size * norm, point.x.len(), sizes)
+                    && !function.is_unfolding(exec, &point.x, first, growth)?;
+                self.accept(step_size, slope, decreases);
                 return Ok((if converged { Stop::Converged } else { Stop::Running }, true));
             }
             // Nothing lower was found: try without the history, and then with less rounding.
@@ -168,9 +182,10 @@ impl<D: Clone + Default> Descent<D> {
                 (self.history, self.carried) = (History::default(), 0.0);
             } else if function.sharpen(&self.point.detail) {
                 self.evaluated = false;
+            } else if slope.abs() <= stop::negligible(self.point.energy, settings.tolerance) {
+                return Ok((Stop::Converged, false));
             } else {
-                let at_minimum = stop::nothing_to_gain(slope, self.point.energy, settings.tolerance);
-                return Ok((if at_minimum { Stop::Converged } else { Stop::Stalled }, false));
+                return self.follow_kink(exec, function, settings);
             }
         }
     }
@@ -181,7 +196,7 @@ impl<D: Clone + Default> Descent<D> {
     }
 
     /// Moves to the first trial point.
-    fn accept(&mut self, step_size: f64, slope: f64) {
+    fn accept(&mut self, step_size: f64, slope: f64, decreases: Vec<f64>) {
         let Self { point, history, scratch: Scratch { direction, solved, trials: [trial, _] }, .. } = self;
         swap(point, trial);
         let mut last = history.last.take().unwrap_or_default();
@@ -189,7 +204,6 @@ impl<D: Clone + Default> Descent<D> {
         swap(&mut last.solved, solved);
         swap(&mut last.gradient, &mut trial.gradient);
         history.last = Some(Last { step_size, slope, absorbed: false, ..last });
-        (self.step_size, self.carried) = (step_size, step_size);
-        stop::record(&mut self.decreases, trial.energy, point.energy);
+        (self.step_size, self.carried, self.decreases) = (step_size, step_size, decreases);
     }
 }

@@ -64,6 +64,11 @@ pub fn settled(decreases: &[f64], tolerance: f64) -> bool {
     decreases.len() == WINDOW && decreases.iter().sum::<f64>() <= WINDOW as f64 * tolerance
 }
 
+/// The share of the layout's size by which a converged step may change it.
+pub fn step_share(tolerance: f64) -> f64 {
+    STEP_RATIO * tolerance.sqrt()
+}
+
 /// `length` is the step's norm, and `sizes` gives the layout's before and after it.
 pub fn converged(
     decreases: &[f64],
@@ -78,10 +83,10 @@ pub fn converged(
         return false;
     }
     let [before, after] = sizes();
-    (settled && length <= STEP_RATIO * tolerance.sqrt() * after) || (after <= vanished && after <= before)
+    (settled && length <= step_share(tolerance) * after) || (after <= vanished && after <= before)
 }
 
-/// Whether a whole step along a direction of this slope would gain no more than the tolerance.
-pub fn nothing_to_gain(slope: f64, energy: f64, tolerance: f64) -> bool {
-    slope.abs() <= tolerance.max(UNSEEN) * energy.abs()
+/// The greatest gain that is within the tolerance.
+pub fn negligible(energy: f64, tolerance: f64) -> f64 {
+    tolerance.max(UNSEEN) * energy.abs()
 }

@@ -1,16 +1,19 @@
 //! Named settings, each checked as it is set. What an unset one means is decided where it is used.
 
 mod choices;
+mod names;
 mod table;
 mod value;
 
 pub use choices::{Choice, Exactness, Init, Method, Optimizer, RepulsiveWeights};
+pub use names::unknown;
 pub use table::{Effect, Key, MAX_DIMS, TABLE};
 pub use value::{OptionKind, Value};
 
-use crate::error::{Error, Result, ensure, error};
+use crate::error::{Result, ensure};
 use crate::exec::{Monitor, Progress, Resources};
-use crate::input::Subject;
+use crate::input::{Subject, Values};
+use names::quoted;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
@@ -67,19 +70,6 @@ impl fmt::Debug for Options {
     }
 }
 
-/// A caller's text, cut to fit a message.
-fn quoted(text: &str) -> String {
-    let cut: String = text.chars().take(60).collect();
-    format!("\"{cut}{}\"", if cut.len() < text.len() { "..." } else { "" })
-}
-
-/// The error for a name that is none of `known`, with the nearest one.
-pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
-    let start: String = name.chars().take(60).collect::<String>().to_lowercase();
-    let nearest = known.max_by(|a, b| strsim::jaro_winkler(&start, a).total_cmp(&strsim::jaro_winkler(&start, b)));
-    error!(InvalidArgument, "there is no {what} {}: did you mean {}?", quoted(name), nearest.unwrap_or_default())
-}
-
 impl Key {
     /// Whether it is a limit, which [`NONE`] also unsets.
     pub fn is_limit(self) -> bool {
@@ -88,7 +78,7 @@ impl Key {
 
     pub fn named(name: &str) -> Result<Self> {
         let row = TABLE.iter().find(|row| row.name == name);
-        row.map(|row| row.key).ok_or_else(|| unknown("option", name, TABLE.iter().map(|row| row.name)))
+        row.map(|row| row.key).ok_or_else(|| names::unknown_option(name))
     }
 }
 
@@ -154,9 +144,14 @@ impl Options {
         self.values[key as usize].is_some()
     }
 
+    /// An option's value, as `read` takes it. Asking for the wrong type is a fault in the library.
+    fn typed<'a, T>(&'a self, key: Key, read: impl FnOnce(&'a Value) -> Option<T>) -> Option<T> {
+        self.get(key).map(|value| read(value).unwrap_or_else(|| panic!("{key:?} has another type")))
+    }
+
     /// An integer, in two's complement if it is negative.
     pub(crate) fn integer(&self, key: Key) -> Option<u64> {
-        if let Value::Integer(value) = self.get(key)? { Some(*value as u64) } else { None }
+        self.typed(key, |value| if let Value::Integer(value) = value { Some(*value as u64) } else { None })
     }
 
     pub(crate) fn count(&self, key: Key) -> Option<usize> {
@@ -164,25 +159,29 @@ impl Options {
     }
 
     pub(crate) fn real(&self, key: Key) -> Option<f64> {
-        if let Value::Real(value) = self.get(key)? { Some(*value) } else { None }
+        self.typed(key, |value| if let Value::Real(value) = value { Some(*value) } else { None })
     }
 
     pub(crate) fn reals(&self, key: Key) -> Option<&[f64]> {
-        if let Value::Reals(values) = self.get(key)? { Some(values) } else { None }
+        self.typed(key, |value| if let Value::Reals(values) = value { Some(&values[..]) } else { None })
     }
 
     pub(crate) fn choice<T: Choice>(&self, key: Key) -> Option<T> {
-        let Value::Choice(name) = self.get(key)? else { return None };
-        T::NAMES.iter().position(|known| known == name).map(|at| T::VALUES[at])
+        self.typed(key, |value| T::VALUES.iter().copied().find(|choice| *value == Value::Choice(choice.name())))
     }
 
     pub(crate) fn seed(&self) -> u64 {
         self.integer(Key::Seed).unwrap_or(0)
     }
 
+    /// The number by which messages call the first row.
+    pub(crate) fn index_base(&self) -> usize {
+        self.count(Key::IndexBase).unwrap_or(0)
+    }
+
     /// How messages name an input of the caller's.
-    pub(crate) fn subject(&self, name: &'static str, signed: bool) -> Subject {
-        Subject { name, base: self.count(Key::IndexBase).unwrap_or(0), signed }
+    pub(crate) fn subject(&self, name: &'static str, values: Values) -> Subject {
+        Subject::new(name, values, self.index_base())
     }
 
     pub(crate) fn resources(&self) -> Resources {

@@ -118,7 +118,8 @@ table! {
     IndexBase, "index_base", FLAG, Nothing, "0",
         "The number by which messages call the first row and column.";
     Threads, "threads", Domain::Integer(0, 1024), Nothing, "0",
-        "The number of threads. 0 is one for each core. The result does not depend on it.";
+        "The number of threads. 0 is one for each core, or fewer if OMP_NUM_THREADS, OMP_THREAD_LIMIT or \
+         RAYON_NUM_THREADS says so. The result does not depend on it.";
     Seed, "seed", Domain::Integer(i64::MIN as i128, u64::MAX as i128), History, "0",
         "The seed of every random choice.";
     MemoryLimit, "memory_limit", COUNT, Nothing, "what the process may have",

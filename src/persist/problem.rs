@@ -5,21 +5,24 @@ use super::optimizer::{OPTIMIZER, read_optimizer, write_optimizer};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
 use super::reference::{POINTS, read_reference, read_rows, write_reference, write_rows};
 use super::values::{AMOUNT, ANY, COUNT, FINITE, POSITIVE, Reader, Tag, Writer};
-use crate::affinities::{Affinities, symmetrize};
+use crate::affinities::{Affinities, Copies, symmetrize};
 use crate::error::{Result, error};
 use crate::exec::{self, Exec};
 use crate::input::MAX_POINTS;
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
-use crate::optimize::{Descent, Spent};
+use crate::optimize::{Descent, Spent, Stop};
 use crate::problem::Problem;
 use crate::problem::data::{Data, GivenRepulsion};
+use crate::problem::stage::{Course, Halt, Path, Stage};
 use crate::problem::state::{Counts, State, TRACED};
 use std::sync::Arc;
 
 const AFFINITIES: &Tag = b"AFFI";
 const REPULSION: &Tag = b"REPW";
 const STATE: &Tag = b"STAT";
+const RESUMPTION: &Tag = b"rsme";
+const COPIES: &Tag = b"copy";
 
 /// How far rounding may take a row of the library's weights from a sum of 1.
 const ROUNDING: f64 = 1e-3;
@@ -93,9 +96,9 @@ fn read_data(exec: &Exec, from: &mut Reader<'_>) -> Result<Data> {
 }
 
 fn write_state(out: &mut Writer, state: &State) {
-    let State { descent, counts, spent, .. } = state;
-    out.put(&descent.point.x).put(&descent.step_size).put(&state.given_start).put(&state.warmed).put(&state.lambda);
-    out.choice(&STOPS, state.stop).put(&spent.iterations).put(&spent.seconds);
+    let State { descent, counts, spent, stage, .. } = state;
+    out.put(&descent.point.x).put(&descent.step_size).put(&stage.given_start).put(&stage.warmed()).put(&state.lambda);
+    out.choice(&STOPS, stage.stop()).put(&spent.iterations).put(&spent.seconds);
     out.put(&counts.iterations).put(&counts.evaluations).put(&counts.cg_iterations).list(&counts.phase_seconds);
     out.put(&counts.attraction_seconds)
         .put(&counts.repulsion_seconds)
@@ -111,9 +114,17 @@ fn read_state(from: &mut Reader<'_>, len: usize) -> Result<State> {
         ..State::default()
     };
     state.descent.step_size = from.within(AMOUNT, "a step size")?;
-    (state.given_start, state.warmed, state.lambda) =
-        (from.get()?, from.get()?, from.maybe(0.0..=f64::INFINITY, "lambda")?);
-    state.stop = from.choice(&STOPS)?;
+    state.stage.given_start = from.get()?;
+    state.stage.course = match from.get()? {
+        0 => Course::NotStarted,
+        u64::MAX => Course::Running,
+        done => Course::WarmingUp(done),
+    };
+    state.lambda = from.maybe(0.0..=f64::INFINITY, "lambda")?;
+    state.stage.halt = match from.choice(&STOPS)? {
+        Stop::Cancelled => Halt::Cancelled(Stop::Running),
+        stop => Halt::Returned(stop),
+    };
     state.spent = Spent { iterations: from.within(COUNT, "a count")?, seconds: from.within(AMOUNT, "a time")? };
     let Counts {
         iterations,
@@ -133,6 +144,28 @@ fn read_state(from: &mut Reader<'_>, len: usize) -> Result<State> {
     }
     state.trace = from.list(|found| found % TRACED.len() == 0, ANY, "traced values")?.as_chunks().0.to_vec();
     Ok(State { warnings: from.get()?, ..state })
+}
+
+/// What a cancelled call had reached.
+fn write_resumption(out: &mut Writer, reached: Stop, path: Option<&Path>) {
+    out.choice(&STOPS, reached).put(&path.is_some());
+    path.iter().for_each(|path| _ = out.put(&path.lambdas).put(&path.finished).put(&path.entered));
+}
+
+fn read_resumption(from: &mut Reader<'_>, stage: &mut Stage) -> Result<()> {
+    let reached = from.choice(&STOPS)?;
+    from.check(reached != Stop::Cancelled && stage.stop() == Stop::Cancelled, "an outcome that no call reaches")?;
+    stage.halt = Halt::Cancelled(reached);
+    if from.get()? {
+        let lambdas = from.list(|len| len > 0, AMOUNT, "lambdas")?;
+        let finished = from.within(0..=lambdas.len(), "a place")?;
+        stage.path = Some(Path { entered: from.within(finished..=finished + 1, "a place")?, finished, lambdas });
+    }
+    Ok(())
+}
+
+fn read_copies(from: &mut Reader<'_>, n: usize) -> Result<Copies> {
+    Ok(Copies::of(from.list(|len| len % 2 == 0, 0..n as u32, "copies")?.as_chunks().0.to_vec()))
 }
 
 impl Problem {
@@ -156,7 +189,14 @@ impl Problem {
         if let Some(given) = &self.given_repulsion {
             packer.section(REPULSION, |out| write_given(out.put(&given.scale), &given.graph));
         }
+        let copies = &self.data.affinities.copies.0;
+        if !copies.is_empty() {
+            packer.section(COPIES, |out| _ = out.list(copies.as_flattened()));
+        }
         packer.section(STATE, |out| write_state(out, &self.state));
+        if let Stage { halt: Halt::Cancelled(reached), path, .. } = &self.state.stage {
+            packer.section(RESUMPTION, |out| write_resumption(out, *reached, path.as_ref()));
+        }
         packer.section(OPTIMIZER, |out| write_optimizer(out, &self.state));
         packer
     }
@@ -165,8 +205,8 @@ impl Problem {
     /// bits as the saved one would have. Bytes that are truncated, altered or of a newer format give
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
-        let sections =
-            Sections::open(bytes, Content::Problem, &[OPTIONS, AFFINITIES, POINTS, REPULSION, STATE, OPTIMIZER])?;
+        let known = [OPTIONS, AFFINITIES, POINTS, REPULSION, COPIES, STATE, RESUMPTION, OPTIMIZER];
+        let sections = Sections::open(bytes, Content::Problem, &known)?;
         let options = sections.required(OPTIONS, read_options)?;
         exec::memory::require(
             None,
@@ -178,6 +218,7 @@ impl Problem {
         exec::run(options.resources(), |exec| {
             let mut data = sections.required(AFFINITIES, |from| read_data(exec, from))?;
             let n = data.affinities.points();
+            data.affinities.copies = sections.optional(COPIES, |from| read_copies(from, n))?.unwrap_or_default();
             data.reference = sections.optional(POINTS, |from| read_reference(from, n))?.map(Arc::new);
             let given_repulsion = sections.optional(REPULSION, |from| {
                 // This changes nothing in weights that are symmetric, as saved ones should be.
@@ -188,6 +229,7 @@ impl Problem {
             let settings = problem.settings();
             settings.check_needs().map_err(|refusal| error!(Corrupt, "the saved bytes are invalid: {refusal}"))?;
             let mut state = sections.required(STATE, |from| read_state(from, n.saturating_mul(settings.dims())))?;
+            sections.optional(RESUMPTION, |from| read_resumption(from, &mut state.stage))?;
             sections.optional(OPTIMIZER, |from| read_optimizer(from, &settings, &mut state))?;
             problem.state = state;
             Ok(problem)

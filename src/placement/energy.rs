@@ -109,7 +109,7 @@ impl Energy {
             (None, false) => Attraction::Quadratic,
         };
         let (kernel, approximate, confinement) =
-            (objective.kernel, objective.approximate, objective.confinement / n as f64);
+            (objective.kernel, objective.approximate, objective.confinement() / n as f64);
         let sound = match &repulsion {
             Repulsion::PerPoint(charges) => charges.iter().all(|charge| charge.is_finite()),
             Repulsion::Normalized(value)

@@ -121,6 +121,16 @@ impl<'a> Embedding<'a> {
     /// The places of a batch, a point a row.
     pub fn place(&self, exec: &Exec, batch: &Batch, limits: Limits) -> Result<Vec<f64>> {
         let (count, dims) = (batch.affinities.rows(), self.dims);
+        if *self.rule == Rule::Reconstruction && batch.features.is_some() {
+            let most = batch.affinities.lengths().max().unwrap_or(0) as f64;
+            exec.require_product([most as usize, most as usize, self.points.map_or(0, |points| points.dims)])?;
+            exec.require(
+                0.0,
+                24.0 * most * most * exec.threads() as f64,
+                "a reconstruction",
+                "lower placement_neighbors",
+            )?;
+        }
         let mut places = memory::zeros(count * dims)?;
         exec.try_map_tracked(blocks(count, BLOCK).zip(places.chunks_mut(BLOCK * dims)), |(rows, places)| {
             let mut newcomer = None;
@@ -146,12 +156,6 @@ impl<'a> Embedding<'a> {
                     }
                     (Rule::Reconstruction, Some((points, own))) => {
                         exec.check()?;
-                        exec.require(
-                            0.0,
-                            24.0 * (ties.len() as f64).powi(2),
-                            "a reconstruction",
-                            "lower placement_neighbors",
-                        )?;
                         let weights = lle::mix(own, &ties.iter().map(|tie| points.row(tie.0)).collect::<Vec<_>>())?;
                         ties.iter_mut().zip(weights).for_each(|(tie, weight)| tie.1 = weight);
                         self.combine(&ties, x);

@@ -23,8 +23,8 @@ const SWEEP_SHARE: f64 = 0.4;
 const AHEAD: usize = 512;
 
 /// The peak memory for a graph of this size: its adjacency lists as they grow, and the factor.
-pub fn bytes(points: usize, entries: usize) -> f64 {
-    100.0 * points as f64 + 48.0 * entries as f64
+pub fn bytes(points: f64, entries: f64) -> f64 {
+    160.0 * points + 40.0 * entries
 }
 
 #[derive(Clone, Copy)]
@@ -189,24 +189,25 @@ impl Approximate {
     }
 
     /// Solves in place, for a row of `width` values a point.
-    pub fn solve(&self, exec: &Exec, rows: &mut [f64], width: usize) {
+    pub fn solve(&self, exec: &Exec, rows: &mut [f64], width: usize) -> Result<()> {
         match width {
             1 => self.substitute::<1>(exec, rows.as_chunks_mut().0),
             2 => self.substitute::<2>(exec, rows.as_chunks_mut().0),
             3 => self.substitute::<3>(exec, rows.as_chunks_mut().0),
             _ => {
-                let solved = exec.map(crate::exec::blocks(width, 4), |part| {
+                let solved = exec.try_map(crate::exec::blocks(width, 4), |part| {
                     let read = |row: &[f64]| [0, 1, 2, 3].map(|k| row[(part.start + k).min(part.end - 1)]);
                     let mut columns: Vec<[f64; 4]> = rows.chunks_exact(width).map(read).collect();
                     self.substitute(exec, &mut columns);
-                    (part, columns)
-                });
+                    Ok((part, columns))
+                })?;
                 for (part, columns) in solved {
                     let pairs = rows.chunks_exact_mut(width).zip(columns);
                     pairs.for_each(|(row, values)| row[part.clone()].copy_from_slice(&values[..part.len()]));
                 }
             }
         }
+        Ok(())
     }
 
     fn substitute<const WIDTH: usize>(&self, exec: &Exec, rows: &mut [[f64; WIDTH]]) {

@@ -92,6 +92,10 @@ impl Plan {
         exec.require(held, self.bytes, "the exact factor", "lower kappa, or set factor to approximate")?;
         exec.check()?;
         let n = self.offsets.len() - 1;
+        // Up to this size `faer` works column by column.
+        if n > 64 {
+            exec.require_product([n; 3])?;
+        }
         let Some([order, inverse]) = &self.order else {
             let mut values = memory::zeros(n * n)?;
             for (row, ends) in self.offsets.windows(2).enumerate() {
@@ -156,8 +160,9 @@ impl Cholesky {
     }
 
     /// Solves in place, for a row of `width` values a point.
-    pub fn solve(&self, rows: &mut [f64], width: usize) -> Result<()> {
+    pub fn solve(&self, exec: &Exec, rows: &mut [f64], width: usize) -> Result<()> {
         let n = rows.len() / width;
+        exec.require_product([n / 2, n / 2, width])?;
         let mut rows = MatMut::from_row_major_slice_mut(rows, n, width);
         let mut columns: Mat<f64> = rows.to_owned();
         match self {

@@ -57,6 +57,11 @@ pub struct Preconditioner {
     drift: Option<Drift>,
 }
 
+/// The peak memory of the approximate factor, for a graph with this many entries.
+pub fn bytes(points: f64, entries: f64, kappa: usize) -> f64 {
+    approximate::bytes(points, entries.min(2.0 * points * kappa as f64))
+}
+
 impl Preconditioner {
     /// A positive diagonal B, with an entry for each point or for each coordinate.
     pub fn diagonal(mut entries: Vec<f64>) -> Self {
@@ -66,9 +71,7 @@ impl Preconditioner {
 
     /// The spectral direction's B for a symmetric graph. `held` is the memory that the caller has.
     pub fn spectral(exec: &Exec, graph: &Graph, settings: &Settings, held: f64) -> Result<Self> {
-        let (n, unit) = (graph.points(), 4.0 * settings.scale);
-        let entries = graph.csr.indices.len().min(settings.kappa.saturating_mul(2 * n));
-        exec.require(held, approximate::bytes(n, entries), "the spectral direction", "lower kappa")?;
+        let unit = 4.0 * settings.scale;
         let matrix = Sparsified::new(exec, graph, settings)?;
         if matrix.edges.indices.is_empty() {
             return Ok(Self { unit, ..Self::diagonal(matrix.excess) });
@@ -110,8 +113,8 @@ impl Preconditioner {
                     }
                 });
             }
-            Factor::Exact(factor) => factor.solve(out, width)?,
-            Factor::Approximate(factor) => factor.solve(exec, out, width),
+            Factor::Exact(factor) => factor.solve(exec, out, width)?,
+            Factor::Approximate(factor) => factor.solve(exec, out, width)?,
         }
         if let Some((drift, means)) = self.drift.as_ref().zip(means) {
             drift.restore(out, width, &means);

@@ -1,12 +1,14 @@
 //! Changes between steps. Each checks its own value, and undoes only what depends on it.
 
-use super::Problem;
+use super::account::GIVEN_ENTRY_BYTES;
 use super::data::GivenRepulsion;
 use super::settings::Settings;
-use crate::affinities::{BYTES_PER_GIVEN_ENTRY, symmetrize};
+use super::stage::Course;
+use super::{Notice, Problem};
+use crate::affinities::symmetrize;
 use crate::error::{Result, ensure};
 use crate::exec::{Exec, memory};
-use crate::input::{Matrix, SparseMatrix, Subject};
+use crate::input::{Matrix, Require, SparseMatrix, Subject, Values};
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
 use crate::objective::MAX_SPAN;
@@ -43,10 +45,10 @@ impl Problem {
         }
         let mut options = self.options.clone();
         let mut effect = options.apply(changes);
-        let (old, new) = (self.settings(), Settings { options: &options, ..self.settings() });
+        let (old, new) = (self.settings(), Settings::new(&options, &self.data, self.given_repulsion.as_ref()));
         new.check_needs()?;
         // Naming the value that was already in effect must not cost the caller an embedding.
-        let unmoved = self.state.lambda.is_none() && !self.state.given_start;
+        let unmoved = self.state.stage.course == Course::NotStarted && !self.state.stage.given_start;
         if effect == Effect::Embedding && new.dims() == old.dims() && new.init() == old.init() {
             effect = Effect::History;
         }
@@ -73,7 +75,7 @@ impl Problem {
             self.state.clear_history();
         }
         if effect >= Effect::Embedding {
-            self.state.replace_embedding(Vec::new());
+            self.state.discard_embedding();
         }
     }
 
@@ -84,20 +86,20 @@ impl Problem {
 
     /// Sets W⁻ for `ee`, `tee` and `epanechnikov`. It is made symmetric, and otherwise used as given.
     pub fn set_repulsive_dense(&mut self, weights: &Matrix<'_>) -> Result<()> {
-        let read = |exec: &Exec, subject| weights.off_diagonal(exec, subject, BYTES_PER_GIVEN_ENTRY);
+        let read = |exec: &Exec, subject, require: Require<'_>| weights.off_diagonal(exec, subject, require);
         self.set_repulsive([weights.rows, weights.cols], read)
     }
 
     /// As [`Problem::set_repulsive_dense`], for a sparse W⁻.
     pub fn set_repulsive_csr(&mut self, weights: &SparseMatrix<'_>) -> Result<()> {
-        let read = |exec: &Exec, subject| weights.off_diagonal(exec, subject, BYTES_PER_GIVEN_ENTRY);
+        let read = |exec: &Exec, subject, require: Require<'_>| weights.off_diagonal(exec, subject, require);
         self.set_repulsive([weights.rows, weights.cols], read)
     }
 
     fn set_repulsive(
         &mut self,
         [rows, cols]: [usize; 2],
-        read: impl FnOnce(&Exec, Subject) -> Result<Csr<f64>> + Send,
+        read: impl FnOnce(&Exec, Subject, Require<'_>) -> Result<Csr<f64>> + Send,
     ) -> Result<()> {
         let n = self.points();
         ensure!(
@@ -105,8 +107,12 @@ impl Problem {
             InvalidArgument,
             "the repulsive weights must be {n} x {n}, not {rows} x {cols}"
         );
-        let given = self.work(true, |problem, exec| {
-            let mut weights = read(exec, problem.options.subject("repulsive weights", false))?;
+        let given = self.work(Notice::AtOnce, |problem, exec| {
+            let held = problem.held();
+            let require = |entries: f64, job: &str, way_out: &str| {
+                exec.require(held, GIVEN_ENTRY_BYTES * (entries + n as f64), job, way_out)
+            };
+            let mut weights = read(exec, problem.options.subject("repulsive weights", Values::Weights), &require)?;
             let scale = crate::affinities::normalize(&mut weights, "repulsive weights")?;
             let weights = symmetrize(exec, &weights.renumbered(exec, &problem.data.affinities.order)?)?;
             Ok(GivenRepulsion { graph: Arc::new(Graph::from_precise(exec, weights)?), scale })
@@ -116,7 +122,8 @@ impl Problem {
     }
 
     /// Sets X, a point a row. It is taken as it is, except that the first step spreads a collapsed or degenerate
-    /// layout, and shrinks one that is thousands of units wide if that lowers the energy.
+    /// layout, and shrinks one that is thousands of units wide if that lowers the energy. A warm-up that is under way
+    /// goes on.
     pub fn set_embedding(&mut self, x: &Matrix<'_>) -> Result<()> {
         let (n, dims, Matrix { rows, cols, .. }) = (self.points(), self.dims(), *x);
         ensure!(
@@ -124,7 +131,8 @@ impl Problem {
             InvalidArgument,
             "the embedding must be {n} x {dims} (points x dims), not {rows} x {cols}"
         );
-        let (mut values, subject) = (memory::zeros::<f64>(n * dims)?, self.options.subject("coordinates", true));
+        let (mut values, subject) =
+            (memory::zeros::<f64>(n * dims)?, self.options.subject("coordinates", Values::Features));
         for (point, place) in crate::linalg::csr::invert(&self.data.affinities.order).into_iter().enumerate() {
             let row = &mut values[place as usize * dims..][..dims];
             x.read_checked(subject, point, row)?;

@@ -49,7 +49,7 @@ impl Blueprint {
         let factor = precondition::Settings {
             kappa,
             ridge,
-            shift: 2.0 * objective.confinement / objective.points() as f64,
+            shift: objective.further_curvature(),
             scale: objective.attractive.scale,
             factor: settings.options.choice(Key::Factor),
             exact_work: if recipe.rule == Rule::Plain { EXACT_WORK } else { EXACT_WORK_WITH_LBFGS },
@@ -96,7 +96,6 @@ impl Blueprint {
             }
             (_, None) => exec.phase(Phase::Factor, || Preconditioner::spectral(exec, graph, factor, held))?,
             (_, Some(anchor)) => exec.phase(Phase::Factor, || {
-                exec.require(held, 4.0 * graph.csr.bytes(), "rebuilding the partial Hessian", "set refresh to 0")?;
                 Preconditioner::spectral(exec, &anchor.attractive_graph(exec, objective)?, factor, held)
             })?,
         }))

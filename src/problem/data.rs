@@ -1,11 +1,11 @@
 //! What a problem is made from, and never changes: its affinities, and its points if it was given any.
 
-use crate::affinities::{
-    Affinities, BYTES_PER_ENTRY, BYTES_PER_GIVEN_ENTRY, Neighborhood, UNIFORM_NEIGHBORS, Weighting, lists,
-};
+use super::account::{Account, Source};
+use crate::affinities::lists::{self, Lists};
+use crate::affinities::{Affinities, Neighborhood, UNIFORM_NEIGHBORS, Weighting};
 use crate::error::{Result, ensure, error};
 use crate::exec::{Exec, Phase};
-use crate::input::{Matrix, SparseMatrix};
+use crate::input::{Matrix, Require, SparseMatrix, Subject, Values};
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
 use crate::neighbors::{self, Features, Metric, Points, Reference};
@@ -14,6 +14,9 @@ use crate::options::{Exactness, Key, Options};
 use std::sync::Arc;
 
 pub const PERPLEXITY: f64 = 30.0;
+
+/// The sum of a usual point's affinities, over the largest one, under which the energy's rounding hides the point.
+const LEAST_USUAL_DEGREE: f64 = 1e-9;
 
 pub struct Data {
     pub affinities: Affinities,
@@ -41,25 +44,25 @@ pub fn search_settings(options: &Options) -> neighbors::Settings {
     }
 }
 
-/// The settings for `n` points, once the memory for their affinities is known to be there. `entries` bounds the
-/// size of a caller's lists, and is `usize::MAX` without any.
+/// The settings for `n` points, once the memory for the whole job is known to be there. `stored` is the number of
+/// entries in a caller's sparse lists.
 fn neighborhood(
     exec: &Exec,
     options: &Options,
     n: usize,
-    entries: usize,
-    bytes_per_entry: f64,
+    stored: Option<usize>,
+    source: &Source<'_>,
 ) -> Result<Neighborhood> {
     let weighting = options.choice(Key::Affinity).unwrap_or(Weighting::Entropic);
     let (perplexities, neighbors) = (options.reals(Key::Perplexity), options.count(Key::Neighbors));
     // A caller's lists are no complete graph, however few the points, so they need no cutting short.
-    let neighbors =
-        neighbors.or((weighting == Weighting::Uniform && entries != usize::MAX).then_some(UNIFORM_NEIGHBORS));
-    let neighborhood = Neighborhood::new(weighting, perplexities, PERPLEXITY, neighbors, n - 1)?;
+    let neighbors = neighbors.or((weighting == Weighting::Uniform && stored.is_some()).then_some(UNIFORM_NEIGHBORS));
+    let neighborhood = Neighborhood::new("", weighting, perplexities, PERPLEXITY, neighbors, n - 1)?;
     let count = neighborhood.neighbors;
-    let bytes = bytes_per_entry * (n as f64 * count as f64).min(entries as f64) + 100.0 * n as f64;
-    let job = format!("a graph of {n} points with {count} neighbours each");
-    exec.require(0.0, bytes, &job, "lower perplexity or neighbors")?;
+    // One triangle is mirrored.
+    let entries = (n as f64 * count as f64).min(stored.map_or(f64::INFINITY, |stored| 2.0 * stored as f64));
+    let what = format!("{n} points with {count} neighbours each");
+    Account::require_ahead(exec, options, (n, entries, source), &what, "lower perplexity or neighbors")?;
     Ok(neighborhood)
 }
 
@@ -74,7 +77,7 @@ impl Data {
         let degrees = affinities.order.iter().zip(&affinities.symmetric.degrees);
         let isolated: Vec<u32> = degrees.filter(|pair| *pair.1 == 0.0).map(|pair| *pair.0).collect();
         if let Some(first) = isolated.iter().min().filter(|_| affinities.points() > 1) {
-            let (count, first) = (isolated.len(), *first as usize + options.subject("", false).base);
+            let (count, first) = (isolated.len(), *first as usize + options.index_base());
             warnings.push(format!("isolated points, which nothing attracts: {count}, the first in row {first}"));
         }
         Self {
@@ -85,30 +88,40 @@ impl Data {
         }
     }
 
-    fn given(exec: &Exec, options: &Options, weights: Csr<f64>) -> Result<Self> {
-        Ok(Self::new(options, exec.phase(Phase::Affinities, || Affinities::given(exec, weights))?, None, None))
+    /// From the weights between `n` points that `read` gives.
+    fn given(
+        exec: &Exec,
+        options: &Options,
+        n: usize,
+        read: impl FnOnce(Subject, Require<'_>) -> Result<Csr<f64>>,
+    ) -> Result<Self> {
+        let require = |entries: f64, what: &str, way_out: &str| {
+            Account::require_ahead(exec, options, (n, entries, &Source::Weights), what, way_out)
+        };
+        let weights = read(options.subject("affinities", Values::Weights), &require)?;
+        let mut data =
+            Self::new(options, exec.phase(Phase::Affinities, || Affinities::given(exec, weights))?, None, None);
+        let degrees = data.affinities.symmetric.degrees.iter().filter(|&&degree| degree > 0.0);
+        if 2 * degrees.clone().filter(|&&degree| degree < LEAST_USUAL_DEGREE).count() > degrees.count() {
+            data.warnings.push(
+                "the largest affinity is over 1e9 times most points' own, which count for nothing beside it".into(),
+            );
+        }
+        Ok(data)
     }
 
     pub fn from_dense(exec: &Exec, options: &Options, matrix: &Matrix<'_>) -> Result<Self> {
-        Self::given(
-            exec,
-            options,
-            matrix.off_diagonal(exec, options.subject("affinities", false), BYTES_PER_GIVEN_ENTRY)?,
-        )
+        Self::given(exec, options, matrix.rows, |subject, require| matrix.off_diagonal(exec, subject, require))
     }
 
     pub fn from_csr(exec: &Exec, options: &Options, matrix: &SparseMatrix<'_>) -> Result<Self> {
-        Self::given(
-            exec,
-            options,
-            matrix.off_diagonal(exec, options.subject("affinities", false), BYTES_PER_GIVEN_ENTRY)?,
-        )
+        Self::given(exec, options, matrix.rows, |subject, require| matrix.off_diagonal(exec, subject, require))
     }
 
     pub fn from_points(exec: &Exec, options: &Options, features: Features<'_>) -> Result<Self> {
-        let (subject, (rows, cols)) = (options.subject("points", true), features.shape());
+        let (subject, (rows, cols)) = (options.subject("points", Values::Features), features.shape());
         subject.check_shape(rows, cols)?;
-        let neighborhood = neighborhood(exec, options, rows, usize::MAX, BYTES_PER_ENTRY)?;
+        let neighborhood = neighborhood(exec, options, rows, None, &Source::Points(&features))?;
         let exact = options.choice(Key::Search).map(|search: Exactness| search == Exactness::Exact);
         let (reference, lists, numbering) =
             Reference::fit(exec, features, subject, &search_settings(options), exact, neighborhood.neighbors)?;
@@ -118,36 +131,41 @@ impl Data {
         Ok(Self::new(options, affinities, Some(reference), Some(neighborhood)))
     }
 
-    fn from_lists(exec: &Exec, options: &Options, lists: Csr<f64>, neighborhood: Neighborhood) -> Result<Self> {
+    fn from_lists(exec: &Exec, options: &Options, lists: Lists, neighborhood: Neighborhood) -> Result<Self> {
+        let Lists { distances, inverted } = lists;
+        let has_edges = distances.rows() == 1 || !distances.indices.is_empty();
+        ensure!(has_edges, InvalidData, "the distances have no entry off the diagonal that is finite");
         let affinities =
-            exec.phase(Phase::Affinities, || Affinities::from_distances(exec, lists, None, 1.0, &neighborhood))?;
-        Ok(Self::new(options, affinities, None, Some(neighborhood)))
+            exec.phase(Phase::Affinities, || Affinities::from_distances(exec, distances, None, 1.0, &neighborhood))?;
+        let mut data = Self::new(options, affinities, None, Some(neighborhood));
+        let warning =
+            "the distances are large on their diagonal, as similarities are: if they are, pass them as affinities";
+        data.warnings.extend(inverted.then(|| warning.into()));
+        Ok(data)
     }
 
     pub fn from_distances(exec: &Exec, options: &Options, matrix: &Matrix<'_>) -> Result<Self> {
-        let subject = options.subject("distances", false);
+        let subject = options.subject("distances", Values::Distances);
         subject.check_square(matrix.rows, matrix.cols)?;
-        let neighborhood = neighborhood(exec, options, matrix.rows, usize::MAX, 1.5 * BYTES_PER_ENTRY)?;
-        let lists =
-            exec.phase(Phase::Neighbors, || lists::from_dense(exec, matrix, subject, neighborhood.neighbors))?;
+        let mut neighborhood = neighborhood(exec, options, matrix.rows, None, &Source::Lists(0.0))?;
+        let count = neighborhood.neighbors;
+        let lists = exec.phase(Phase::Neighbors, || lists::from_dense(exec, matrix, subject, count, options.seed()))?;
+        // The caller could not know how many points each can reach, so a short list is no error here.
+        if lists.distances.lengths().any(|length| length < count) {
+            neighborhood.relax();
+            neighborhood.check_lists(&lists.distances, subject.base)?;
+        }
         Self::from_lists(exec, options, lists, neighborhood)
     }
 
     pub fn from_neighbors(exec: &Exec, options: &Options, matrix: &SparseMatrix<'_>) -> Result<Self> {
-        let (subject, entries) = (options.subject("distances", false), matrix.entries());
+        let (subject, stored) = (options.subject("distances", Values::Distances), matrix.entries());
         subject.check_square(matrix.rows, matrix.cols)?;
-        let job = format!("a sparse matrix of {entries} distances");
-        exec.require(0.0, 1.5 * BYTES_PER_ENTRY * entries as f64, &job, "pass fewer entries")?;
-        let mut neighborhood =
-            neighborhood(exec, options, matrix.rows, entries.saturating_mul(2), 1.5 * BYTES_PER_ENTRY)?;
+        let mut neighborhood = neighborhood(exec, options, matrix.rows, Some(stored), &Source::Lists(stored as f64))?;
+        let count = neighborhood.neighbors;
         let lists =
-            exec.phase(Phase::Neighbors, || lists::from_sparse(exec, matrix, subject, neighborhood.neighbors))?;
-        ensure!(
-            matrix.rows == 1 || !lists.indices.is_empty(),
-            InvalidData,
-            "the distances have no entry off the diagonal"
-        );
-        neighborhood.check_lists(&lists, subject.base)?;
+            exec.phase(Phase::Neighbors, || lists::from_sparse(exec, matrix, subject, count, options.seed()))?;
+        neighborhood.check_lists(&lists.distances, subject.base)?;
         Self::from_lists(exec, options, lists, neighborhood)
     }
 

@@ -36,6 +36,8 @@ impl Problem {
             Key::Dims => count(settings.dims()),
             Key::Lambda => Value::Real(settings.lambda()),
             Key::Kappa => count(settings.kappa()),
+            // A confinement of 0 would take the fence away.
+            Key::Confinement if self.cache.terms.as_ref().is_some_and(|terms| terms.fence.is_some()) => return None,
             Key::Confinement => Value::Real(settings.confinement()),
             Key::WarmupIterations => Value::Integer(self.warmup().len().into()),
             Key::Repulsion => exactness(!settings.approximate()),

@@ -2,15 +2,19 @@
 
 use super::curvature::Anchor;
 use super::state::Counts;
+use crate::affinities::Copies;
 use crate::error::Result;
-use crate::exec::Exec;
+use crate::exec::{Exec, memory};
 use crate::linalg::vector::Extent;
-use crate::objective::{Evaluation, Objective, Steadiness, Workspace};
-use crate::optimize::{Function, linear};
+use crate::objective::{Evaluation, KernelKind, Objective, Steadiness, Workspace, is_unfolding};
+use crate::optimize::{Function, Point, linear};
 use crate::precondition::Preconditioner;
 
 /// The relative rounding of an energy from f32 and from f64 pair loops. Most of it averages out over the pairs.
 const NOISE: [f64; 2] = [3e-9, 2e-16];
+
+/// The furthest that a point may leap under a kernel with a kink, whose lattice would lock it wherever it lands.
+const LONGEST_AMONG_KINKS: f64 = 0.5;
 
 pub struct Energy<'a> {
     pub objective: &'a Objective,
@@ -22,6 +26,8 @@ pub struct Energy<'a> {
     pub preconditioner: Option<&'a Preconditioner>,
     pub anchor: Option<&'a Anchor>,
     pub accuracy: linear::Accuracy,
+    /// Copies that must take the same steps.
+    pub tied: Option<&'a Copies>,
 }
 
 impl Function for Energy<'_> {
@@ -37,15 +43,35 @@ impl Function for Energy<'_> {
     }
 
     fn solve(&mut self, exec: &Exec, gradient: &[f64], previous: Option<&[f64]>, out: &mut [f64]) -> Result<()> {
+        let (dims, mut shared) = (self.objective.dims, Vec::new());
+        if let Some(copies) = self.tied {
+            shared = memory::copy(gradient)?;
+            copies.draw_together(&mut shared, dims, 0.0);
+        }
+        let gradient = if self.tied.is_some() { &shared } else { gradient };
         match (self.preconditioner, self.anchor) {
-            (Some(preconditioner), _) => preconditioner.solve(exec, gradient, self.objective.dims, out)?,
+            (Some(preconditioner), _) => preconditioner.solve(exec, gradient, dims, out)?,
             (None, Some(anchor)) => {
                 self.counts.cg_iterations +=
                     anchor.solve(exec, self.objective, self.accuracy, gradient, previous, out)?;
             }
             (None, None) => unreachable!("B is built before a direction is asked for"),
         }
+        self.tied.iter().for_each(|copies| copies.draw_together(out, dims, 0.0));
         Ok(())
+    }
+
+    fn longest_step(&self, direction: &[f64]) -> f64 {
+        if self.objective.kernel != KernelKind::Epanechnikov {
+            return f64::INFINITY;
+        }
+        LONGEST_AMONG_KINKS / direction.iter().fold(0.0, |most, value| value.abs().max(most))
+    }
+
+    fn is_unfolding(&self, exec: &Exec, before: &[f64], after: &Point<Evaluation>, growth: f64) -> Result<bool> {
+        // At a kink the gradient does not tell which way the points will go.
+        let smooth = self.lambda > 0.0 && self.objective.kernel != KernelKind::Epanechnikov;
+        Ok(smooth && is_unfolding(exec, &self.objective.attractive, [before, &after.x], &after.gradient, growth)?)
     }
 
     fn size(&self, exec: &Exec, x: &[f64]) -> f64 {

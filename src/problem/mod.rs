@@ -1,16 +1,20 @@
 //! An embedding problem: its data, its options, and a run that can be stepped, changed and resumed.
 
+mod account;
+mod advice;
 mod change;
 pub mod curvature;
 pub mod data;
 mod describe;
 mod energy;
+mod entry;
 pub mod methods;
 pub mod optimizers;
 mod read;
 mod run;
 pub mod settings;
 mod snapshot;
+pub mod stage;
 mod start;
 pub mod state;
 mod step;
@@ -24,9 +28,9 @@ use crate::exec::{self, Exec};
 use crate::input::{Matrix, SparseMatrix};
 use crate::neighbors::Features;
 use crate::objective::{Objective, Workspace};
-use crate::optimize::Descent;
 use crate::options::Options;
 use crate::precondition::Preconditioner;
+use account::{Account, Job};
 use curvature::Blueprint;
 use data::{Data, GivenRepulsion};
 use settings::Settings;
@@ -62,6 +66,14 @@ struct Cache {
     terms: Option<Arc<Terms>>,
     solver: Option<Arc<Solver>>,
     workspace: Workspace,
+}
+
+/// When the monitor hears of a call.
+#[derive(Clone, Copy, PartialEq)]
+enum Notice {
+    AtOnce,
+    /// So that a short read succeeds even under a monitor that cancels.
+    IfLong,
 }
 
 /// B's solver, and what it was built from.
@@ -130,7 +142,7 @@ impl Problem {
 
     /// An independent copy, which shares the affinities and the factor, and has no monitor.
     pub fn try_clone(&self) -> Result<Self> {
-        let (limit, bytes) = (self.options.resources().memory_limit, self.run_bytes(self.state.x().len()));
+        let (limit, bytes) = (self.options.resources().memory_limit, account::optimizer_bytes(&self.settings()));
         exec::memory::require(limit, self.held(), bytes, "a copy of the problem", "free another problem")?;
         let mut options = self.options.clone();
         options.clear_monitor();
@@ -139,29 +151,34 @@ impl Problem {
     }
 
     pub(crate) fn settings(&self) -> Settings<'_> {
-        Settings { options: &self.options, data: &self.data, given_repulsion: self.given_repulsion.as_ref() }
+        Settings::new(&self.options, &self.data, self.given_repulsion.as_ref())
     }
 
-    /// The memory that the data, the terms and the factor take.
+    /// The memory that the problem has now.
     fn held(&self) -> f64 {
         let factor = self.cache.solver.as_ref().and_then(|solver| solver.preconditioner.as_ref());
         let reconstruction = self.cache.terms.as_ref().and_then(|terms| terms.reconstruction.as_ref());
+        let vectors = 2 * (1 + self.state.descent.history.pairs.len());
         self.data.bytes()
             + self.given_repulsion.as_ref().map_or(0.0, |given| given.graph.bytes())
             + factor.map_or(0.0, Preconditioner::bytes)
             + reconstruction.map_or(0.0, |weights| weights.bytes())
+            + (vectors * size_of_val(self.state.x())) as f64
     }
 
-    /// The memory that the optimiser takes for an X of this length.
-    fn run_bytes(&self, len: usize) -> f64 {
-        8.0 * len as f64 * Descent::<()>::vectors(self.settings().recipe().rule)
+    fn account(&self) -> Account<'_> {
+        Account::of(&self.settings(), !self.state.x().is_empty())
     }
 
-    /// Runs a job on the problem's threads, and counts its time. Unless it is `announced`, the monitor hears of it
-    /// only once it has turned out to be long, so that a short read succeeds even under a monitor that cancels.
-    fn work<R: Send>(&mut self, announced: bool, job: impl FnOnce(&mut Self, &Exec) -> Result<R> + Send) -> Result<R> {
+    /// Checks the memory for all that is left of a job.
+    fn require(&self, exec: &Exec, job: Job) -> Result<()> {
+        self.account().require(exec, job, self.held())
+    }
+
+    /// Runs a job on the problem's threads, and counts its time.
+    fn work<R: Send>(&mut self, notice: Notice, job: impl FnOnce(&mut Self, &Exec) -> Result<R> + Send) -> Result<R> {
         let resources = self.options.resources();
-        exec::run(if announced { resources } else { resources.quiet_at_first() }, |exec| {
+        exec::run(if notice == Notice::AtOnce { resources } else { resources.quiet_at_first() }, |exec| {
             let result = job(self, exec);
             self.state.counts.phase_seconds.iter_mut().zip(exec.seconds()).for_each(|(total, more)| *total += more);
             result
@@ -173,11 +190,11 @@ impl Problem {
             return Ok(terms.clone());
         }
         (self.cache.terms, self.cache.solver) = (None, None);
-        let terms = Arc::new(Terms::new(exec, &self.settings(), self.held())?);
+        let terms = Arc::new(Terms::new(exec, &self.settings())?);
         Ok(self.cache.terms.insert(terms).clone())
     }
 
     fn objective(&mut self, exec: &Exec) -> Result<Objective> {
-        Ok(self.terms(exec)?.objective(&self.settings()))
+        Ok(self.terms(exec)?.objective(&self.settings(), self.account().mesh_bytes()))
     }
 }

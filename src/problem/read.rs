@@ -1,14 +1,15 @@
 //! What a problem tells its caller. No read counts an evaluation or changes a later step.
 
-use super::Problem;
+use super::account::Job;
 use super::methods::Normalization;
 use super::state::TRACED;
+use super::{Notice, Problem};
 use crate::error::{Result, ensure};
 use crate::exec::{Exec, Phase, memory};
 use crate::linalg::csr::invert;
 use crate::linalg::vector::{dot, sum};
 use crate::optimize::Stop;
-use crate::options::{Choice, Exactness, Key, unknown};
+use crate::options::{Choice, unknown};
 
 /// Compressed sparse rows: row i holds the entries `offsets[i]..offsets[i + 1]`, in the order of their columns.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,22 +63,19 @@ impl Problem {
 
     /// Why the last run ended, or [`Stop::Running`] if it has not, or something has changed since.
     pub fn stop(&self) -> Stop {
-        self.state.stop
+        self.state.stage.stop()
     }
 
-    /// What the library adjusted or found amiss: a lowered perplexity, isolated points, separate components.
+    /// What the library adjusted or found amiss: a lowered perplexity, isolated points, separate components, an option
+    /// that has no effect, a layout that has collapsed.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = [&self.data.warnings[..], &self.state.warnings].concat();
-        if self.options.choice(Key::Repulsion) == Some(Exactness::Approximate) && !self.settings().approximate() {
-            warnings.push("the repulsion is summed exactly, since there are more than 3 dimensions".into());
-        }
-        warnings
+        self.data.warnings.iter().chain(&self.state.warnings).cloned().chain(self.unused_options()).collect()
     }
 
     /// X, a point a row. Before the first step it is the start.
     pub fn embedding(&mut self) -> Result<Vec<f64>> {
         if self.state.x().is_empty() {
-            self.work(false, |problem, exec| problem.ensure_start(exec))?;
+            self.work(Notice::IfLong, |problem, exec| problem.ensure_start(exec))?;
         }
         self.data.outward(self.state.x(), self.dims())
     }
@@ -85,7 +83,7 @@ impl Problem {
     /// E = E⁺ + λE⁻ plus the confinement term, summed over ordered pairs, and its gradient, a point a row. They are
     /// taken at the present X and the λ that was set.
     pub fn evaluate(&mut self) -> Result<(f64, Vec<f64>)> {
-        let (energy, gradient) = self.work(false, |problem, exec| problem.evaluate_here(exec))?;
+        let (energy, gradient) = self.work(Notice::IfLong, |problem, exec| problem.evaluate_here(exec))?;
         Ok((energy, self.data.outward(&gradient, self.dims())?))
     }
 
@@ -111,20 +109,19 @@ impl Problem {
 
     /// The objective, once there is an X and the memory to evaluate it.
     pub(super) fn objective_here(&mut self, exec: &Exec) -> Result<crate::objective::Objective> {
+        self.require(exec, Job::Evaluation)?;
         self.ensure_start(exec)?;
-        let objective = self.objective(exec)?;
-        exec.require(self.held(), objective.bytes(), "an evaluation", "lower dims")?;
-        Ok(objective)
+        self.objective(exec)
     }
 
     /// The λ of the last step, if a run is going on and that step was part of the warm-up.
     fn warming(&self) -> Option<f64> {
-        self.state.lambda.filter(|_| self.state.stop == Stop::Running && self.state.descent.evaluated)
+        self.state.lambda.filter(|_| self.stop() == Stop::Running && self.state.descent.evaluated)
     }
 
     /// The energy and the gradient's norm, at the λ of the stat `lambda`.
     fn standing(&mut self) -> Result<(f64, f64)> {
-        self.work(false, |problem, exec| {
+        self.work(Notice::IfLong, |problem, exec| {
             let (descent, lambda) = (&problem.state.descent, problem.settings().lambda());
             if descent.evaluated && problem.state.lambda == Some(problem.warming().unwrap_or(lambda)) {
                 return Ok((descent.point.energy, dot(exec, &descent.point.gradient, &descent.point.gradient).sqrt()));
@@ -136,7 +133,7 @@ impl Problem {
     fn divergences(&mut self) -> Result<Vec<f64>> {
         let method = self.settings().method().name();
         ensure!(self.settings().is_iterative(), InvalidArgument, "{method} has no kernel, so it has no kl");
-        self.work(false, |problem, exec| {
+        self.work(Notice::IfLong, |problem, exec| {
             let (objective, terms) = (problem.objective_here(exec)?, problem.terms(exec)?);
             objective.divergences(exec, &mut problem.cache.workspace, problem.state.x(), terms.rows.as_ref())
         })
@@ -178,7 +175,7 @@ impl Problem {
     /// The positive entries of W⁺ as the method uses it: symmetric, except for `sne` and `kie`, whose rows each sum
     /// to 1.
     pub fn affinities(&mut self) -> Result<SparseRows> {
-        self.work(false, |problem, exec| {
+        self.work(Notice::IfLong, |problem, exec| {
             let (terms, order) = (problem.terms(exec)?, &problem.data.affinities.order);
             let by_point = problem.settings().form().normalization == Normalization::PerPoint;
             let graph = terms.rows.as_ref().filter(|_| by_point).unwrap_or(&terms.attractive.graph);
@@ -187,7 +184,7 @@ impl Problem {
             let mut weights = graph
                 .reweighted(exec, |_, _, weight| weight * terms.attractive.scale)?
                 .renumbered(exec, &invert(order))?;
-            weights.keep_positive(exec)?;
+            weights.retain(exec, |_, _, weight| weight > 0.0)?;
             let indices = weights.indices.into_iter().map(|index| index as usize).collect();
             Ok(SparseRows { offsets: weights.offsets, indices, values: weights.values })
         })

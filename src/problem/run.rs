@@ -1,11 +1,13 @@
 //! Stepping, running and homotopy: the limits, the trace and the monitor around the iterations.
 
-use super::Problem;
+use super::account::Job;
+use super::stage::{Halt, Path};
+use super::{Notice, Problem};
 use crate::error::{ErrorKind, Result, ensure};
-use crate::exec::{Exec, Phase, Progress};
+use crate::exec::{Exec, Phase};
 use crate::linalg::vector::dot;
 use crate::optimize::{Spent, Stop};
-use crate::options::{Choice, Effect};
+use crate::options::Choice;
 use std::time::Instant;
 
 /// The iterations after which the monitor is told that about two thirds of a run are done.
@@ -15,19 +17,23 @@ impl Problem {
     /// Makes one iteration, and tells whether the run has ended. Stepping until it has gives the same bits as
     /// [`Problem::run`].
     pub fn step(&mut self) -> Result<Stop> {
-        self.drive(&[self.settings().lambda()], |problem, exec| problem.advance(exec, false))
+        self.drive(None, |problem, exec| match problem.stop() {
+            Stop::Running => problem.advance(exec, false),
+            _ => Ok(()),
+        })
     }
 
     /// Iterates until the run converges or meets a limit, which is not an error. A run that has ended goes on from
-    /// where it is, with its limits counted afresh.
+    /// where it is, with its limits counted afresh. One that was cancelled ends as it would have.
     pub fn run(&mut self) -> Result<Stop> {
-        self.drive(&[self.settings().lambda()], |problem, exec| problem.finish(exec, false))
+        self.drive(None, |problem, exec| problem.finish(exec, false))
     }
 
     /// Runs at each λ in turn, each from the last one's result, with the same factor and with the limits counted
-    /// afresh. The monitor sees the embedding after each. The last λ reached stays set.
+    /// afresh. The monitor sees the embedding after each. The last λ reached stays set. After a cancel,
+    /// the same schedule takes up where it was.
     pub fn run_path(&mut self, lambdas: &[f64]) -> Result<Stop> {
-        let (method, base) = (self.settings().method().name(), self.options.subject("", false).base);
+        let (method, base) = (self.settings().method().name(), self.options.index_base());
         ensure!(self.settings().is_iterative(), InvalidArgument, "{method} has no lambda, so it has no path");
         ensure!(!lambdas.is_empty(), InvalidArgument, "the path has no lambda");
         for (lambda, place) in lambdas.iter().zip(base..) {
@@ -38,41 +44,59 @@ impl Problem {
                 "lambda {place} of the path is {lambda}: it must be finite and not negative"
             );
         }
-        self.drive(lambdas, |problem, exec| {
-            problem.ensure_start(exec)?;
-            problem.state.given_start = true;
-            for (at, &lambda) in lambdas.iter().enumerate() {
-                problem.set_lambda(lambda)?;
-                problem.undo(Effect::History);
-                problem.finish(exec, lambdas.get(at + 1).is_some_and(|&next| next > lambda))?;
-                problem.report(exec, |progress| progress.lambda_ended = true)?;
+        self.drive(Some(lambdas), |problem, exec| {
+            problem.state.stage.given_start = true;
+            while let Some(&Path { entered, finished, .. }) = problem.state.stage.path.as_ref()
+                && let Some(&lambda) = lambdas.get(finished)
+            {
+                let place = |entered, finished| Some(Path { lambdas: lambdas.to_vec(), entered, finished });
+                if entered == finished {
+                    problem.set_lambda(lambda)?;
+                    problem.state.clear_stop();
+                    problem.state.clear_history();
+                    problem.state.stage.path = place(finished + 1, finished);
+                }
+                problem.finish(exec, lambdas.get(finished + 1).is_some_and(|&next| next > lambda))?;
+                let report = problem.prepare_report(exec)?;
+                problem.state.stage.path = place(finished + 1, finished + 1);
+                exec.report(|progress| (progress.embedding, progress.lambda_ended) = (report, true))?;
             }
             Ok(())
         })
     }
 
-    fn drive(&mut self, lambdas: &[f64], job: impl FnOnce(&mut Self, &Exec) -> Result<()> + Send) -> Result<Stop> {
-        self.settings().check_combination()?;
-        lambdas.iter().try_for_each(|&lambda| self.settings().check_lambda(lambda))?;
-        let outcome = self.work(true, |problem, exec| {
+    /// The frame of every call that iterates. `path` is its schedule, if it has one.
+    fn drive(&mut self, path: Option<&[f64]>, job: impl FnOnce(&mut Self, &Exec) -> Result<()> + Send) -> Result<Stop> {
+        let settings = self.settings();
+        settings.check_combination()?;
+        path.unwrap_or(&[settings.lambda()]).iter().try_for_each(|&lambda| settings.check_lambda(lambda))?;
+        let (before, iterations) = (self.state.stage.clone(), self.state.counts.iterations);
+        self.state.stage.begin(path);
+        let outcome = self.work(Notice::AtOnce, |problem, exec| {
+            if !problem.state.descent.evaluated {
+                problem.require(exec, Job::Run)?;
+            }
             if problem.settings().is_iterative() {
                 problem.ensure_start(exec)?;
             }
             exec.phase(Phase::Optimization, || job(problem, exec))
         });
-        if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Cancelled) {
-            (self.state.stop, self.state.spent) = (Stop::Cancelled, Spent::default());
+        let stage = &mut self.state.stage;
+        match &outcome {
+            Err(error) if error.kind() == ErrorKind::Cancelled => stage.halt = Halt::Cancelled(stage.stop()),
+            Err(_) if self.state.counts.iterations == iterations => {
+                (stage.halt, stage.path) = (before.halt, before.path)
+            }
+            _ => stage.path = None,
         }
-        outcome.map(|()| self.state.stop)
+        outcome.map(|()| self.stop())
     }
 
     fn finish(&mut self, exec: &Exec, rising: bool) -> Result<()> {
-        loop {
+        while self.stop() == Stop::Running {
             self.advance(exec, rising)?;
-            if self.state.stop != Stop::Running {
-                return Ok(());
-            }
         }
+        Ok(())
     }
 
     /// One iteration, unless a limit forbids it.
@@ -94,6 +118,9 @@ impl Problem {
             }
             limit => (limit, false),
         };
+        if self.settings().is_iterative() {
+            self.state.warnings = if stop == Stop::Converged { self.layout_warnings(exec) } else { Vec::new() };
+        }
         let seconds = started.elapsed().as_secs_f64();
         self.state.counts.direction_seconds += (seconds - (elsewhere(self) - before)).max(0.0);
         let state = &mut self.state;
@@ -105,7 +132,7 @@ impl Problem {
         if stop != Stop::Running {
             state.spent = Spent::default();
         }
-        state.stop = stop;
+        state.stage.halt = Halt::Returned(stop);
         if !moved {
             return Ok(());
         }
@@ -115,13 +142,14 @@ impl Problem {
         let done = state.spent.iterations as f64;
         let estimate = (1.0 - (-done / USUAL_ITERATIONS).exp()).max(done / limits.iterations as f64);
         exec.update(|progress| progress.fraction = if stop == Stop::Running { estimate } else { 1.0 });
-        self.report(exec, |progress| progress.iteration_ended = true)
+        let report = self.prepare_report(exec)?;
+        exec.report(|progress| (progress.embedding, progress.iteration_ended) = (report, true))
     }
 
-    /// Shows the monitor the present state, as `event` marks it.
-    fn report(&mut self, exec: &Exec, event: impl FnOnce(&mut Progress)) -> Result<()> {
+    /// Brings the monitor's figures up to date, and gives the embedding for it, if there is a monitor.
+    fn prepare_report(&mut self, exec: &Exec) -> Result<Option<Vec<f64>>> {
         if !exec.monitored() {
-            return Ok(());
+            return Ok(None);
         }
         let (lambda, energy, gradient_norm) = match (self.state.lambda, &self.state.descent) {
             (Some(lambda), descent) if descent.evaluated => {
@@ -137,10 +165,6 @@ impl Problem {
             (progress.lambda, progress.energy, progress.gradient_norm) = (lambda, energy, gradient_norm);
             (progress.step_size, progress.dims) = (state.descent.step_size, dims);
         });
-        let embedding = self.data.outward(state.x(), dims)?;
-        exec.report(|progress| {
-            progress.embedding = Some(embedding);
-            event(progress);
-        })
+        self.data.outward(state.x(), dims).map(Some)
     }
 }

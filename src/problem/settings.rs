@@ -4,6 +4,7 @@
 use super::data::{Data, GivenRepulsion};
 use super::methods::{Attraction, Form, Normalization, form};
 use super::optimizers::{Curvature, Recipe};
+use crate::affinities::Copies;
 use crate::error::{Result, ensure};
 use crate::linalg::eigen;
 use crate::objective::{KernelKind, Precision};
@@ -30,22 +31,29 @@ const MIXTURE_CONFINEMENT: [f64; 2] = [0.02, 30.0];
 /// A tenth of this costs twice the evaluations, and lowers t-SNE's KL by about 0.01.
 const TOLERANCE: f64 = 2e-5;
 
+/// Steps among kinks are short, so small decreases go on for longer before a minimum.
+const KINKED_TOLERANCE: f64 = 2e-6;
+
 /// Below this tolerance the rounding of f32 sums would decide when a run ends.
 const SINGLE_TOLERANCE: f64 = 1e-7;
 
 pub const MAX_ITERATIONS: u64 = 10_000;
 const LLE_NEIGHBORS: usize = 15;
 
+/// What follows from the options and the number of points, and so is known before a problem is made.
 #[derive(Clone, Copy)]
-pub struct Settings<'a> {
+pub struct Choices<'a> {
     pub options: &'a Options,
-    pub data: &'a Data,
-    pub given_repulsion: Option<&'a GivenRepulsion>,
+    points: usize,
 }
 
-impl Settings<'_> {
+impl<'a> Choices<'a> {
+    pub fn new(options: &'a Options, points: usize) -> Self {
+        Self { options, points }
+    }
+
     pub fn points(&self) -> usize {
-        self.data.affinities.points()
+        self.points
     }
 
     pub fn dims(&self) -> usize {
@@ -72,47 +80,13 @@ impl Settings<'_> {
         Recipe::of(self.options)
     }
 
-    /// ΣW⁺ as the method uses it.
-    pub fn attractive_total(&self) -> f64 {
-        let affinities = &self.data.affinities;
-        match (self.form().normalization, affinities.given_scale) {
-            (Normalization::PerPoint, _) => affinities.directed.degrees.iter().filter(|&&sum| sum > 0.0).count() as f64,
-            (Normalization::None, Some(scale)) => scale * affinities.symmetric.total,
-            _ => 1.0,
-        }
-    }
-
     pub fn repulsive_weights(&self) -> RepulsiveWeights {
         self.options.choice(Key::RepulsiveWeights).unwrap_or(RepulsiveWeights::Uniform)
-    }
-
-    pub fn lambda(&self) -> f64 {
-        let Form { kernel: Some(kernel), normalization, .. } = self.form() else { return 0.0 };
-        let usual = || {
-            let repulsive_total = self.given_repulsion.map_or(1.0, |given| given.scale * given.graph.total);
-            // With equal totals. Student's kernel matches t-SNE where this is N²/Z, and Z grows about as N does.
-            let balanced = if kernel == KernelKind::Student { (self.points() as f64 / 20.0).max(10.0) } else { 100.0 };
-            if repulsive_total > 0.0 { balanced * self.attractive_total() / repulsive_total } else { 0.0 }
-        };
-        self.options
-            .real(Key::Lambda)
-            .unwrap_or_else(|| if normalization == Normalization::None { usual() } else { 1.0 })
     }
 
     pub fn kappa(&self) -> usize {
         let all = self.optimizer() == Optimizer::Sd && self.points() <= DENSE_POINTS;
         self.options.count(Key::Kappa).unwrap_or(if all { self.points() } else { KAPPA })
-    }
-
-    pub fn confinement(&self) -> f64 {
-        let (n, [most, total]) = (self.points() as f64, MIXTURE_CONFINEMENT);
-        let usual = match self.form().attraction {
-            _ if !self.is_iterative() => return 0.0,
-            Attraction::Logarithmic => CONFINEMENT * (CONFINED_POINTS / n).powf(0.55).min(1.0),
-            Attraction::Mixture => most.min(total / n),
-            _ => return self.options.real(Key::Confinement).unwrap_or(0.0),
-        };
-        self.options.real(Key::Confinement).unwrap_or_else(|| usual * self.attractive_total())
     }
 
     pub fn approximate(&self) -> bool {
@@ -128,12 +102,9 @@ impl Settings<'_> {
         self.options.choice(Key::Precision).or(tight.then_some(Precision::Double))
     }
 
-    pub fn init(&self) -> Init {
-        self.options.choice(Key::Init).unwrap_or(if self.data.reference.is_some() { Init::Pca } else { Init::Spectral })
-    }
-
     pub fn tolerance(&self) -> f64 {
-        self.options.real(Key::Tolerance).unwrap_or(TOLERANCE)
+        let kinked = self.form().kernel == Some(KernelKind::Epanechnikov);
+        self.options.real(Key::Tolerance).unwrap_or(if kinked { KINKED_TOLERANCE } else { TOLERANCE })
     }
 
     pub fn limits(&self) -> Limits {
@@ -180,6 +151,74 @@ impl Settings<'_> {
 
     pub fn lle_neighbors(&self) -> usize {
         self.options.count(Key::Neighbors).unwrap_or(LLE_NEIGHBORS)
+    }
+}
+
+/// The same, and what follows from the problem's data.
+#[derive(Clone, Copy)]
+pub struct Settings<'a> {
+    choices: Choices<'a>,
+    pub data: &'a Data,
+    pub given_repulsion: Option<&'a GivenRepulsion>,
+}
+
+impl<'a> std::ops::Deref for Settings<'a> {
+    type Target = Choices<'a>;
+
+    fn deref(&self) -> &Choices<'a> {
+        &self.choices
+    }
+}
+
+impl<'a> Settings<'a> {
+    pub fn new(options: &'a Options, data: &'a Data, given_repulsion: Option<&'a GivenRepulsion>) -> Self {
+        Self { choices: Choices::new(options, data.affinities.points()), data, given_repulsion }
+    }
+
+    /// The copies that move as one. A kernel with a kink would lock them in different clumps.
+    pub fn tied_copies(&self) -> Option<&'a Copies> {
+        let copies = &self.data.affinities.copies;
+        (self.form().kernel == Some(KernelKind::Epanechnikov) && !copies.0.is_empty()).then_some(copies)
+    }
+
+    /// ΣW⁺ as the method uses it.
+    pub fn attractive_total(&self) -> f64 {
+        let affinities = &self.data.affinities;
+        match (self.form().normalization, affinities.given_scale) {
+            (Normalization::PerPoint, _) => affinities.directed.degrees.iter().filter(|&&sum| sum > 0.0).count() as f64,
+            (Normalization::None, Some(scale)) => scale * affinities.symmetric.total,
+            _ => 1.0,
+        }
+    }
+
+    pub fn usual_lambda(&self) -> f64 {
+        let Form { kernel: Some(kernel), normalization, .. } = self.form() else { return 0.0 };
+        if normalization != Normalization::None {
+            return 1.0;
+        }
+        let repulsive_total = self.given_repulsion.map_or(1.0, |given| given.scale * given.graph.total);
+        // With equal totals. Student's kernel matches t-SNE where this is N²/Z, and Z grows about as N does.
+        let balanced = if kernel == KernelKind::Student { (self.points() as f64 / 20.0).max(10.0) } else { 100.0 };
+        if repulsive_total > 0.0 { balanced * self.attractive_total() / repulsive_total } else { 0.0 }
+    }
+
+    pub fn lambda(&self) -> f64 {
+        self.options.real(Key::Lambda).filter(|_| self.is_iterative()).unwrap_or_else(|| self.usual_lambda())
+    }
+
+    pub fn confinement(&self) -> f64 {
+        let (n, [most, total]) = (self.points() as f64, MIXTURE_CONFINEMENT);
+        let usual = match self.form().attraction {
+            _ if !self.is_iterative() => return 0.0,
+            Attraction::Logarithmic => CONFINEMENT * (CONFINED_POINTS / n).powf(0.55).min(1.0),
+            Attraction::Mixture => most.min(total / n),
+            _ => return self.options.real(Key::Confinement).unwrap_or(0.0),
+        };
+        self.options.real(Key::Confinement).unwrap_or_else(|| usual * self.attractive_total())
+    }
+
+    pub fn init(&self) -> Init {
+        self.options.choice(Key::Init).unwrap_or(if self.data.reference.is_some() { Init::Pca } else { Init::Spectral })
     }
 
     /// Refuses a λ at which the energy has no lower bound.

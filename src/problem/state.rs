@@ -1,9 +1,10 @@
 //! All that a run changes. With the data and the options, it decides every later step.
 
 use super::curvature::Anchor;
+use super::stage::Stage;
 use crate::exec::Phase;
 use crate::objective::{Evaluation, Steadiness};
-use crate::optimize::{Descent, Spent, Stop};
+use crate::optimize::{Descent, Spent};
 
 #[derive(Clone, Default)]
 pub struct Counts {
@@ -24,15 +25,11 @@ pub const TRACED: [&str; 4] = ["energy", "evaluations", "seconds", "lambda"];
 pub struct State {
     /// X in the library's order of the points, empty until there is a start, and the optimiser's memory.
     pub descent: Descent<Evaluation>,
-    /// Whether X came from the caller, an eigensolver or a path, so that it gets no warm-up unasked.
-    pub given_start: bool,
-    /// The iterations of warm-up that are behind.
-    pub warmed: u64,
+    pub stage: Stage,
     /// The λ of the last step, and of `descent`'s energy. `None` before the first step from this X.
     pub lambda: Option<f64>,
     pub steadiness: Steadiness,
     pub anchor: Option<Anchor>,
-    pub stop: Stop,
     pub spent: Spent,
     pub counts: Counts,
     /// The seconds spent in steps.
@@ -48,7 +45,7 @@ impl State {
     }
 
     pub fn clear_stop(&mut self) {
-        (self.stop, self.spent) = Default::default();
+        (self.stage.halt, self.stage.path, self.spent) = Default::default();
     }
 
     pub fn clear_history(&mut self) {
@@ -56,12 +53,18 @@ impl State {
         (self.steadiness, self.anchor) = Default::default();
     }
 
-    /// Starts again from the caller's `x`, or from the library's own start if it is empty.
+    /// Goes on from `x`, which the optimiser did not find.
     pub fn replace_embedding(&mut self, x: Vec<f64>) {
-        (self.given_start, self.warmed, self.lambda) = (!x.is_empty(), 0, None);
-        self.descent = Descent::new(x);
+        self.stage.replace_embedding();
+        (self.descent, self.lambda) = (Descent::new(x), None);
         self.warnings.clear();
         self.clear_history();
         self.clear_stop();
+    }
+
+    /// Starts again from the library's own start.
+    pub fn discard_embedding(&mut self) {
+        self.replace_embedding(Vec::new());
+        self.stage = Stage::default();
     }
 }

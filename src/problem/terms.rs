@@ -9,8 +9,9 @@ use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::graph::Graph;
 use crate::objective::repulsion::weights::standardized;
+use crate::objective::terms::{Fence, Term};
 use crate::objective::{Attractive, KernelKind, Mixture, Objective, Repulsive};
-use crate::options::{Method, RepulsiveWeights};
+use crate::options::{Key, Method, RepulsiveWeights};
 use std::sync::Arc;
 
 /// A method's terms, which no other setting changes.
@@ -21,6 +22,8 @@ pub struct Terms {
     /// p(m|n), for a method that is normalised by point.
     pub rows: Option<Arc<Graph>>,
     pub reconstruction: Option<Reconstruction>,
+    /// For a method that has no confinement unless it is asked for.
+    pub fence: Option<Arc<Fence>>,
 }
 
 /// The directed weights with each row scaled to 1, and their symmetric graph.
@@ -35,13 +38,10 @@ fn conditional(exec: &Exec, data: &Data) -> Result<(Arc<Graph>, Arc<Graph>)> {
 }
 
 impl Terms {
-    pub fn new(exec: &Exec, settings: &Settings<'_>, held: f64) -> Result<Self> {
+    pub fn new(exec: &Exec, settings: &Settings<'_>) -> Result<Self> {
         let (data, form, n) = (settings.data, settings.form(), settings.points() as f64);
         let affinities = &data.affinities;
         let per_point = form.normalization == Normalization::PerPoint;
-        if per_point || form.attraction == Attraction::Reconstruction {
-            exec.require(held, 7.0 * affinities.directed.bytes(), "this method's weights", "use fewer neighbors")?;
-        }
         let (rows, graph) = match per_point {
             true => conditional(exec, data).map(|(rows, graph)| (Some(rows), graph))?,
             false => (None, affinities.symmetric.clone()),
@@ -72,17 +72,23 @@ impl Terms {
             let nearest = all.lengths().any(|length| length > count).then(|| all.strongest(exec, count)).transpose()?;
             Reconstruction::new(exec, data.points_for("lle")?, &affinities.order, nearest.as_ref().unwrap_or(all))
         });
-        Ok(Self { method: settings.method(), attractive, repulsive, rows, reconstruction: reconstruction.transpose()? })
+        let unconfined = settings.is_iterative() && form.attraction == Attraction::Quadratic;
+        let fence = unconfined.then(|| Fence::around(&attractive.graph, attractive.scale)).flatten().map(Arc::new);
+        let (method, reconstruction) = (settings.method(), reconstruction.transpose()?);
+        Ok(Self { method, attractive, repulsive, rows, reconstruction, fence })
     }
 
-    pub fn objective(&self, settings: &Settings<'_>) -> Objective {
+    pub fn objective(&self, settings: &Settings<'_>, mesh_bytes: f64) -> Objective {
+        let confinement = Some(settings.confinement()).filter(|&weight| weight > 0.0).map(Term::Confinement);
+        let fence = self.fence.clone().filter(|_| settings.options.get(Key::Confinement).is_none()).map(Term::Fence);
         Objective {
             dims: settings.dims(),
             attractive: self.attractive.clone(),
             kernel: settings.form().kernel.unwrap_or(KernelKind::Gaussian),
             repulsive: self.repulsive.clone(),
-            confinement: settings.confinement(),
+            terms: confinement.into_iter().chain(fence).collect(),
             approximate: settings.approximate(),
+            mesh_bytes,
             precision: settings.precision(),
         }
     }

@@ -1,15 +1,19 @@
 //! A short homotopy in λ at the start of a run, which keeps clusters whole as early exaggeration does.
 
 use super::settings::Settings;
+use crate::objective::KernelKind;
 use crate::options::Key;
 
 /// The shares of λ in the two stages.
 const SHARES: [f64; 2] = [1.0 / 12.0, 0.3];
 
+/// The first share for a kernel with a kink. From a lower λ its clusters burst, and lock points among strangers.
+const KINKED_SHARE: f64 = 0.18;
+
 /// The first stage's share of the iterations.
 const FIRST_STAGE: f64 = 0.6;
 
-/// The iterations up to [`POINTS`]. With 24, one digit in three samples of MNIST came out in two pieces.
+/// The iterations up to [`POINTS`]. With fewer, a cluster may come out in two pieces.
 const ITERATIONS: f64 = 32.0;
 
 /// Beyond this size the warm-up grows slowly, since larger clusters take longer to gather.
@@ -28,12 +32,18 @@ impl Warmup {
         } else {
             0
         });
-        let first = share.map_or((SHARES[0], (length as f64 * FIRST_STAGE) as u64), |share| (share, length));
+        let lowest = if settings.form().kernel == Some(KernelKind::Epanechnikov) { KINKED_SHARE } else { SHARES[0] };
+        let first = share.map_or((lowest, (length as f64 * FIRST_STAGE) as u64), |share| (share, length));
         Self([first, (SHARES[1], length)])
     }
 
     pub fn len(&self) -> u64 {
         self.0[1].1
+    }
+
+    /// Whether λ rises from one stage to the next after `done` iterations.
+    pub fn rises_at(&self, done: u64) -> bool {
+        done > 0 && self.0.iter().any(|&(share, end)| done == end && share < 1.0)
     }
 
     /// The stage that follows `done` iterations of warm-up, if it is not over.

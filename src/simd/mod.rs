@@ -12,6 +12,14 @@ pub use backend::prefetch;
 pub use lanes::{Lanes, MAX_LANES, Real, scalar};
 pub use math::{exp, ln};
 
+use crate::error::{Result, error};
+
+/// The environment variable that names the widest instruction set to use.
+const CAP: &str = "SPECTRAL_ISA";
+
+/// Its values, the narrowest first.
+const NAMES: [&str; 3] = ["portable", "avx2", "avx512"];
+
 /// A computation on vectors of `T`.
 pub trait Task<T: Real> {
     type Output;
@@ -32,13 +40,7 @@ pub enum Isa {
 
 impl std::fmt::Debug for Isa {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(match self {
-            Isa::Portable => "portable",
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx2(_) => "AVX2",
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx512(_) => "AVX-512",
-        })
+        formatter.write_str(NAMES[self.rank()])
     }
 }
 
@@ -52,8 +54,33 @@ impl Isa {
         wide.into_iter().flatten().chain([Isa::Portable])
     }
 
-    pub fn best() -> Isa {
-        Self::available().next().unwrap_or(Isa::Portable)
+    fn rank(self) -> usize {
+        match self {
+            Isa::Portable => 0,
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2(_) => 1,
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512(_) => 2,
+        }
+    }
+
+    /// The fastest here that the environment allows.
+    pub fn chosen() -> Result<Isa> {
+        Self::capped(&std::env::var_os(CAP).unwrap_or_default().to_string_lossy())
+    }
+
+    fn capped(cap: &str) -> Result<Isa> {
+        let widest = match cap {
+            "" => NAMES.len(),
+            _ => NAMES.iter().position(|name| name.eq_ignore_ascii_case(cap)).ok_or_else(|| {
+                error!(
+                    InvalidArgument,
+                    "the environment variable {CAP} must be one of {}, not {cap:.60}",
+                    NAMES.join(", ")
+                )
+            })?,
+        };
+        Ok(Self::available().find(|isa| isa.rank() <= widest).unwrap_or(Isa::Portable))
     }
 
     /// Compiles plain loops for this instruction set. `work` must be marked `#[inline(always)]`.
@@ -75,5 +102,19 @@ impl Isa {
             #[cfg(target_arch = "x86_64")]
             Isa::Avx512(simd) => T::run(simd, task),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cap_picks_each_instruction_set_by_name() {
+        for isa in Isa::available() {
+            assert_eq!(Isa::capped(&format!("{isa:?}")).unwrap().rank(), isa.rank());
+        }
+        assert_eq!(Isa::capped("").unwrap().rank(), Isa::available().next().unwrap().rank());
+        assert!(Isa::capped("sse9").unwrap_err().to_string().contains("SPECTRAL_ISA must be one of portable"));
     }
 }

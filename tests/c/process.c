@@ -33,12 +33,15 @@ static void in_a_child(void (*test)(void)) {
     CHECK(WEXITSTATUS(status) == 0);
 }
 
-// As `ulimit -v` does: the address space may grow by only so much.
+static int data_only;
+
+// As `ulimit -v` does, or `ulimit -d`: the address space may grow by only so much.
 static void allow_megabytes(long more) {
     struct rlimit limit;
-    CHECK(!getrlimit(RLIMIT_AS, &limit));
-    limit.rlim_cur = more < 0 ? limit.rlim_max : (rlim_t)(status_figure("VmSize:") + more * 1024) * 1024;
-    CHECK(!setrlimit(RLIMIT_AS, &limit));
+    long used = status_figure(data_only ? "VmData:" : "VmSize:");
+    CHECK(!getrlimit(data_only ? RLIMIT_DATA : RLIMIT_AS, &limit));
+    limit.rlim_cur = more < 0 ? limit.rlim_max : (rlim_t)(used + more * 1024) * 1024;
+    CHECK(!setrlimit(data_only ? RLIMIT_DATA : RLIMIT_AS, &limit));
 }
 
 static int32_t count_iterations(const spectral_progress *progress, void *count) {
@@ -113,7 +116,9 @@ int main(void) {
     // These come first: later, a child would inherit stacks and heaps that it could use in spite of the limit.
     in_a_child(without_room_for_threads);
     in_a_child(with_too_little_memory);
-    for (megabytes = 2; megabytes < 500; megabytes += megabytes / 4 + 1) in_a_child(with_any_amount_of_memory);
+    for (data_only = 1; data_only >= 0; data_only--)
+        for (megabytes = 2; megabytes < 500; megabytes += megabytes / 4 + 1) in_a_child(with_any_amount_of_memory);
+    data_only = 0;
 
     expected = finish(problem_of("threads=3 max_iterations=10"));
     inherited = problem_of("threads=3 max_iterations=10");

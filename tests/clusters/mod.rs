@@ -31,6 +31,9 @@ pub fn matrix(values: &[f64], cols: usize) -> Matrix<'_> {
 /// Options from `name=value` pairs with spaces between.
 pub fn options(text: &str) -> Options {
     let mut options = Options::new();
+    if let Ok(seed) = std::env::var("SPECTRAL_TEST_SEED") {
+        options.set("seed", seed).unwrap();
+    }
     for (name, value) in text.split_whitespace().map(|pair| pair.split_once('=').unwrap()) {
         options.set(name, value).unwrap();
     }

@@ -1,6 +1,6 @@
 //! Changes between steps.
 
-use crate::support::*;
+use super::support::*;
 use spectral::ErrorKind::InvalidArgument;
 use spectral::{Method, Optimizer, Stop};
 

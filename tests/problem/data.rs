@@ -1,6 +1,6 @@
 //! Points of every awkward kind.
 
-use crate::support::*;
+use super::support::*;
 use spectral::ErrorKind::{InvalidArgument, InvalidData, OutOfMemory};
 use spectral::{Layout, Matrix, Options, Problem};
 
@@ -150,7 +150,7 @@ fn every_type_and_view_gives_the_same_bits() {
     let (n, cols) = (90, 4);
     let points: Vec<f64> = clusters(n, cols, 3, 2.0).iter().map(|value| (100.0 + 30.0 * value).round()).collect();
     let embed =
-        |view: spectral::Result<Matrix<'_>>| solve(&mut Problem::from_points(&view.unwrap(), &Options::new()).unwrap());
+        |view: spectral::Result<Matrix<'_>>| solve(&mut Problem::from_points(&view.unwrap(), &options("")).unwrap());
     let plain = embed(Ok(matrix(&points, cols)));
     let singles: Vec<f32> = points.iter().map(|&value| value as f32).collect();
     let bytes: Vec<u8> = points.iter().map(|&value| value as u8).collect();

@@ -1,6 +1,6 @@
 //! Affinities, distances and neighbour lists of every awkward kind.
 
-use crate::support::*;
+use super::support::*;
 use spectral::ErrorKind::{InvalidArgument, InvalidData};
 use spectral::{Layout, Options, Problem, SparseMatrix};
 
@@ -59,7 +59,7 @@ fn a_star_and_a_complete_graph_work() {
 #[test]
 fn untidy_sparse_matrices_give_the_bits_of_the_clean_one() {
     let (n, weights) = (60, ring(60));
-    let embed = |view: &SparseMatrix<'_>| solve(&mut Problem::from_csr(view, &Options::new()).unwrap());
+    let embed = |view: &SparseMatrix<'_>| solve(&mut Problem::from_csr(view, &options("")).unwrap());
     let clean = solve(&mut from_weights(&weights, ""));
     let untidy = entries(&weights).into_iter().enumerate().map(|(i, row)| {
         let halves = row.iter().rev().chain(&row).map(|&(j, weight)| (j, 0.5 * weight));

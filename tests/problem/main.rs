@@ -1,12 +1,17 @@
 //! Problems, through the public Rust API alone. One program, so that it is linked once.
 
+mod advice;
 mod changes;
 mod data;
+mod distances;
 mod graphs;
+mod minima;
 mod objective;
 mod optimizers;
 mod options;
 mod properties;
+mod resources;
+mod resuming;
 mod runs;
 mod spectral_methods;
 mod starts;

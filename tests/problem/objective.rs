@@ -1,6 +1,6 @@
 //! Each method's energy and KL against its definition, written out in the caller's order.
 
-use crate::support::*;
+use super::support::*;
 use spectral::Problem;
 
 const N: usize = 41;

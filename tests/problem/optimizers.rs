@@ -1,6 +1,6 @@
 //! The paper's claims about its optimisers, and its homotopy.
 
-use crate::support::*;
+use super::support::*;
 use spectral::{Problem, Stop};
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};

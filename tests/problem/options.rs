@@ -1,6 +1,6 @@
 //! The table of options, and the manual's page that is made from it.
 
-use crate::support::*;
+use super::support::*;
 use spectral::ErrorKind::InvalidArgument;
 use spectral::{OptionKind, Options, Problem};
 

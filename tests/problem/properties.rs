@@ -1,6 +1,6 @@
 //! What holds for any graph, method and optimiser.
 
-use crate::support::*;
+use super::support::*;
 use proptest::prelude::*;
 use proptest::sample::select;
 

@@ -1,6 +1,6 @@
 //! What holds of every run: the same bits, limits, the monitor and cancelling.
 
-use crate::support::*;
+use super::support::*;
 use spectral::{ErrorKind, Options, Phase, Problem, Stop};
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};

@@ -1,6 +1,6 @@
 //! Eigenmaps and LLE against dense eigendecompositions.
 
-use crate::support::*;
+use super::support::*;
 use faer::linalg::solvers::Solve;
 use faer::{Mat, MatRef, Side};
 use spectral::{ErrorKind, Options, Problem};

@@ -1,6 +1,6 @@
 //! Starts, the library's and the caller's.
 
-use crate::support::*;
+use super::support::*;
 use spectral::{ErrorKind, Stop};
 
 #[test]

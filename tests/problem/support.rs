@@ -7,9 +7,15 @@ use spectral::{Error, ErrorKind, Layout, Matrix, Options, Problem, Result, Spars
 pub const ITERATIVE: [&str; 7] = ["tsne", "ssne", "ee", "sne", "tee", "epanechnikov", "kie"];
 pub const OPTIMIZERS: [&str; 8] = ["sd-lbfgs", "sd", "sd-minus", "fp", "diagh", "gd", "cg", "lbfgs"];
 
+/// What `SPECTRAL_TEST_SEED` says, or 0. It is the library's seed, and that of the data in `minima`.
+pub fn test_seed() -> u64 {
+    std::env::var("SPECTRAL_TEST_SEED").map_or(0, |seed| seed.parse().unwrap())
+}
+
 /// Options from `name=value` words.
 pub fn options(settings: &str) -> Options {
     let mut options = Options::new();
+    options.set("seed", test_seed()).unwrap();
     for (name, value) in settings.split_whitespace().map(|word| word.split_once('=').unwrap()) {
         options.set(name, value).unwrap();
     }
@@ -136,4 +142,17 @@ pub fn solve(problem: &mut Problem) -> Vec<f64> {
 pub fn fails<T>(result: Result<T>, kind: ErrorKind, words: &[&str]) {
     let error: Error = result.err().expect("the call fails");
     assert!(error.kind() == kind && words.iter().all(|word| error.to_string().contains(word)), "{error:?}");
+}
+
+/// Runs one test again in a process of its own, with some environment variables, and tells whether this is that process.
+pub fn is_alone(test: &str, variables: &[(&str, &str)]) -> bool {
+    const MARK: &str = "SPECTRAL_TEST_ALONE";
+    if std::env::var_os(MARK).is_some() {
+        return true;
+    }
+    let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+    let output = command.args([test, "--nocapture"]).env(MARK, "1").envs(variables.iter().copied()).output().unwrap();
+    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(output.status.success() && said.contains(" 1 passed"), "{said}");
+    false
 }

@@ -29,8 +29,11 @@ const UNCACHED_NODES: f64 = 8e6;
 /// The fewest spacings across a level, by dimension, for accuracy where the kernel is nearly flat.
 const COARSEST: [f64; 4] = [0.0, 128.0, 40.0, 16.0];
 
-/// The most nodes in a padded mesh: about 200 MB of work space.
+/// The most nodes in a padded mesh, whatever the memory.
 const MAX_NODES: f64 = 2e7;
+
+/// The most numbers that are held for each of those nodes: the mesh and its patches, two transforms and some spectra.
+pub const NUMBERS_PER_NODE: f64 = 10.0;
 
 /// Each level is at least twice as fine as the last, and usually a thousand times.
 const MAX_DEPTH: usize = 16;
@@ -71,12 +74,22 @@ struct Context {
     /// A level with no mesh may have levels below it only if it is narrower than this.
     split_below: f64,
     depth: usize,
+    max_nodes: f64,
 }
 
 impl Level {
     /// The plan for all of `x`. The top mesh keeps the spacing `held` if that costs little more than the best.
-    pub fn plan<K: Kernel>(exec: &Exec, _: K, x: &[f64], dims: usize, held: Option<Rung>) -> Result<Self> {
-        let top = Context { outer: K::REACH, coarsest: Rung::MAX, split_below: f64::INFINITY, depth: 0 };
+    /// Only the coarsest mesh that serves may have more than `max_nodes`.
+    pub fn plan<K: Kernel>(
+        exec: &Exec,
+        _: K,
+        x: &[f64],
+        dims: usize,
+        held: Option<Rung>,
+        max_nodes: f64,
+    ) -> Result<Self> {
+        let max_nodes = max_nodes.min(MAX_NODES);
+        let top = Context { outer: K::REACH, coarsest: Rung::MAX, split_below: f64::INFINITY, depth: 0, max_nodes };
         Self::new::<K>(exec, x, None, dims, top, held)
     }
 
@@ -125,7 +138,7 @@ impl Level {
         }
         let coarsest = rung.map_or(context.coarsest, |rung| rung - 2);
         let split_below = if rung.is_some() { f64::INFINITY } else { 0.5 * grid.side };
-        let inner = Context { outer: cutoff, coarsest, split_below, depth: context.depth + 1 };
+        let inner = Context { outer: cutoff, coarsest, split_below, depth: context.depth + 1, ..context };
         let (mut dense, mut end) = (Vec::new(), loose);
         for group in groups {
             let start = end;
@@ -150,11 +163,13 @@ fn options<K: Kernel>(
         (0..grid.axes).map(|k| period(across(k), context.outer / spacing(rung)) as f64).product::<f64>()
     };
     let rungs = (0..40).map(move |finer| coarsest - finer).map(move |rung| (rung, nodes(rung)));
-    let meshes = rungs.take_while(|&(_, nodes)| nodes <= MAX_NODES).filter_map(move |(rung, nodes)| {
-        K::cutoff(spacing(rung), grid.axes)
-            .filter(|&cutoff| cutoff < context.outer)
-            .map(|cutoff| (Some(rung), cutoff, NODE * nodes * (1.0 + nodes / UNCACHED_NODES)))
-    });
+    let meshes = rungs.take_while(move |&(rung, nodes)| rung == coarsest || nodes <= context.max_nodes).filter_map(
+        move |(rung, nodes)| {
+            K::cutoff(spacing(rung), grid.axes)
+                .filter(|&cutoff| cutoff < context.outer)
+                .map(|cutoff| (Some(rung), cutoff, NODE * nodes * (1.0 + nodes / UNCACHED_NODES)))
+        },
+    );
     meshes.chain(context.outer.is_finite().then_some((None, context.outer, 0.0)))
 }
 

@@ -100,7 +100,7 @@ fn the_axis_product_matches_its_definition() {
 fn the_attraction_product_matches_its_definition_at_any_scale() {
     let expected = |objective: &Objective, x: &[f64], v: &[f64]| {
         let product = laplacian(&reference::attraction(objective, x), objective.dims, v, |_, _, _, slope| 4.0 * slope);
-        moved(&product, 2.0 * objective.confinement / objective.points() as f64, v)
+        moved(&product, 2.0 * objective.confinement() / objective.points() as f64, v)
     };
     for scale in [1.0, 1e-60, 1e60] {
         check(expected, |exec, hessian, v| {

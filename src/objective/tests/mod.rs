@@ -78,7 +78,7 @@ fn repulsion_alone(method: Method, n: usize, dims: usize) -> Objective {
     let nothing = || graph(Csr::with_lengths(vec![0; n]).unwrap());
     let attractive = Attractive { graph: nothing(), scale: 1.0, logarithmic: false, mixture: None };
     let masses = (0..n).map(|i| (0.5 + hash(i, 0)) / n as f64).collect();
-    Objective { confinement: 0.0, ..assemble(method, attractive, &Vec::from_iter(0..n), dims, masses, nothing) }
+    Objective { terms: Vec::new(), ..assemble(method, attractive, &Vec::from_iter(0..n), dims, masses, nothing) }
 }
 
 fn assemble(
@@ -109,8 +109,9 @@ fn assemble(
         attractive: Attractive { logarithmic: kernel == KernelKind::Student, ..attractive },
         kernel,
         repulsive,
-        confinement: 0.01,
+        terms: vec![super::terms::Term::Confinement(0.01)],
         approximate: false,
+        mesh_bytes: f64::INFINITY,
         precision: Some(Precision::Double),
     }
 }

@@ -84,7 +84,7 @@ pub fn repulsion(objective: &Objective, x: &[f64]) -> Term {
 }
 
 pub fn evaluate(objective: &Objective, x: &[f64]) -> (f64, Vec<f64>) {
-    let (n, dims, gamma) = (objective.points() as f64, objective.dims, objective.confinement);
+    let (n, dims, gamma) = (objective.points() as f64, objective.dims, objective.confinement());
     let mean: Vec<f64> = (0..dims).map(|k| x[k..].iter().step_by(dims).sum::<f64>() / n).collect();
     let centred: Vec<f64> = x.iter().zip(mean.iter().cycle()).map(|(x, mean)| x - mean).collect();
     let mut energy = gamma * centred.iter().map(|x| x * x).sum::<f64>() / n;

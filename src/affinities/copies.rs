@@ -1,0 +1,49 @@
+//! The points that are at distance 0 from each other, and so belong in one place.
+
+use crate::linalg::csr::{Csr, invert};
+use crate::linalg::graph::UnionFind;
+use crate::simd::Real;
+
+/// For each point that has copies, its set's number and its own, sorted.
+#[derive(Default)]
+pub struct Copies(pub Vec<[u32; 2]>);
+
+impl Copies {
+    /// From neighbour lists.
+    pub fn among<T: Real>(distances: &Csr<T>) -> Self {
+        let (mut sets, mut copied) = (UnionFind::new(distances.rows()), vec![false; distances.rows()]);
+        for row in 0..distances.rows() {
+            if distances.values[distances.span(row)].iter().fold(false, |any, distance| any | distance.is_zero()) {
+                for (other, _) in distances.row(row).filter(|entry| entry.1.is_zero()) {
+                    sets.join(row, other);
+                    (copied[row], copied[other]) = (true, true);
+                }
+            }
+        }
+        let labels = sets.labels().0.into_iter().zip(0..);
+        Self::of(labels.filter(|&(_, point)| copied[point as usize]).map(<[u32; 2]>::from).collect())
+    }
+
+    pub fn of(mut members: Vec<[u32; 2]>) -> Self {
+        members.sort_unstable();
+        Self(members)
+    }
+
+    /// The same copies, where the new point i is the old point `order[i]`.
+    pub fn renumbered(self, order: &[u32]) -> Self {
+        if self.0.is_empty() {
+            return self;
+        }
+        let place = invert(order);
+        Self::of(self.0.into_iter().map(|[set, point]| [set, place[point as usize]]).collect())
+    }
+
+    /// Moves each copy's row to the mean of its set's, but for the share `kept` of the way.
+    pub fn draw_together(&self, rows: &mut [f64], width: usize, kept: f64) {
+        for (set, k) in self.0.chunk_by(|a, b| a[0] == b[0]).flat_map(|set| (0..width).map(move |k| (set, k))) {
+            let entries = || set.iter().map(|member| member[1] as usize * width + k);
+            let mean = entries().map(|at| rows[at]).sum::<f64>() / set.len() as f64;
+            entries().for_each(|at| rows[at] = mean + kept * (rows[at] - mean));
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! What the system and the environment allow the process: memory, address space and threads.
+
+use super::cgroup;
+use std::fs::read_to_string;
+use std::path::Path;
+
+/// The variables by which schedulers and other libraries limit a process's threads.
+const THREAD_LIMITS: [&str; 3] = ["OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "RAYON_NUM_THREADS"];
+
+/// The number after `key` in the text of a Linux status file.
+fn figure(text: &str, key: &str) -> Option<f64> {
+    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+}
+
+/// What Linux would let the process touch before it kills it. Other systems refuse the allocation instead.
+pub fn physically_free() -> Option<f64> {
+    let text = read_to_string("/proc/meminfo").unwrap_or_default();
+    let machine =
+        figure(&text, "MemAvailable:").map(|free| (free + figure(&text, "SwapFree:").unwrap_or(0.0)) * 1024.0);
+    machine.into_iter().chain(cgroup::room(Path::new("/"))).reduce(f64::min)
+}
+
+/// The address space that `ulimit -v` and `ulimit -d` leave, if either is set.
+pub fn address_space_left() -> Option<f64> {
+    let limits = read_to_string("/proc/self/limits").ok()?;
+    let left = |(limit, used): (&str, &str)| {
+        Some(figure(&limits, limit)? - figure(&read_to_string("/proc/self/status").ok()?, used)? * 1024.0)
+    };
+    [("Max address space", "VmSize:"), ("Max data size", "VmData:")].into_iter().filter_map(left).reduce(f64::min)
+}
+
+/// The size of the machine's level-3 caches together, or a generous guess.
+pub fn cache_bytes() -> f64 {
+    let of_processor = |number: usize| {
+        let folder = format!("/sys/devices/system/cpu/cpu{number}/cache/index3");
+        let [size, sharers] = ["size", "shared_cpu_map"].map(|file| read_to_string(format!("{folder}/{file}")).ok());
+        let sharers: u32 = sharers?.chars().filter_map(|digit| digit.to_digit(16)).map(u32::count_ones).sum();
+        Some(1024.0 * size?.trim().strip_suffix('K')?.parse::<f64>().ok()? / f64::from(sharers.max(1)))
+    };
+    (0..).map_while(of_processor).reduce(|all, one| all + one).unwrap_or(64e6).max(4e6)
+}
+
+/// One thread for each core, unless the environment asks for fewer.
+pub fn default_threads() -> usize {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    // OpenMP takes a list, whose first number is for the outermost level.
+    let limit = |name: &&str| std::env::var(name).ok()?.split(',').next()?.trim().parse::<usize>().ok();
+    THREAD_LIMITS.iter().filter_map(limit).filter(|&limit| limit > 0).fold(cores, usize::min)
+}

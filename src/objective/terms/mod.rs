@@ -1,0 +1,36 @@
+//! The terms of the energy beside the attraction and the repulsion. Each has a value, a gradient and a diagonal for B.
+
+mod confinement;
+mod fence;
+
+pub use fence::Fence;
+
+use super::Layout;
+use crate::exec::Exec;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub enum Term {
+    /// γ · mean‖x − x̄‖², for this γ.
+    Confinement(f64),
+    Fence(Arc<Fence>),
+}
+
+impl Term {
+    /// The term's value, with its gradient added to `gradient`.
+    pub fn add(&self, exec: &Exec, layout: &Layout<'_>, gradient: &mut [f64]) -> f64 {
+        match self {
+            Term::Confinement(weight) => confinement::add(exec, *weight, layout, gradient),
+            Term::Fence(fence) => fence.add(layout, gradient),
+        }
+    }
+
+    /// What it adds to each entry of B's diagonal, among `n` points.
+    pub fn curvature(&self, n: usize) -> f64 {
+        match self {
+            Term::Confinement(weight) => 2.0 * weight / n as f64,
+            // B's floor on the degrees stands for it.
+            Term::Fence(_) => 0.0,
+        }
+    }
+}

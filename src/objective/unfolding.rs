@@ -1,0 +1,78 @@
+//! Telling a saddle from a minimum where the energy cannot.
+//!
+//! A low λ shrinks a compact cluster to a dot. At a higher one the dot grows by a large share at each step, but for many
+//! steps the energy is flat and the step is tiny beside the layout. The graph's own norm ‖x‖² = Σ w⁺t does not count
+//! the distances between clusters, so it sees that growth. One dot among clusters that have regrown is found by the
+//! gradient within it.
+
+use super::{Attractive, Layout, attraction};
+use crate::error::Result;
+use crate::exec::Exec;
+use crate::linalg::graph::{Graph, UnionFind};
+use crate::linalg::vector::squared_distance;
+use std::sync::Arc;
+
+/// The root mean square length of a point's edges under which it is part of a dot. Every kernel has a width of about 1.
+const DOT: f64 = 0.1;
+
+/// The curvature along a dot's own shape, over that of its attraction, under which it is taken to grow.
+const UNSTABLE: f64 = -0.01;
+
+/// Σ w t over each point's edges.
+fn stretches(exec: &Exec, graph: &Arc<Graph>, x: &[f64], dims: usize) -> Result<Vec<f64>> {
+    let (springs, layout) = (Attractive::springs(graph.clone()), Layout::new(exec, x, dims));
+    let (field, _) = attraction::field(exec, &springs, &layout, !super::SINGLE_SPANS.contains(&layout.extent.span))?;
+    Ok(field.iter().step_by(1 + dims).copied().collect())
+}
+
+fn lengths(graph: &Graph, stretches: &[f64]) -> Vec<f64> {
+    let length =
+        |(stretch, &degree): (&f64, &f64)| if degree > 0.0 { (stretch / degree).sqrt() } else { f64::INFINITY };
+    stretches.iter().zip(&graph.degrees).map(length).collect()
+}
+
+/// The root mean square length of each point's edges. It is infinite for a point that has none.
+pub fn edge_lengths(exec: &Exec, graph: &Arc<Graph>, x: &[f64], dims: usize) -> Result<Vec<f64>> {
+    Ok(lengths(graph, &stretches(exec, graph, x, dims)?))
+}
+
+/// Whether the gradient pulls some dot apart.
+fn has_growing_dot(exec: &Exec, attractive: &Attractive, lengths: &[f64], x: &[f64], gradient: &[f64]) -> Result<bool> {
+    let (graph, dims) = (&attractive.graph, x.len() / lengths.len());
+    let row = |values: &'_ [f64], point: usize, k: usize| values[point * dims + k];
+    let (mut dots, mut sums) = (UnionFind::new(lengths.len()), Vec::new());
+    for point in (0..lengths.len()).filter(|&point| lengths[point] < DOT) {
+        exec.check_at(sums.len())?;
+        let (mut pull, mut size) = (0.0, 0.0);
+        for (other, weight) in graph.row(point).filter(|&(other, _)| other < point && lengths[other] < DOT) {
+            let t = squared_distance(&x[point * dims..][..dims], &x[other * dims..][..dims]);
+            if t < 9.0 * DOT * DOT {
+                let along =
+                    |k| (row(gradient, point, k) - row(gradient, other, k)) * (row(x, point, k) - row(x, other, k));
+                pull += weight * (0..dims).map(along).sum::<f64>();
+                size += weight * t * 2.0 * attractive.scale * (graph.degrees[point] + graph.degrees[other]);
+                dots.join(point, other);
+            }
+        }
+        sums.push((point, pull - UNSTABLE * size));
+    }
+    let (labels, count) = dots.labels();
+    let mut margins = vec![0.0; count];
+    sums.into_iter().for_each(|(point, margin)| margins[labels[point] as usize] += margin);
+    Ok(margins.into_iter().any(|margin| margin < 0.0))
+}
+
+/// Whether the step from `before` to `x` made the layout's edges longer by more than the share `growth`, or left a dot
+/// that will grow.
+pub fn is_unfolding(
+    exec: &Exec,
+    attractive: &Attractive,
+    [before, x]: [&[f64]; 2],
+    gradient: &[f64],
+    growth: f64,
+) -> Result<bool> {
+    let (graph, dims) = (&attractive.graph, x.len() / attractive.graph.points());
+    let (earlier, now) = (stretches(exec, graph, before, dims)?, stretches(exec, graph, x, dims)?);
+    let grew = now.iter().sum::<f64>() > (1.0 + growth).powi(2) * earlier.iter().sum::<f64>();
+    Ok(grew || has_growing_dot(exec, attractive, &lengths(graph, &now), x, gradient)?)
+}

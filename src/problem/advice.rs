@@ -1,0 +1,109 @@
+//! Warnings that follow from a problem's settings and from its finished layout.
+
+use super::Problem;
+use super::optimizers::Curvature;
+use crate::affinities::Weighting;
+use crate::exec::Exec;
+use crate::init;
+use crate::linalg::vector::{Extent, median, squared_distance};
+use crate::optimize::Rule;
+use crate::options::{Exactness, Key, Method, TABLE};
+
+/// Fewer points may well be a dot or a line by right.
+const FEWEST_POINTS: usize = 11;
+
+/// The spread under which a layout is a dot. Every kernel has a width of about 1.
+const DOT: f64 = 1e-3;
+
+/// The second variance of a line, over its first.
+const LINE: f64 = 1e-5;
+
+/// The length of a usual edge over the layout's spread, under which the clusters are dots.
+const DOTS: f64 = 1e-4;
+
+/// Points whose edges are looked at.
+const SAMPLE: usize = 256;
+
+impl Problem {
+    /// Why an option has no effect on this problem, if it has none.
+    fn why_unused(&self, key: Key) -> Option<&'static str> {
+        let (settings, data, options) = (self.settings(), &self.data, &self.options);
+        let (recipe, iterative) = (settings.recipe(), settings.is_iterative());
+        let is_sparse = data.reference.as_ref().is_some_and(|reference| reference.points().is_none());
+        Some(match key {
+            Key::Metric | Key::Search | Key::Pca | Key::PcaCenter | Key::PcaScale if data.reference.is_none() => {
+                "the problem was not made from points"
+            }
+            Key::PcaCenter | Key::PcaScale if options.count(Key::Pca).unwrap_or(0) == 0 => "pca is 0",
+            Key::Search if is_sparse && options.choice(key) == Some(Exactness::Approximate) => {
+                "sparse points are searched exactly unless pca is set"
+            }
+            Key::Perplexity | Key::Neighbors | Key::Affinity if data.neighborhood.is_none() => {
+                "the affinities were given"
+            }
+            Key::Perplexity if options.choice(Key::Affinity) == Some(Weighting::Uniform) => {
+                "the affinities are uniform"
+            }
+            Key::Lambda | Key::Confinement | Key::WarmupLambda | Key::WarmupIterations | Key::Kappa if !iterative => {
+                "this method is solved by an eigensolver"
+            }
+            Key::Factor if settings.method() == Method::Lle => return None,
+            Key::Kappa | Key::Factor if iterative && !matches!(recipe.curvature, Curvature::Spectral { .. }) => {
+                "this optimizer has no factor"
+            }
+            Key::LbfgsMemory if !iterative || !matches!(recipe.rule, Rule::Lbfgs(_)) => "the optimizer is no L-BFGS",
+            Key::CgTolerance | Key::CgIterations if recipe.curvature != Curvature::Minus => {
+                "the optimizer is not sd-minus"
+            }
+            Key::Repulsion if options.choice(key) == Some(Exactness::Approximate) && !settings.approximate() => {
+                "the repulsion is summed exactly, since there are more than 3 dimensions"
+            }
+            _ => return None,
+        })
+    }
+
+    /// A warning for each option that asks for something other than its default, and does not get it.
+    pub(super) fn unused_options(&self) -> impl Iterator<Item = String> {
+        TABLE.iter().filter_map(|row| {
+            let (value, reason) = (self.options.get(row.key)?, self.why_unused(row.key)?);
+            let mut options = self.options.clone();
+            options.set(row.name, crate::options::AUTO).ok()?;
+            let mut unset = Self::assemble(options, self.data.clone(), None, Default::default());
+            unset.state.stage = self.state.stage.clone();
+            let is_default = unset.option(row.name).ok()? == value.to_string();
+            (!is_default).then(|| format!("{} = {value} has no effect: {reason}", row.name))
+        })
+    }
+
+    /// The median length of some points' strongest edges.
+    fn usual_edge(&self) -> f64 {
+        let (graph, x, dims) = (&self.data.affinities.symmetric, self.state.x(), self.dims());
+        let length = |point: usize| {
+            let (other, _) = graph.row(point).max_by(|a, b| a.1.total_cmp(&b.1))?;
+            Some(squared_distance(&x[point * dims..][..dims], &x[other * dims..][..dims]).sqrt())
+        };
+        let mut lengths: Vec<f64> =
+            (0..graph.points()).step_by(graph.points().div_ceil(SAMPLE)).filter_map(length).collect();
+        if lengths.is_empty() { f64::INFINITY } else { median(&mut lengths) }
+    }
+
+    /// A warning if the minimum that was found is no picture.
+    pub(super) fn layout_warnings(&self, exec: &Exec) -> Vec<String> {
+        let (x, dims, settings) = (self.state.x(), self.dims(), self.settings());
+        let spread = Extent::of(exec, x, dims).variance.sqrt();
+        let shape = match () {
+            _ if self.points() < FEWEST_POINTS => return Vec::new(),
+            _ if spread < DOT => "a dot",
+            _ if dims > 1 && init::variances(exec, x, dims, spread).is_ok_and(|all| all[1] < LINE * all[0]) => "a line",
+            // At the usual λ, cliques and copies are dots by right.
+            _ if settings.lambda() < settings.usual_lambda() && self.usual_edge() < DOTS * spread => "a set of dots",
+            _ => return Vec::new(),
+        };
+        let lambda = crate::options::Value::Real(settings.lambda());
+        let cause = match settings.lambda() < settings.usual_lambda() {
+            true => "raise lambda, whose repulsion is too weak to unfold it",
+            false => "the affinities ask for no more, unless a higher lambda or a lower perplexity unfolds it",
+        };
+        vec![format!("at lambda = {lambda} the layout has collapsed to {shape}: {cause}")]
+    }
+}

@@ -1,0 +1,75 @@
+//! What happens to X when a run takes it up, and whenever λ changes: a layout that the gradient could not leave, or would
+//! leave too slowly to be told from a minimum, is spread.
+
+use super::Problem;
+use crate::error::Result;
+use crate::exec::{Exec, memory};
+use crate::init::{self, Parting};
+use crate::linalg::vector::Extent;
+use crate::objective::{KernelKind, Objective, best_scale, edge_lengths};
+
+/// The spread under which a layout is rescaled to a start's: a caller's, and one that a low λ has shrunk, which
+/// would otherwise regrow too slowly to be told from converged.
+const COLLAPSED_START: f64 = 1e-6;
+pub const COLLAPSED_ON_PATH: f64 = 1e-3;
+
+/// The spread over which a caller's start may be shrunk. Out there the steps are tiny beside the layout, and the
+/// decreases beside the energy, so the run would pass for converged.
+const WIDE_START: f64 = 1e3;
+
+/// The length of a point's edges under which it is stuck in a dot, over the layout's spread or the kernel's width.
+const STUCK: f64 = 1e-3;
+
+/// Shrinks a layout that is far too wide towards its mean, as far as that lowers the energy. Gives the evaluations.
+fn gather(exec: &Exec, objective: &Objective, x: &mut [f64], lambda: f64) -> Result<u64> {
+    let Extent { mean, variance, .. } = Extent::of(exec, x, objective.dims);
+    if variance.sqrt() <= WIDE_START {
+        return Ok(0);
+    }
+    let (scale, evaluations) = best_scale(exec, objective, x, lambda)?;
+    if scale < 1.0 {
+        x.iter_mut().zip(mean.iter().cycle()).for_each(|(value, mean)| *value = mean + scale * (*value - mean));
+    }
+    Ok(evaluations)
+}
+
+impl Problem {
+    /// Moves to a λ, unless X was last stepped at it. It changes nothing if it fails.
+    pub(super) fn enter(&mut self, exec: &Exec, objective: &Objective, lambda: f64) -> Result<()> {
+        let before = self.state.lambda;
+        if before == Some(lambda) {
+            return Ok(());
+        }
+        let (mut x, stage) = (memory::copy(self.state.x())?, &self.state.stage);
+        let evaluations = if before.is_none() { gather(exec, objective, &mut x, lambda)? } else { 0 };
+        let warming = self.warmup().rises_at(stage.warmed());
+        let rises = warming || before.is_some_and(|before| lambda > before);
+        if lambda > 0.0 && (rises || (before.is_none() && (stage.given_start || stage.warmed() > 0))) {
+            self.spread(exec, objective, &mut x, rises, warming)?;
+        }
+        if let Some(copies) = self.settings().tied_copies() {
+            copies.draw_together(&mut x, objective.dims, 0.0);
+        }
+        let state = &mut self.state;
+        state.clear_history();
+        (state.descent.point.x, state.lambda) = (x, Some(lambda));
+        state.counts.evaluations += evaluations;
+        Ok(())
+    }
+
+    /// The warm-up shakes every point when it raises λ. Otherwise only those that are stuck are shaken.
+    fn spread(&self, exec: &Exec, objective: &Objective, x: &mut [f64], rises: bool, warming: bool) -> Result<()> {
+        let (dims, seed) = (objective.dims, self.options.seed());
+        if init::is_collapsed(exec, x, dims, if rises { COLLAPSED_ON_PATH } else { COLLAPSED_START }) {
+            init::standardize(x, dims, seed);
+        }
+        let clumped = rises && objective.kernel == KernelKind::Epanechnikov;
+        init::break_symmetry(exec, x, dims, seed, if clumped { Parting::CLUMPS } else { Parting::ROUNDING })?;
+        let size = Extent::of(exec, x, dims).variance.sqrt().min(1.0);
+        let lengths = if warming { Vec::new() } else { edge_lengths(exec, &objective.attractive.graph, x, dims)? };
+        let is_shaken = |point: usize| warming || lengths[point] < STUCK * size;
+        // Each rise has noise of its own.
+        let seed = seed.wrapping_add(if warming { self.state.stage.warmed() } else { 0 });
+        init::shake(x, dims, size, seed, &self.data.affinities.copies, is_shaken)
+    }
+}
