@@ -16,7 +16,7 @@ use crate::linalg::graph::Graph;
 use crate::linalg::pca::{self, Data};
 use crate::linalg::vector::serial_dot;
 use crate::objective::repulsion::curve::select;
-use crate::objective::{Attractive, KernelKind, Objective, Repulsive, Steadiness, Workspace};
+use crate::objective::{Attractive, Kernel, Objective, Repulsive, Steadiness, Workspace};
 use crate::optimize::Function;
 use faer::{Mat, MatMut, MatRef};
 use std::ops::Range;
@@ -37,8 +37,8 @@ impl Term {
         let no_edges = Graph::new(exec, Csr::with_lengths(masses.iter().map(|_| 0))?, Vec::new())?;
         let objective = Objective {
             dims: settings.dims,
-            attractive: Attractive { graph: Arc::new(no_edges), scale: 0.0, logarithmic: false, mixture: None },
-            kernel: KernelKind::Gaussian,
+            attractive: Attractive { scale: 0.0, ..Attractive::springs(Arc::new(no_edges)) },
+            kernel: Kernel::Gaussian,
             terms: Vec::new(),
             approximate: settings.dims <= 3 && settings.approximate.unwrap_or(true) && masses.len() >= MESH_POINTS,
             repulsive: Repulsive::PerPoint(Arc::new(masses)),

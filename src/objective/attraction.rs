@@ -1,12 +1,78 @@
 //! E⁺ and its gradient: Σ w⁺(−log K) over the edges of W⁺.
 
 use super::force::{Force, Unit};
-use super::kernel::{Logarithmic, Quadratic};
+use super::kernel::{Curved, Kernel, Logarithmic, Profile, Quadratic};
 use super::pairs::{Channels, edges, with_dims};
 use super::{Attractive, Layout};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
-use crate::simd::Real;
+use crate::simd::{Lanes, Real};
+
+/// What an edge costs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Attraction {
+    /// t.
+    Quadratic,
+    /// log(1 + t).
+    Logarithmic,
+    /// A row costs −log Σ p e⁻ᵗ. As a profile it is one edge's cost, t.
+    Mixture,
+}
+
+/// Evaluates `$body` with `$name` bound to the attraction's profile.
+macro_rules! with_attraction {
+    ($attraction:expr, $name:ident => $body:expr) => {
+        match $attraction {
+            Attraction::Quadratic | Attraction::Mixture => {
+                let $name = Quadratic;
+                $body
+            }
+            Attraction::Logarithmic => {
+                let $name = Logarithmic;
+                $body
+            }
+        }
+    };
+}
+
+impl Profile for Attraction {
+    #[inline(always)]
+    fn at<V: Lanes>(self, t: V) -> (V, V) {
+        with_attraction!(self, profile => profile.at(t))
+    }
+}
+
+impl Curved for Attraction {
+    #[inline(always)]
+    fn bend<V: Lanes>(self, t: V) -> V {
+        with_attraction!(self, profile => profile.bend(t))
+    }
+}
+
+impl Attraction {
+    /// The kernel by which the KL divergence is taken, and that kernel's own attraction.
+    pub fn divergence(self) -> (Kernel, Self) {
+        match self {
+            Self::Quadratic | Self::Mixture => (Kernel::Gaussian, Self::Quadratic),
+            Self::Logarithmic => (Kernel::Student, self),
+        }
+    }
+
+    /// Whether it grows more slowly than t, so that a confinement outweighs any repulsion's gain.
+    pub fn is_sublinear(self) -> bool {
+        !matches!(self, Self::Quadratic | Self::Mixture)
+    }
+
+    /// Whether an edge's weight in B differs from layout to layout.
+    pub fn follows_layout(self) -> bool {
+        self != Self::Quadratic
+    }
+
+    /// An edge's weight in B, over its w⁺, where B is built without a layout.
+    pub fn stiffness(self) -> f64 {
+        1.0
+    }
+}
 
 /// A field, as the pair loops give it, and a scale s: E⁺ is s times the sum of the first column, and its gradient is
 /// 4s times the forces.
@@ -19,9 +85,11 @@ fn field_in<T: Real>(exec: &Exec, attractive: &Attractive, layout: &Layout<'_>) 
         return mixture.field::<T>(exec, layout);
     }
     let (graph, channels) = (&attractive.graph, Channels::<T>::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?);
-    let field = with_dims!(layout.dims, dims => match attractive.logarithmic {
-        true => edges::sum(exec, Force { profile: Logarithmic, dims, weighting: Unit }, &channels, graph),
-        false => edges::sum(exec, Force { profile: Quadratic, dims, weighting: Unit }, &channels, graph),
+    let field = with_dims!(layout.dims, dims => match attractive.cost {
+        Attraction::Logarithmic if const { T::SINGLE } => {
+            edges::sum(exec, Force { profile: Logarithmic, dims, weighting: Unit }, &channels, graph)
+        }
+        profile => edges::sum(exec, Force { profile, dims, weighting: Unit }, &channels, graph),
     })?;
     Ok((field, attractive.scale))
 }

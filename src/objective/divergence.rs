@@ -1,6 +1,6 @@
 //! Each point's share of the Kullback–Leibler divergence Σ p log(p/q), at λ = 1 and without confinement.
 
-use super::{Attractive, KernelKind, Layout, Objective, Repulsive, Steadiness, Workspace, attraction};
+use super::{Attractive, Layout, Objective, Repulsive, Steadiness, Workspace, attraction};
 use crate::error::{Result, ensure};
 use crate::exec::{Exec, memory};
 use crate::linalg::graph::Graph;
@@ -17,9 +17,9 @@ impl Objective {
         x: &[f64],
         rows: Option<&Arc<Graph>>,
     ) -> Result<Vec<f64>> {
-        let (logarithmic, graph) = (self.attractive.logarithmic, rows.unwrap_or(&self.attractive.graph));
+        let ((kernel, cost), graph) = (self.attractive.cost.divergence(), rows.unwrap_or(&self.attractive.graph));
         let normalized = Objective {
-            kernel: if logarithmic { KernelKind::Student } else { KernelKind::Gaussian },
+            kernel,
             repulsive: if rows.is_some() { self.repulsive.clone() } else { Repulsive::Normalized },
             ..self.clone()
         };
@@ -27,7 +27,7 @@ impl Objective {
         let finite = self.points() == 1 || !at.log_sums.is_empty();
         ensure!(finite, Numerical, "the kl overflows: scale the embedding down");
         // The field's first column is each point's Σ w(−log K).
-        let edges = Attractive { graph: graph.clone(), scale: 1.0, logarithmic, mixture: None };
+        let edges = Attractive { graph: graph.clone(), scale: 1.0, cost, mixture: None };
         let (field, _) = attraction::field(exec, &edges, &Layout::new(exec, x, self.dims), at.used.double)?;
         let mut shares = memory::zeros(self.points())?;
         graph.csr.map_rows(exec, &mut shares, 1, |points, shares| {

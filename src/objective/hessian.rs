@@ -6,10 +6,10 @@
 
 use super::curvature::{Curvature, Part, Relative, RowGradients, Shifted};
 use super::force::{Distances, Unit, Weighting};
-use super::kernel::{Curved, Logarithmic, Quadratic};
+use super::kernel::Curved;
 use super::pairs::{Channels, Fixed, all, edges};
 use super::repulsion::weights::Weights;
-use super::{Evaluation, KernelKind, Layout, Mixture, Objective, Repulsive};
+use super::{Evaluation, Layout, Mixture, Objective, Repulsive};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec, memory};
 use crate::linalg::csr::Csr;
@@ -134,8 +134,7 @@ impl<'a> Hessian<'a> {
         let (attractive, pass) = (&self.objective.attractive, Pass::new(exec, self, part, v));
         match &attractive.mixture {
             Some(mixture) => pass.edges(Relative, &self.responsibilities(exec, mixture)?.symmetric, 1.0),
-            None if attractive.logarithmic => pass.edges(Logarithmic, &attractive.graph, attractive.scale),
-            None => pass.edges(Quadratic, &attractive.graph, attractive.scale),
+            None => pass.edges(attractive.cost, &attractive.graph, attractive.scale),
         }
     }
 
@@ -144,11 +143,11 @@ impl<'a> Hessian<'a> {
         if self.lambda == 0.0 || self.layout.points() == 1 {
             return Ok(None);
         }
-        let (kind, pass) = (self.objective.kernel, Pass::new(exec, self, part, v));
-        let uniform = |scale: f64| pass.all(kind, Unit, Weights::Unit, scale);
+        let (kernel, pass) = (self.objective.kernel, Pass::new(exec, self, part, v));
+        let uniform = |scale: f64| pass.all(kernel, Unit, Weights::Unit, scale);
         let shifted = |shifts: Vec<f64>| pass.all(Relative, Shifted, Weights::Charges(&shifts), 1.0);
         let sums = match &self.objective.repulsive {
-            Repulsive::Normalized if kind != KernelKind::Gaussian || self.log_sums[0] > LEAST_PLAIN_LOG_SUM => {
+            Repulsive::Normalized if !kernel.underflows() || self.log_sums[0] > LEAST_PLAIN_LOG_SUM => {
                 uniform((-self.log_sums[0]).exp())
             }
             Repulsive::Normalized => shifted(vec![-self.log_sums[0]; self.layout.points()]),
@@ -157,9 +156,9 @@ impl<'a> Hessian<'a> {
             }
             Repulsive::Uniform(scale) => uniform(*scale),
             Repulsive::Distances(features, scale) => {
-                pass.all(kind, Distances(features.dims), Weights::Distances(features), *scale)
+                pass.all(kernel, Distances(features.dims), Weights::Distances(features), *scale)
             }
-            Repulsive::Graph(graph, scale) => pass.edges(kind, graph, *scale),
+            Repulsive::Graph(graph, scale) => pass.edges(kernel, graph, *scale),
         };
         sums.map(Some)
     }
@@ -228,7 +227,8 @@ impl Hessian<'_> {
     }
 }
 
-/// One pass over pairs. Two dimensions, the case of the paper's experiments, are unrolled.
+/// One pass over pairs. The sum over all pairs is unrolled for two dimensions in f32, the case of the paper's
+/// experiments.
 struct Pass<'a> {
     exec: &'a Exec,
     layout: &'a Layout<'a>,
@@ -269,10 +269,7 @@ impl<'a> Pass<'a> {
 
     fn edges_in<T: Real, P: Curved>(&self, profile: P, graph: &Graph) -> Result<Buffer<f64>> {
         let (exec, part, channels) = (self.exec, self.part, &self.channels::<T>(Weights::Unit)?);
-        match self.layout.dims {
-            2 => edges::sum(exec, Curvature { profile, dims: Fixed::<2>, weighting: Unit, part }, channels, graph),
-            dims => edges::sum(exec, Curvature { profile, dims, weighting: Unit, part }, channels, graph),
-        }
+        edges::sum(exec, Curvature { profile, dims: self.layout.dims, weighting: Unit, part }, channels, graph)
     }
 
     /// `weights` fills the channels that `weighting` reads.
@@ -292,7 +289,7 @@ impl<'a> Pass<'a> {
     ) -> Result<Buffer<f64>> {
         let (exec, dims, part) = (self.exec, self.layout.dims, self.part);
         // A constant condition, so that the unrolled loop is not compiled where it cannot run.
-        if const { W::FIXED } && dims == 2 {
+        if const { W::FIXED && T::SINGLE } && dims == 2 {
             all::sum(exec, Curvature { profile, dims: Fixed::<2>, weighting, part }, channels)
         } else {
             all::sum(exec, Curvature { profile, dims, weighting, part }, channels)

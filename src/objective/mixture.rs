@@ -70,7 +70,9 @@ impl Mixture {
     pub fn field<T: Real>(&self, exec: &Exec, layout: &Layout<'_>) -> Result<(Buffer<f64>, f64)> {
         let (x, width, centre) = (layout.x, layout.dims, &layout.extent.mean);
         let channels = Channels::<T>::new(exec, x, centre, 0, |_, _| ())?;
-        let own = with_dims!(width, dims => edges::sum(exec, Force { profile: Gaussian, dims, weighting: Unit }, &channels, &self.rows))?;
+        let own = with_dims!(width, dims => {
+            edges::sum(exec, Force { profile: Gaussian, dims, weighting: Unit }, &channels, &self.rows)
+        })?;
         let own = &own[..];
         let sum = |point: usize| Some(own[point * (1 + width)]).filter(|&sum| sum >= SMALLEST_SUM);
         let shift = |point: usize, out: &mut [T]| out[0] = T::of(sum(point).map_or(-1e30, |sum| -sum.ln()));

@@ -19,6 +19,8 @@ pub mod terms;
 mod tests;
 mod unfolding;
 
+pub use attraction::Attraction;
+pub use kernel::Kernel;
 pub use mixture::Mixture;
 pub use scale::best_scale;
 pub use unfolding::{edge_lengths, is_unfolding};
@@ -47,35 +49,6 @@ pub const MAX_SPAN: f64 = 1e60;
 const MAX_SINGLE_SPAN: f64 = 1e8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum KernelKind {
-    Student,
-    Gaussian,
-    Epanechnikov,
-}
-
-/// Evaluates `$body` with `$name` bound to the kernel of that kind.
-macro_rules! with_kernel {
-    ($kind:expr, $name:ident => $body:expr) => {{
-        use $crate::objective::{KernelKind, kernel};
-        match $kind {
-            KernelKind::Student => {
-                let $name = kernel::Student;
-                $body
-            }
-            KernelKind::Gaussian => {
-                let $name = kernel::Gaussian;
-                $body
-            }
-            KernelKind::Epanechnikov => {
-                let $name = kernel::Epanechnikov;
-                $body
-            }
-        }
-    }};
-}
-pub(crate) use with_kernel;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Precision {
     Single,
     Double,
@@ -86,16 +59,15 @@ pub enum Precision {
 pub struct Attractive {
     pub graph: Arc<Graph>,
     pub scale: f64,
-    /// Whether an edge costs log(1 + t), and not t.
-    pub logarithmic: bool,
-    /// For kernel information embedding, what replaces the sum over edges.
+    pub cost: Attraction,
+    /// The directed weights that [`Attraction::Mixture`] sums over.
     pub mixture: Option<Mixture>,
 }
 
 impl Attractive {
     /// Σ w t over a graph's edges.
     pub fn springs(graph: Arc<Graph>) -> Self {
-        Self { graph, scale: 1.0, logarithmic: false, mixture: None }
+        Self { graph, scale: 1.0, cost: Attraction::Quadratic, mixture: None }
     }
 }
 
@@ -115,7 +87,7 @@ pub enum Repulsive {
 pub struct Objective {
     pub dims: usize,
     pub attractive: Attractive,
-    pub kernel: KernelKind,
+    pub kernel: Kernel,
     pub repulsive: Repulsive,
     pub terms: Vec<Term>,
     /// Whether sums over all pairs go through meshes; only in up to three dimensions.
@@ -130,7 +102,7 @@ pub struct Objective {
 #[derive(Default)]
 pub struct Workspace {
     /// The kernel and the precision that the convolvers last served.
-    served: Option<(KernelKind, bool)>,
+    served: Option<(Kernel, bool)>,
     single: Convolver<f32>,
     double: Convolver<f64>,
     /// The two terms run side by side, and share the time in proportion to how long each took.
@@ -296,12 +268,10 @@ impl Objective {
         rung: &mut Option<Rung>,
         gradient: &mut [f64],
     ) -> Result<Repulsion> {
-        with_kernel!(self.kernel, kernel => {
-            let planned = self.approximate && !matches!(self.repulsive, Repulsive::Graph(..));
-            let max_nodes = self.mesh_bytes / (NUMBERS_PER_NODE * size_of::<T>() as f64);
-            let plan = planned.then(|| Level::plan(exec, kernel, layout.x, self.dims, *rung, max_nodes)).transpose()?;
-            *rung = plan.as_ref().and_then(|plan| plan.rung);
-            Summation { exec, kernel, layout, plan, convolver }.add(&self.repulsive, lambda, gradient)
-        })
+        let (kernel, planned) = (self.kernel, self.approximate && !matches!(self.repulsive, Repulsive::Graph(..)));
+        let max_nodes = self.mesh_bytes / (NUMBERS_PER_NODE * size_of::<T>() as f64);
+        let plan = planned.then(|| Level::plan(exec, kernel, layout.x, self.dims, *rung, max_nodes)).transpose()?;
+        *rung = plan.as_ref().and_then(|plan| plan.rung);
+        Summation { exec, kernel, layout, plan, convolver }.add(&self.repulsive, lambda, gradient)
     }
 }

@@ -39,6 +39,7 @@ pub fn edge_lengths(exec: &Exec, graph: &Arc<Graph>, x: &[f64], dims: usize) -> 
 /// Whether the gradient pulls some dot apart.
 fn has_growing_dot(exec: &Exec, attractive: &Attractive, lengths: &[f64], x: &[f64], gradient: &[f64]) -> Result<bool> {
     let (graph, dims) = (&attractive.graph, x.len() / lengths.len());
+    let stiffness = attractive.scale * attractive.cost.stiffness();
     let row = |values: &'_ [f64], point: usize, k: usize| values[point * dims + k];
     let (mut dots, mut sums) = (UnionFind::new(lengths.len()), Vec::new());
     for point in (0..lengths.len()).filter(|&point| lengths[point] < DOT) {
@@ -50,7 +51,7 @@ fn has_growing_dot(exec: &Exec, attractive: &Attractive, lengths: &[f64], x: &[f
                 let along =
                     |k| (row(gradient, point, k) - row(gradient, other, k)) * (row(x, point, k) - row(x, other, k));
                 pull += weight * (0..dims).map(along).sum::<f64>();
-                size += weight * t * 2.0 * attractive.scale * (graph.degrees[point] + graph.degrees[other]);
+                size += weight * t * 2.0 * stiffness * (graph.degrees[point] + graph.degrees[other]);
                 dots.join(point, other);
             }
         }

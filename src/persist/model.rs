@@ -9,17 +9,17 @@ use crate::input::MAX_POINTS;
 use crate::model::{Frozen, KEPT_OPTIONS, Kind, Linear, Model};
 use crate::nca::Outcome;
 use crate::neighbors::{Reduction, Space};
-use crate::objective::KernelKind;
+use crate::objective::{Attraction, Kernel};
 use crate::options::{Key, MAX_DIMS};
-use crate::placement::{Attraction, Energy, MAX_STRETCH, Repulsion, Rule};
+use crate::placement::{Energy, MAX_STRETCH, Repulsion, Rule};
 use std::sync::Arc;
 
 const EMBEDDING: &Tag = b"EMBD";
 const RULE: &Tag = b"RULE";
 const SCALE: &Tag = b"SCAL";
 
-const KERNELS: [(&str, KernelKind); 3] =
-    [("student", KernelKind::Student), ("gaussian", KernelKind::Gaussian), ("epanechnikov", KernelKind::Epanechnikov)];
+const KERNELS: [(&str, Kernel); 3] =
+    [("student", Kernel::Student), ("gaussian", Kernel::Gaussian), ("epanechnikov", Kernel::Epanechnikov)];
 
 const ATTRACTIONS: [(&str, Attraction); 3] =
     [("quadratic", Attraction::Quadratic), ("logarithmic", Attraction::Logarithmic), ("mixture", Attraction::Mixture)];

@@ -9,7 +9,8 @@ use super::sources::Sources;
 use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::vector::squared_distance;
-use crate::objective::KernelKind;
+use crate::objective::Kernel;
+use crate::objective::kernel::{Facts, Tail};
 
 /// A clump's greatest radius, as a share of the kernel's length scale. The force's error is then under 1%.
 const OPENING: f64 = 0.25;
@@ -42,7 +43,7 @@ struct Clump {
 
 /// The whole embedding comes first.
 pub struct Clumps {
-    kernel: KernelKind,
+    kernel: Facts,
     clumps: Vec<Clump>,
 }
 
@@ -68,11 +69,11 @@ impl Clump {
 
 impl Clumps {
     /// `charges` has a value for each point, or none.
-    pub fn new(exec: &Exec, kernel: KernelKind, x: &[f64], dims: usize, charges: &[f64]) -> Result<Self> {
+    pub fn new(exec: &Exec, kernel: Kernel, x: &[f64], dims: usize, charges: &[f64]) -> Result<Self> {
         let n = x.len() / dims;
         let bytes = n as f64 * (2 * size_of::<Clump>() + size_of::<(Place, f64)>()) as f64;
         exec.require(0.0, bytes, "the model's index of its embedding", "use fewer points")?;
-        let finest = if kernel == KernelKind::Epanechnikov { SHARP_OPENING } else { 0.1 * OPENING };
+        let finest = kernel.facts().width * if kernel.has_kink() { SHARP_OPENING } else { 0.1 * OPENING };
         let charges = charges.iter().copied().chain(std::iter::repeat(0.0));
         let mut points: Vec<(Place, f64)> = x.chunks(dims).map(padded).zip(charges).collect();
         let mut clumps = Vec::with_capacity(2 * n);
@@ -98,16 +99,17 @@ impl Clumps {
                 uncut.extend(add(second, None).map(|cut| (cut, second)));
             }
         }
-        Ok(Self { kernel, clumps })
+        Ok(Self { kernel: kernel.facts(), clumps })
     }
 
     /// The radius of the ball that one choice of clumps serves.
     pub fn ball(&self) -> f64 {
-        match self.kernel {
-            KernelKind::Student => 3.0,
-            KernelKind::Gaussian => 0.5,
-            KernelKind::Epanechnikov => 0.25,
-        }
+        let widths = match self.kernel.tail {
+            Tail::Power => 3.0,
+            Tail::Exponential(_) => 0.5,
+            Tail::Kink(_) => 0.25,
+        };
+        widths * self.kernel.width
     }
 
     /// A distance from `x` within which there is a point.
@@ -149,14 +151,14 @@ impl Clumps {
     /// Fills `sources` with the clumps that serve the ball around `x`.
     pub fn around(&self, x: &[f64], lists: &mut Lists, sources: &mut Sources) {
         let (x, ball) = (padded(x), self.ball());
-        match self.kernel {
-            // The length scale is the larger of 1 and the distance from the ball.
-            KernelKind::Student => {
+        match self.kernel.tail {
+            // The length scale is the larger of the kernel's width and the distance from the ball.
+            Tail::Power => {
                 self.choose(&x, lists, |t, radius| {
-                    (true, (radius <= OPENING) | ((ball + radius / OPENING).powi(2) <= t))
+                    (true, (radius <= OPENING * self.kernel.width) | ((ball + radius / OPENING).powi(2) <= t))
                 });
             }
-            KernelKind::Gaussian => {
+            Tail::Exponential(_) => {
                 let largest_term = (self.nearby(&x) + ball).powi(2);
                 self.choose(&x, lists, |t, radius| {
                     let gap = (t.sqrt() - radius - ball).max(0.0).powi(2);
@@ -168,8 +170,8 @@ impl Clumps {
                     )
                 });
             }
-            KernelKind::Epanechnikov => {
-                self.choose(&x, lists, |t, radius| (t < (1.0 + ball + radius).powi(2), radius <= SHARP_OPENING));
+            Tail::Kink(reach) => {
+                self.choose(&x, lists, |t, radius| (t < (reach + ball + radius).powi(2), radius <= SHARP_OPENING));
             }
         }
         sources.fill(&lists[0], |at| (&self.clumps[at].centre, self.clumps[at].count, self.clumps[at].charge));
@@ -179,7 +181,7 @@ impl Clumps {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::objective::with_kernel;
+    use crate::placement::sources::Shift;
     use crate::rng::{Rng, Stream};
 
     fn blobs(n: usize, dims: usize, width: f64) -> Vec<f64> {
@@ -191,10 +193,10 @@ mod tests {
     #[test]
     fn the_clumps_give_the_sum_and_force_of_their_points() {
         type Formula = fn(f64) -> (f64, f64);
-        let kernels: [(KernelKind, f64, Formula); 3] = [
-            (KernelKind::Student, 8.0, |t| (1.0 / (1.0 + t), (1.0 + t).powi(-2))),
-            (KernelKind::Gaussian, 1.5, |t| ((-t).exp(), (-t).exp())),
-            (KernelKind::Epanechnikov, 0.7, |t| ((1.0 - t).max(0.0), f64::from(t < 1.0))),
+        let kernels: [(Kernel, f64, Formula); 3] = [
+            (Kernel::Student, 8.0, |t| (1.0 / (1.0 + t), (1.0 + t).powi(-2))),
+            (Kernel::Gaussian, 1.5, |t| ((-t).exp(), (-t).exp())),
+            (Kernel::Epanechnikov, 0.7, |t| ((1.0 - t).max(0.0), f64::from(t < 1.0))),
         ];
         for exec in Exec::every_path() {
             for ((kind, width, formula), dims) in
@@ -203,11 +205,11 @@ mod tests {
                 let x = blobs(20_000, dims, width);
                 let clumps = Clumps::new(&exec, kind, &x, dims, &[]).unwrap();
                 let (mut sources, allowed) =
-                    (Sources::new(dims), if kind == KernelKind::Epanechnikov { 0.05 } else { 0.01 });
+                    (Sources::new(dims), if kind == Kernel::Epanechnikov { 0.05 } else { 0.01 });
                 for centre in x.chunks(dims).take(12) {
                     clumps.around(centre, &mut Lists::default(), &mut sources);
                     let place: Vec<f64> = centre.iter().map(|value| value + 0.55 * clumps.ball()).collect();
-                    let sum = with_kernel!(kind, kernel => sources.sum(exec.isa, kernel, &place, false)).weighted;
+                    let sum = sources.sum(exec.isa, kind, &place, Shift::None).weighted;
                     let mut force = vec![0.0; dims];
                     sources.add_gradient(exec.isa, &place, [1.0, 0.0], &mut force);
                     let (mut true_sum, mut size) = (0.0, 0.0);
@@ -230,7 +232,7 @@ mod tests {
     fn more_points_need_no_more_clumps() {
         let chosen = |n: usize| {
             let (x, mut lists) = (blobs(n, 2, 2.0), Lists::default());
-            let clumps = Clumps::new(&Exec::serial(), KernelKind::Student, &x, 2, &[]).unwrap();
+            let clumps = Clumps::new(&Exec::serial(), Kernel::Student, &x, 2, &[]).unwrap();
             clumps.around(&x[..2], &mut lists, &mut Sources::new(2));
             lists[0].len() as f64
         };

@@ -7,23 +7,14 @@
 use super::Embedding;
 use super::clumps::{Clumps, Lists};
 use super::descent::{Landscape, Value};
-use super::sources::{Sources, Sums};
+use super::sources::{Shift, Sources, Sums};
 use crate::error::{Result, ensure};
 use crate::exec::Exec;
 use crate::linalg::csr::{Csr, invert};
 use crate::linalg::vector::squared_distance;
 use crate::neighbors::Points;
-use crate::objective::kernel::{Gaussian, Logarithmic, Quadratic};
-use crate::objective::{KernelKind, Objective, Repulsive, Steadiness, Workspace, with_kernel};
+use crate::objective::{Attraction, Kernel, Objective, Repulsive, Steadiness, Workspace};
 use crate::simd::Isa;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Attraction {
-    Quadratic,
-    Logarithmic,
-    /// −log Σ pK, of kernel information embedding.
-    Mixture,
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Repulsion {
@@ -42,7 +33,7 @@ pub enum Repulsion {
 /// All that a new point's energy needs besides the embedding. Points are in the caller's order.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Energy {
-    pub kernel: KernelKind,
+    pub kernel: Kernel,
     pub attraction: Attraction,
     pub repulsion: Repulsion,
     pub lambda: f64,
@@ -103,11 +94,7 @@ impl Energy {
             }
             Repulsive::Graph(graph, scale) => Repulsion::Graph(graph.csr.renumbered(exec, &place)?, *scale),
         };
-        let attraction = match (&attractive.mixture, attractive.logarithmic) {
-            (Some(_), _) => Attraction::Mixture,
-            (None, true) => Attraction::Logarithmic,
-            (None, false) => Attraction::Quadratic,
-        };
+        let attraction = attractive.cost;
         let (kernel, approximate, confinement) =
             (objective.kernel, objective.approximate, objective.confinement() / n as f64);
         let sound = match &repulsion {
@@ -234,9 +221,8 @@ impl<'a> Newcomer<'a> {
     fn attract(&mut self, x: &[f64], gradient: &mut [f64]) -> (f64, f64) {
         let (isa, sources, weight) = (self.isa, &mut self.attractors, 2.0 * self.mass);
         let sums = match self.energy.attraction {
-            Attraction::Quadratic => sources.sum(isa, Quadratic, x, false),
-            Attraction::Logarithmic => sources.sum(isa, Logarithmic, x, false),
-            Attraction::Mixture => sources.sum(isa, Gaussian, x, true),
+            Attraction::Mixture => sources.sum(isa, Kernel::Gaussian, x, Shift::ByNearest),
+            cost => sources.sum(isa, cost, x, Shift::None),
         };
         let (energy, factor) = match self.energy.attraction {
             Attraction::Mixture => (sums.shift - sums.weighted.ln(), weight / sums.weighted),
@@ -260,9 +246,8 @@ impl Landscape for Newcomer<'_> {
             }
             _ => &mut self.repellers,
         };
-        let shifted = energy.kernel == KernelKind::Gaussian;
-        let (repulsion, factors) =
-            energy.repel(with_kernel!(energy.kernel, kernel => sources.sum(self.isa, kernel, x, shifted)));
+        let shift = if energy.kernel.underflows() { Shift::ByNearest } else { Shift::None };
+        let (repulsion, factors) = energy.repel(sources.sum(self.isa, energy.kernel, x, shift));
         sources.add_gradient(self.isa, x, factors.map(|factor| -energy.lambda * factor), gradient);
         let confinement = energy.confinement * squared_distance(x, mean);
         Value {

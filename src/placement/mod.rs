@@ -7,7 +7,7 @@ mod energy;
 mod sources;
 
 pub use descent::Limits;
-pub use energy::{Attraction, Energy, Origin, Repulsion};
+pub use energy::{Energy, Origin, Repulsion};
 
 use crate::eigenvectors::lle;
 use crate::error::Result;

@@ -25,6 +25,14 @@ pub struct Sums {
     pub shift: f64,
 }
 
+/// What is taken from every squared distance.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shift {
+    None,
+    /// The least of them, so that a Gaussian's sum cannot underflow.
+    ByNearest,
+}
+
 impl Sources {
     pub fn new(dims: usize) -> Self {
         Self { axes: vec![Vec::new(); dims], weights: Vec::new(), charges: Vec::new(), slopes: Vec::new() }
@@ -47,9 +55,8 @@ impl Sources {
         [&mut self.weights, &mut self.charges, &mut self.slopes].into_iter().for_each(|all| all.resize(padded, 0.0));
     }
 
-    /// With `shifted`, the shift is the least squared distance, so that a Gaussian's sum cannot underflow.
-    pub fn sum<P: Profile>(&mut self, isa: Isa, profile: P, x: &[f64], shifted: bool) -> Sums {
-        isa.run(Sum { sources: self, profile, x, shifted })
+    pub fn sum<P: Profile>(&mut self, isa: Isa, profile: P, x: &[f64], shift: Shift) -> Sums {
+        isa.run(Sum { sources: self, profile, x, shifted: shift == Shift::ByNearest })
     }
 
     /// Adds Σ (a·w + b·c) |f′| ∇t to `gradient`, for the x and f of the last sum.

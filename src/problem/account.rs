@@ -10,15 +10,15 @@
 //! A problem is checked against it before anything is made, with upper bounds for the sizes that are not yet known. So
 //! a job that is refused is refused at once, and fits the size that the refusal gives.
 
-use super::methods::{Attraction, Normalization};
+use super::methods::Normalization;
 use super::optimizers::{Curvature, Recipe};
 use super::settings::{Choices, Settings};
 use crate::error::Result;
 use crate::exec::Exec;
 use crate::neighbors::{Features, Reference, Storage};
-use crate::objective::Objective;
+use crate::objective::{Attraction, Objective};
 use crate::optimize::{Descent, Rule};
-use crate::options::{Init, Key, Options, RepulsiveWeights};
+use crate::options::{Init, Key, Method, Options, RepulsiveWeights};
 use crate::{eigenvectors, precondition};
 
 /// Peak bytes for each directed entry while the graphs are built: from the library's lists in f32, from a caller's
@@ -174,7 +174,7 @@ impl<'a> Account<'a> {
         let per_entry = match form.attraction {
             _ if form.normalization == Normalization::PerPoint && self.given => 96.0,
             Attraction::Mixture => 32.0,
-            Attraction::Reconstruction => 56.0,
+            _ if self.choices.method() == Method::Lle => 56.0,
             _ => 0.0,
         };
         per_entry * self.directed

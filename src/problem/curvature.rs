@@ -8,10 +8,12 @@ use crate::exec::{Exec, Phase};
 use crate::linalg::graph::{Graph, narrow};
 use crate::linalg::vector::{combine, squared_distance};
 use crate::objective::hessian::Hessian;
+use crate::objective::kernel::Profile;
 use crate::objective::{Evaluation, Objective};
 use crate::optimize::{Rule, linear};
 use crate::options::Key;
 use crate::precondition::{self, Preconditioner, floored_degrees};
+use crate::simd::{Lanes, scalar};
 
 /// The multiplications that an exact factor may cost when none is asked for. `sd` has only B to go by, so it gets
 /// the longest factorisation that can go uncancelled; L-BFGS does as well with the approximate factor.
@@ -50,7 +52,7 @@ impl Blueprint {
             kappa,
             ridge,
             shift: objective.further_curvature(),
-            scale: objective.attractive.scale,
+            scale: objective.attractive.scale * objective.attractive.cost.stiffness(),
             factor: settings.options.choice(Key::Factor),
             exact_work: if recipe.rule == Rule::Plain { EXACT_WORK } else { EXACT_WORK_WITH_LBFGS },
             seed: settings.options.seed(),
@@ -63,7 +65,7 @@ impl Blueprint {
         match self.curvature {
             Curvature::Identity => false,
             Curvature::Diagonal | Curvature::Minus => true,
-            _ => objective.attractive.logarithmic || objective.attractive.mixture.is_some(),
+            _ => objective.attractive.cost.follows_layout(),
         }
     }
 
@@ -107,15 +109,16 @@ impl Anchor {
         Hessian::new(exec, objective, &self.x, self.lambda, &self.evaluation)
     }
 
-    /// The weights of L⁺ here: −K₁w⁺ for Student's kernel, or a mixture's responsibilities.
+    /// The weights of L⁺ here: w⁺ times the attraction's slope, or a mixture's responsibilities.
     fn attractive_graph(&self, exec: &Exec, objective: &Objective) -> Result<Graph> {
         let (dims, attractive) = (objective.dims, &objective.attractive);
         let point = |index: usize| &self.x[index * dims..][..dims];
+        let slope = |t: f64| attractive.cost.at(scalar(t)).1.sum() / attractive.cost.stiffness();
         let weights = match &attractive.mixture {
             Some(mixture) => symmetrize(exec, &mixture.responsibilities(exec, &self.x, dims)?)?,
             None => attractive
                 .graph
-                .reweighted(exec, |i, j, w| w / (1.0 + squared_distance(point(i), point(j))))?
+                .reweighted(exec, |i, j, w| w * slope(squared_distance(point(i), point(j))))?
                 .convert(narrow)?,
         };
         Graph::new(exec, weights, Vec::new())

@@ -6,7 +6,7 @@ use crate::affinities::Copies;
 use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::linalg::vector::Extent;
-use crate::objective::{Evaluation, KernelKind, Objective, Steadiness, Workspace, is_unfolding};
+use crate::objective::{Evaluation, Objective, Steadiness, Workspace, is_unfolding};
 use crate::optimize::{Function, Point, linear};
 use crate::precondition::Preconditioner;
 
@@ -62,7 +62,7 @@ impl Function for Energy<'_> {
     }
 
     fn longest_step(&self, direction: &[f64]) -> f64 {
-        if self.objective.kernel != KernelKind::Epanechnikov {
+        if !self.objective.kernel.has_kink() {
             return f64::INFINITY;
         }
         LONGEST_AMONG_KINKS / direction.iter().fold(0.0, |most, value| value.abs().max(most))
@@ -70,7 +70,7 @@ impl Function for Energy<'_> {
 
     fn is_unfolding(&self, exec: &Exec, before: &[f64], after: &Point<Evaluation>, growth: f64) -> Result<bool> {
         // At a kink the gradient does not tell which way the points will go.
-        let smooth = self.lambda > 0.0 && self.objective.kernel != KernelKind::Epanechnikov;
+        let smooth = self.lambda > 0.0 && !self.objective.kernel.has_kink();
         Ok(smooth && is_unfolding(exec, &self.objective.attractive, [before, &after.x], &after.gradient, growth)?)
     }
 

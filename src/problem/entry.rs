@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::init::{self, Parting};
 use crate::linalg::vector::Extent;
-use crate::objective::{KernelKind, Objective, best_scale, edge_lengths};
+use crate::objective::{Objective, best_scale, edge_lengths};
 
 /// The spread under which a layout is rescaled to a start's: a caller's, and one that a low λ has shrunk, which
 /// would otherwise regrow too slowly to be told from converged.
@@ -63,7 +63,7 @@ impl Problem {
         if init::is_collapsed(exec, x, dims, if rises { COLLAPSED_ON_PATH } else { COLLAPSED_START }) {
             init::standardize(x, dims, seed);
         }
-        let clumped = rises && objective.kernel == KernelKind::Epanechnikov;
+        let clumped = rises && objective.kernel.has_kink();
         init::break_symmetry(exec, x, dims, seed, if clumped { Parting::CLUMPS } else { Parting::ROUNDING })?;
         let size = Extent::of(exec, x, dims).variance.sqrt().min(1.0);
         let lengths = if warming { Vec::new() } else { edge_lengths(exec, &objective.attractive.graph, x, dims)? };

@@ -1,7 +1,7 @@
 //! The table of methods: each is an attraction, a kernel and a normalisation.
 
-use crate::objective::KernelKind;
-use crate::options::Method;
+use crate::objective::{Attraction, Kernel};
+use crate::options::{Key, Method, Options};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Normalization {
@@ -10,37 +10,25 @@ pub enum Normalization {
     PerPoint,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Attraction {
-    /// Σ w t.
-    Quadratic,
-    /// Σ w log(1 + t).
-    Logarithmic,
-    /// −Σₙ log Σₘ p e⁻ᵗ.
-    Mixture,
-    /// ‖(I − W)X‖².
-    Reconstruction,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Form {
+    /// LLE's is quadratic too, in the errors of its reconstruction.
     pub attraction: Attraction,
     /// `None` for a method that has a constraint in place of the repulsion.
-    pub kernel: Option<KernelKind>,
+    pub kernel: Option<Kernel>,
     pub normalization: Normalization,
 }
 
-pub fn form(method: Method) -> Form {
-    use {Attraction::*, KernelKind::*};
-    let (attraction, kernel, normalization) = match method {
+pub fn form(options: &Options) -> Form {
+    use {Attraction::*, Kernel::*};
+    let (attraction, kernel, normalization) = match options.choice(Key::Method).unwrap_or_default() {
         Method::Tsne => (Logarithmic, Some(Student), Normalization::Global),
         Method::Ssne => (Quadratic, Some(Gaussian), Normalization::Global),
         Method::Ee => (Quadratic, Some(Gaussian), Normalization::None),
         Method::Sne => (Quadratic, Some(Gaussian), Normalization::PerPoint),
         Method::Tee => (Logarithmic, Some(Student), Normalization::None),
         Method::Epanechnikov => (Quadratic, Some(Epanechnikov), Normalization::None),
-        Method::Eigenmaps => (Quadratic, None, Normalization::None),
-        Method::Lle => (Reconstruction, None, Normalization::None),
+        Method::Eigenmaps | Method::Lle => (Quadratic, None, Normalization::None),
         Method::Kie => (Mixture, Some(Gaussian), Normalization::PerPoint),
     };
     Form { attraction, kernel, normalization }

@@ -36,7 +36,7 @@ use data::{Data, GivenRepulsion};
 use settings::Settings;
 use state::State;
 use std::sync::Arc;
-use terms::Terms;
+use terms::{Basis, Terms};
 
 /// Affinities between some points, and an embedding of them that can be improved.
 ///
@@ -186,7 +186,7 @@ impl Problem {
     }
 
     fn terms(&mut self, exec: &Exec) -> Result<Arc<Terms>> {
-        if let Some(terms) = self.cache.terms.as_ref().filter(|terms| terms.method == self.settings().method()) {
+        if let Some(terms) = self.cache.terms.as_ref().filter(|terms| terms.basis == Basis::of(&self.settings())) {
             return Ok(terms.clone());
         }
         (self.cache.terms, self.cache.solver) = (None, None);

@@ -2,12 +2,13 @@
 //! count or the clock.
 
 use super::data::{Data, GivenRepulsion};
-use super::methods::{Attraction, Form, Normalization, form};
+use super::methods::{Form, Normalization, form};
 use super::optimizers::{Curvature, Recipe};
 use crate::affinities::Copies;
 use crate::error::{Result, ensure};
 use crate::linalg::eigen;
-use crate::objective::{KernelKind, Precision};
+use crate::objective::kernel::Habits;
+use crate::objective::{Attraction, Kernel, Precision};
 use crate::optimize::{self, Limits, linear};
 use crate::options::{Choice, Exactness, Init, Key, Method, Optimizer, Options, RepulsiveWeights};
 use std::time::{Duration, Instant};
@@ -21,18 +22,8 @@ const DENSE_POINTS: usize = 2000;
 /// From 7 to 15 edges do as well as all of them.
 const KAPPA: usize = 10;
 
-/// γ over ΣW⁺ up to [`CONFINED_POINTS`]. Beyond, it falls so that the layout's area keeps growing with N.
-const CONFINEMENT: f64 = 1e-5;
-const CONFINED_POINTS: f64 = 70_000.0;
-
 /// For `kie`: the most γ over ΣW⁺, and the most γ. With less, neighbours pair off; with more, clusters merge.
 const MIXTURE_CONFINEMENT: [f64; 2] = [0.02, 30.0];
-
-/// A tenth of this costs twice the evaluations, and lowers t-SNE's KL by about 0.01.
-const TOLERANCE: f64 = 2e-5;
-
-/// Steps among kinks are short, so small decreases go on for longer before a minimum.
-const KINKED_TOLERANCE: f64 = 2e-6;
 
 /// Below this tolerance the rounding of f32 sums would decide when a run ends.
 const SINGLE_TOLERANCE: f64 = 1e-7;
@@ -65,7 +56,17 @@ impl<'a> Choices<'a> {
     }
 
     pub fn form(&self) -> Form {
-        form(self.method())
+        form(self.options)
+    }
+
+    /// The repulsion's kernel, or else the one that the attraction comes from.
+    pub fn kernel(&self) -> Kernel {
+        let form = self.form();
+        form.kernel.unwrap_or(form.attraction.divergence().0)
+    }
+
+    pub fn habits(&self) -> Habits {
+        self.kernel().habits(self.points)
     }
 
     pub fn is_iterative(&self) -> bool {
@@ -103,8 +104,7 @@ impl<'a> Choices<'a> {
     }
 
     pub fn tolerance(&self) -> f64 {
-        let kinked = self.form().kernel == Some(KernelKind::Epanechnikov);
-        self.options.real(Key::Tolerance).unwrap_or(if kinked { KINKED_TOLERANCE } else { TOLERANCE })
+        self.options.real(Key::Tolerance).unwrap_or_else(|| self.habits().tolerance)
     }
 
     pub fn limits(&self) -> Limits {
@@ -178,7 +178,7 @@ impl<'a> Settings<'a> {
     /// The copies that move as one. A kernel with a kink would lock them in different clumps.
     pub fn tied_copies(&self) -> Option<&'a Copies> {
         let copies = &self.data.affinities.copies;
-        (self.form().kernel == Some(KernelKind::Epanechnikov) && !copies.0.is_empty()).then_some(copies)
+        (self.kernel().has_kink() && !copies.0.is_empty()).then_some(copies)
     }
 
     /// ΣW⁺ as the method uses it.
@@ -192,14 +192,15 @@ impl<'a> Settings<'a> {
     }
 
     pub fn usual_lambda(&self) -> f64 {
-        let Form { kernel: Some(kernel), normalization, .. } = self.form() else { return 0.0 };
-        if normalization != Normalization::None {
-            return 1.0;
-        }
         let repulsive_total = self.given_repulsion.map_or(1.0, |given| given.scale * given.graph.total);
-        // With equal totals. Student's kernel matches t-SNE where this is N²/Z, and Z grows about as N does.
-        let balanced = if kernel == KernelKind::Student { (self.points() as f64 / 20.0).max(10.0) } else { 100.0 };
-        if repulsive_total > 0.0 { balanced * self.attractive_total() / repulsive_total } else { 0.0 }
+        match self.form().normalization {
+            _ if !self.is_iterative() => 0.0,
+            Normalization::None if repulsive_total > 0.0 => {
+                self.habits().lambda * self.attractive_total() / repulsive_total
+            }
+            Normalization::None => 0.0,
+            _ => 1.0,
+        }
     }
 
     pub fn lambda(&self) -> f64 {
@@ -210,11 +211,12 @@ impl<'a> Settings<'a> {
         let (n, [most, total]) = (self.points() as f64, MIXTURE_CONFINEMENT);
         let usual = match self.form().attraction {
             _ if !self.is_iterative() => return 0.0,
-            Attraction::Logarithmic => CONFINEMENT * (CONFINED_POINTS / n).powf(0.55).min(1.0),
             Attraction::Mixture => most.min(total / n),
-            _ => return self.options.real(Key::Confinement).unwrap_or(0.0),
+            _ => self.habits().confinement,
         };
-        self.options.real(Key::Confinement).unwrap_or_else(|| usual * self.attractive_total())
+        self.options
+            .real(Key::Confinement)
+            .unwrap_or_else(|| if usual > 0.0 { usual * self.attractive_total() } else { 0.0 })
     }
 
     pub fn init(&self) -> Init {
@@ -225,13 +227,13 @@ impl<'a> Settings<'a> {
     pub fn check_lambda(&self, lambda: f64) -> Result<()> {
         let Form { attraction, normalization, .. } = self.form();
         ensure!(lambda.is_finite(), Numerical, "the default lambda overflows: scale the weights down");
-        let confined = attraction == Attraction::Logarithmic && self.confinement() > 0.0;
+        let confined = attraction.is_sublinear() && self.confinement() > 0.0;
         ensure!(
             lambda <= 1.0 || normalization == Normalization::None || confined,
             InvalidArgument,
             "lambda must be at most 1 for {}{}, not {lambda}: above 1 its energy falls without bound",
             self.method().name(),
-            if attraction == Attraction::Logarithmic { " with no confinement" } else { "" }
+            if attraction.is_sublinear() { " with no confinement" } else { "" }
         );
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The objective that a method makes of a problem's data.
 
 use super::data::Data;
-use super::methods::{Attraction, Normalization};
+use super::methods::{Form, Normalization};
 use super::settings::Settings;
 use crate::affinities::symmetrize;
 use crate::eigenvectors::lle::Reconstruction;
@@ -10,13 +10,26 @@ use crate::exec::Exec;
 use crate::linalg::graph::Graph;
 use crate::objective::repulsion::weights::standardized;
 use crate::objective::terms::{Fence, Term};
-use crate::objective::{Attractive, KernelKind, Mixture, Objective, Repulsive};
+use crate::objective::{Attraction, Attractive, Mixture, Objective, Repulsive};
 use crate::options::{Key, Method, RepulsiveWeights};
 use std::sync::Arc;
 
-/// A method's terms, which no other setting changes.
+/// The settings that a problem's terms follow from.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Basis {
+    method: Method,
+    form: Form,
+}
+
+impl Basis {
+    pub fn of(settings: &Settings<'_>) -> Self {
+        Self { method: settings.method(), form: settings.form() }
+    }
+}
+
+/// A method's terms.
 pub struct Terms {
-    pub method: Method,
+    pub basis: Basis,
     pub attractive: Attractive,
     pub repulsive: Repulsive,
     /// p(m|n), for a method that is normalised by point.
@@ -54,7 +67,7 @@ impl Terms {
             None => None,
         };
         let scale = if per_point || graph.total == 0.0 { 1.0 } else { settings.attractive_total() / graph.total };
-        let attractive = Attractive { graph, scale, logarithmic: form.attraction == Attraction::Logarithmic, mixture };
+        let attractive = Attractive { graph, scale, cost: form.attraction, mixture };
         let uniform = Repulsive::Uniform(1.0 / (n * (n - 1.0)).max(1.0));
         let repulsive = match (&rows, settings.given_repulsion) {
             (Some(rows), _) => Repulsive::PerPoint(Arc::new(rows.degrees.clone())),
@@ -67,15 +80,15 @@ impl Terms {
             }
             _ => uniform,
         };
-        let reconstruction = (form.attraction == Attraction::Reconstruction).then(|| {
+        let reconstruction = (settings.method() == Method::Lle).then(|| {
             let (all, count) = (&affinities.directed.csr, settings.lle_neighbors());
             let nearest = all.lengths().any(|length| length > count).then(|| all.strongest(exec, count)).transpose()?;
             Reconstruction::new(exec, data.points_for("lle")?, &affinities.order, nearest.as_ref().unwrap_or(all))
         });
         let unconfined = settings.is_iterative() && form.attraction == Attraction::Quadratic;
         let fence = unconfined.then(|| Fence::around(&attractive.graph, attractive.scale)).flatten().map(Arc::new);
-        let (method, reconstruction) = (settings.method(), reconstruction.transpose()?);
-        Ok(Self { method, attractive, repulsive, rows, reconstruction, fence })
+        let (basis, reconstruction) = (Basis::of(settings), reconstruction.transpose()?);
+        Ok(Self { basis, attractive, repulsive, rows, reconstruction, fence })
     }
 
     pub fn objective(&self, settings: &Settings<'_>, mesh_bytes: f64) -> Objective {
@@ -84,7 +97,7 @@ impl Terms {
         Objective {
             dims: settings.dims(),
             attractive: self.attractive.clone(),
-            kernel: settings.form().kernel.unwrap_or(KernelKind::Gaussian),
+            kernel: settings.kernel(),
             repulsive: self.repulsive.clone(),
             terms: confinement.into_iter().chain(fence).collect(),
             approximate: settings.approximate(),

@@ -18,10 +18,10 @@ fn run_length(points: usize) -> usize {
 }
 
 /// A level's sums with those of the levels below it, in the order in which it was given its points.
-pub fn sum<T: Real, K: Kernel>(
+pub fn sum<T: Real>(
     exec: &Exec,
     convolver: &mut Convolver<T>,
-    kernel: K,
+    kernel: Kernel,
     level: &Level,
     weights: Weights<'_>,
 ) -> Result<Buffer<f64>> {
@@ -29,9 +29,9 @@ pub fn sum<T: Real, K: Kernel>(
     let mut sums = exec.zeros(n * (1 + dims))?;
     match level.rung.map(|_| dims) {
         None => (),
-        Some(1) => add_mesh::<T, K, 1>(exec, convolver, kernel, level, weights, &mut sums)?,
-        Some(2) => add_mesh::<T, K, 2>(exec, convolver, kernel, level, weights, &mut sums)?,
-        Some(_) => add_mesh::<T, K, 3>(exec, convolver, kernel, level, weights, &mut sums)?,
+        Some(1) => add_mesh::<T, 1>(exec, convolver, kernel, level, weights, &mut sums)?,
+        Some(2) => add_mesh::<T, 2>(exec, convolver, kernel, level, weights, &mut sums)?,
+        Some(_) => add_mesh::<T, 3>(exec, convolver, kernel, level, weights, &mut sums)?,
     }
     if level.cutoff > 0.0 && level.loose > 0 {
         let channels = weights.with_coordinates::<T>(exec, &level.x, &level.grid.centre(), Some(&level.ids))?;
@@ -39,7 +39,8 @@ pub fn sum<T: Real, K: Kernel>(
         for (sources, targets) in [(0..level.loose, n), (level.loose..n, level.loose)] {
             if !sources.is_empty() {
                 let (tree, sums) = (Tree::new(exec, &channels, dims, sources)?, &mut sums[..targets * (1 + dims)]);
-                with_force!(kernel.near(level.cutoff), dims, weights, K::CHARGED, force => {
+                let near = kernel.near(level.cutoff);
+                with_force!(T, near, near.student(), dims, weights, force => {
                     near::add(exec, force, &channels, &tree, level.cutoff, sums)
                 })?;
             }
@@ -58,10 +59,10 @@ pub fn sum<T: Real, K: Kernel>(
     Ok(select_into(exec, &sums, 1 + dims, &level.places, exec.scratch(sums.len())?))
 }
 
-fn add_mesh<T: Real, K: Kernel, const D: usize>(
+fn add_mesh<T: Real, const D: usize>(
     exec: &Exec,
     convolver: &mut Convolver<T>,
-    kernel: K,
+    kernel: Kernel,
     level: &Level,
     weights: Weights<'_>,
     sums: &mut [f64],

@@ -66,7 +66,16 @@ fn stage<I: Copy + Zero + Sync, O: Send, S>(
     });
 }
 
-/// What decides a spectrum, for one kind of kernel.
+/// What is done to each line of one axis.
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Forward,
+    /// Forward, times the spectrum, and back.
+    Filter,
+    Back,
+}
+
+/// What decides a spectrum, for one kernel.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Key {
     pub periods: [usize; 3],
@@ -182,27 +191,22 @@ impl<T: Real> Convolver<T> {
                 fft.process_with_scratch(line, out, scratch).expect("the lengths are the plan's");
             },
         );
-        // Transforms each line forward, back, or both with the spectrum applied between.
-        let mut along = |input: (&[Complex<T>], usize, usize),
-                         period,
-                         output: (&mut [Complex<T>], usize),
-                         forward,
-                         back| {
+        let mut along = |input: (&[Complex<T>], usize, usize), period, output: (&mut [Complex<T>], usize), pass| {
             let ffts = [self.complex.plan_fft_forward(period), self.complex.plan_fft_inverse(period)];
             let scratch =
                 || vec![Complex::zero(); ffts[0].get_inplace_scratch_len().max(ffts[1].get_inplace_scratch_len())];
             stage(exec, input, period, output, scratch, |scratch, number, line, out| {
-                if forward {
+                if pass != Pass::Back {
                     ffts[0].process_with_scratch(line, scratch);
                 }
-                if forward && back {
+                if pass == Pass::Filter {
                     let row = if solid { number / py * half(py) + (number % py).min(py - number % py) } else { number };
                     let factors = &spectrum.values[row * half(period)..][..half(period)];
                     let (low, high) = line.split_at_mut(half(period));
                     low.iter_mut().zip(factors).for_each(|(value, &factor)| *value = value.scale(factor));
                     high.iter_mut().rev().zip(&factors[1..]).for_each(|(value, &factor)| *value = value.scale(factor));
                 }
-                if back {
+                if pass != Pass::Forward {
                     ffts[1].process_with_scratch(line, scratch);
                 }
                 out.copy_from_slice(&line[..out.len()]);
@@ -210,11 +214,11 @@ impl<T: Real> Convolver<T> {
             exec.check()
         };
         if solid {
-            along((&first[..rows], ny, kx), py, (&mut second[..slabs], py), true, false)?;
-            along((&second[..slabs], nz, kx * py), pz, (&mut first[..slabs], nz), true, true)?;
-            along((&first[..slabs], py, nz), py, (&mut second[..rows], ny), false, true)?;
+            along((&first[..rows], ny, kx), py, (&mut second[..slabs], py), Pass::Forward)?;
+            along((&second[..slabs], nz, kx * py), pz, (&mut first[..slabs], nz), Pass::Filter)?;
+            along((&first[..slabs], py, nz), py, (&mut second[..rows], ny), Pass::Back)?;
         } else {
-            along((&first[..rows], ny, kx), py, (&mut second[..rows], ny), true, true)?;
+            along((&first[..rows], ny, kx), py, (&mut second[..rows], ny), Pass::Filter)?;
         }
         let fft = self.real.plan_fft_inverse(px);
         let scratch = || (fft.make_output_vec(), fft.make_scratch_vec());

@@ -44,7 +44,7 @@ pub struct Potential<T> {
 
 impl<T: Real, const D: usize> Mesh<T, D> {
     /// The mesh of a level that has one.
-    pub fn new<K: Kernel>(exec: &Exec, convolver: &mut Convolver<T>, kernel: K, level: &Level) -> Result<Self> {
+    pub fn new(exec: &Exec, convolver: &mut Convolver<T>, kernel: Kernel, level: &Level) -> Result<Self> {
         let spacing = spacing(level.rung.expect("the level has a mesh"));
         let (low, mut start, mut shape, mut periods) = (level.grid.low, [0.0; 3], [1; 3], [1; 3]);
         for k in 0..D {
@@ -61,11 +61,12 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         let farthest = periods.iter().map(|&period| ((period / 2) as f64 * spacing).powi(2)).sum::<f64>();
         let offset = if band(farthest).0 > 0.5 * band(0.0).0 { band(0.0).0 } else { 0.0 };
         let key = Key { periods, spacing, cutoffs: [level.outer, level.cutoff], offset };
-        let spectrum = convolver.spectrum(exec, key, |t| match offset > 0.0 && t < 1e-5 {
-            // The midpoint rule, where the subtraction would cancel.
-            true => -t * band(0.5 * t).1,
-            false => band(t).0 - offset,
-        })?;
+        let spectrum =
+            convolver.spectrum(exec, key, |t| match offset > 0.0 && t < 1e-5 * kernel.facts().width.powi(2) {
+                // The midpoint rule, where the subtraction would cancel.
+                true => -t * band(0.5 * t).1,
+                false => band(t).0 - offset,
+            })?;
         Ok(Self { spacing, low, start, shape, spectrum, offset })
     }
 

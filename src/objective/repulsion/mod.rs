@@ -3,14 +3,14 @@
 pub mod approximate;
 pub mod convolution;
 pub mod curve;
-mod lonely;
 pub mod mesh;
 pub mod plan;
+mod remote;
 pub mod weights;
 
 use super::force::{Force, Unit};
-use super::kernel::Kernel;
-use super::pairs::{Channels, all, edges, with_dims};
+use super::kernel::{Kernel, Student};
+use super::pairs::{Channels, all, edges};
 use super::{Layout, Repulsive, add_forces};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
@@ -20,9 +20,9 @@ use plan::Level;
 use weights::{Weights, with_force};
 
 /// Sums of one kernel over all pairs of one layout.
-pub struct Summation<'a, T: Real, K> {
+pub struct Summation<'a, T: Real> {
     pub exec: &'a Exec,
-    pub kernel: K,
+    pub kernel: Kernel,
     pub layout: &'a Layout<'a>,
     /// The plan of an approximate sum.
     pub plan: Option<Level>,
@@ -35,27 +35,28 @@ pub struct Repulsion {
     pub log_sums: Vec<f64>,
 }
 
-impl<T: Real, K: Kernel> Summation<'_, T, K> {
+impl<T: Real> Summation<'_, T> {
     /// Each point's kernel sum and force.
     fn field(&mut self, weights: Weights<'_>) -> Result<Buffer<f64>> {
         let (exec, Layout { x, dims, extent }) = (self.exec, self.layout);
         let Some(plan) = &self.plan else {
             let channels = weights.with_coordinates::<T>(exec, x, &extent.mean, None)?;
-            return with_force!(self.kernel, *dims, weights, K::CHARGED, force => all::sum(exec, force, &channels));
+            let student = (self.kernel == Kernel::Student).then_some(Student);
+            return with_force!(T, self.kernel, student, *dims, weights, force => all::sum(exec, force, &channels));
         };
         approximate::sum(exec, self.convolver, self.kernel, plan, weights)
     }
 
-    /// The Gaussian sum under which a point counts as lonely, and how far below its largest term a lonely sum goes.
+    /// The Gaussian sum under which a point counts as remote, and how far below its largest term a remote sum goes.
     /// An approximate sum's error is absolute; an exact one is good until f32 underflows.
-    fn loneliness(&self) -> (f64, f64) {
+    fn remoteness(&self) -> (f64, f64) {
         if self.plan.is_some() { (0.02, 16.0) } else { (1e-12, 36.0) }
     }
 
-    fn lonely_rows(&self, points: &[u32]) -> Result<Vec<lonely::Row>> {
+    fn remote_rows(&self, points: &[u32]) -> Result<Vec<remote::Row>> {
         match points {
             [] => Ok(Vec::new()),
-            _ => lonely::rows(self.exec, self.layout.x, self.layout.dims, points, self.loneliness().1),
+            _ => remote::rows(self.exec, self.layout.x, self.layout.dims, points, self.remoteness().1),
         }
     }
 
@@ -69,11 +70,8 @@ impl<T: Real, K: Kernel> Summation<'_, T, K> {
             Repulsive::Distances(features, scale) => (self.field(Weights::Distances(features))?, *scale),
             Repulsive::Graph(graph, scale) => {
                 let channels = Channels::<T>::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?;
-                let profile = K::KIND;
-                (
-                    with_dims!(layout.dims, dims => edges::sum(exec, Force { profile, dims, weighting: Unit }, &channels, graph))?,
-                    *scale,
-                )
+                let force = Force { profile: self.kernel, dims: layout.dims, weighting: Unit };
+                (edges::sum(exec, force, &channels, graph)?, *scale)
             }
         };
         let energy = scale * add_forces(exec, &field, layout.dims, -4.0 * lambda * scale, gradient);
@@ -83,8 +81,8 @@ impl<T: Real, K: Kernel> Summation<'_, T, K> {
     fn add_normalized(&mut self, lambda: f64, gradient: &mut [f64]) -> Result<Repulsion> {
         let (field, &Layout { x, dims, .. }, n) = (self.field(Weights::Unit)?, self.layout, self.layout.points());
         let total = super::total(self.exec, &field, dims);
-        let energy = if K::CHARGED && total < self.loneliness().0 * n as f64 {
-            let rows = self.lonely_rows(&(0..n as u32).collect::<Vec<u32>>())?;
+        let energy = if self.kernel.underflows() && total < self.remoteness().0 * n as f64 {
+            let rows = self.remote_rows(&(0..n as u32).collect::<Vec<u32>>())?;
             let largest = rows.iter().map(|row| row.log_sum).fold(f64::MIN, f64::max);
             let sum = rows.iter().map(|row| (row.log_sum - largest).exp()).sum::<f64>();
             rows.iter()
@@ -98,13 +96,13 @@ impl<T: Real, K: Kernel> Summation<'_, T, K> {
 
     /// With cₙ = rₙ/Zₙ, the gradient at n is 2 Σₘ (cₙ + cₘ) K′ (xₙ − xₘ): one sum for the Z, and one with charges.
     fn add_per_point(&mut self, masses: &[f64], lambda: f64, gradient: &mut [f64]) -> Result<Repulsion> {
-        let (field, &Layout { x, dims, .. }, least) = (self.field(Weights::Unit)?, self.layout, self.loneliness().0);
+        let (field, &Layout { x, dims, .. }, least) = (self.field(Weights::Unit)?, self.layout, self.remoteness().0);
         let sums = || field.iter().step_by(1 + dims).zip(masses);
         let charges: Vec<f64> = sums().map(|(&sum, mass)| if sum < least { 0.0 } else { mass / sum }).collect();
         let mut log_sums: Vec<f64> = sums().map(|(sum, _)| sum.max(least).ln()).collect();
-        let lonely: Vec<u32> =
+        let remote: Vec<u32> =
             sums().zip(0..).filter(|&((&sum, &mass), _)| sum < least && mass > 0.0).map(|pair| pair.1).collect();
-        for row in self.lonely_rows(&lonely)? {
+        for row in self.remote_rows(&remote)? {
             row.add_gradient(x, dims, lambda * masses[row.point], gradient);
             log_sums[row.point] = row.log_sum;
         }

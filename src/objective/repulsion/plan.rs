@@ -18,7 +18,7 @@ use crate::objective::kernel::Kernel;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// Measured costs in nanoseconds: a pair, a node of the padded mesh, and by dimension a point of a further level.
+/// Measured costs in nanoseconds: a pair under Student's kernel, a node of the padded mesh, and by dimension a point of a further level.
 const PAIR: f64 = 0.14;
 const NODE: f64 = 2.7;
 const LEVEL: [f64; 4] = [0.0, 120.0, 250.0, 1000.0];
@@ -69,6 +69,7 @@ pub struct Level {
 /// What a level inherits.
 #[derive(Clone, Copy)]
 struct Context {
+    kernel: Kernel,
     outer: f64,
     coarsest: Rung,
     /// A level with no mesh may have levels below it only if it is narrower than this.
@@ -80,20 +81,27 @@ struct Context {
 impl Level {
     /// The plan for all of `x`. The top mesh keeps the spacing `held` if that costs little more than the best.
     /// Only the coarsest mesh that serves may have more than `max_nodes`.
-    pub fn plan<K: Kernel>(
+    pub fn plan(
         exec: &Exec,
-        _: K,
+        kernel: Kernel,
         x: &[f64],
         dims: usize,
         held: Option<Rung>,
         max_nodes: f64,
     ) -> Result<Self> {
         let max_nodes = max_nodes.min(MAX_NODES);
-        let top = Context { outer: K::REACH, coarsest: Rung::MAX, split_below: f64::INFINITY, depth: 0, max_nodes };
-        Self::new::<K>(exec, x, None, dims, top, held)
+        let top = Context {
+            kernel,
+            outer: kernel.reach(),
+            coarsest: Rung::MAX,
+            split_below: f64::INFINITY,
+            depth: 0,
+            max_nodes,
+        };
+        Self::new(exec, x, None, dims, top, held)
     }
 
-    fn new<K: Kernel>(
+    fn new(
         exec: &Exec,
         x: &[f64],
         names: Option<&[u32]>,
@@ -107,8 +115,9 @@ impl Level {
         let mut ids = sorted.ids();
         let may_split =
             |rung: Option<Rung>| context.depth < MAX_DEPTH && (rung.is_some() || grid.side < context.split_below);
-        let density = Density::sample(&grid, &sorted, ids.len());
-        let options = options::<K>(&grid, context, held).map(|(rung, cutoff, mesh)| {
+        let pair = PAIR * context.kernel.facts().pair_cost;
+        let density = Density::sample(&grid, &sorted, ids.len(), pair);
+        let options = options(&grid, context, held).map(|(rung, cutoff, mesh)| {
             (rung, cutoff, mesh + ids.len() as f64 * density.cost(cutoff, may_split(rung)))
         });
         let discounted = |option: &(Option<Rung>, f64, f64)| {
@@ -118,7 +127,7 @@ impl Level {
         let (rung, cutoff, _) = best.expect("there is always a mesh or a finite cut-off");
         let point = |at: usize| &x[ids[at] as usize * dims..];
         let groups = if cutoff > 0.0 && may_split(rung) {
-            dense_groups(&grid, &sorted, ids.len(), cutoff, point)
+            dense_groups(&grid, &sorted, ids.len(), cutoff, pair, point)
         } else {
             Vec::new()
         };
@@ -143,18 +152,14 @@ impl Level {
         for group in groups {
             let start = end;
             end = start + group.len();
-            dense.push(Self::new::<K>(exec, &x[start * dims..end * dims], Some(&ids[start..end]), dims, inner, None)?);
+            dense.push(Self::new(exec, &x[start * dims..end * dims], Some(&ids[start..end]), dims, inner, None)?);
         }
         Ok(Self { grid, ids, x, places, loose, rung, outer: context.outer, cutoff, dense })
     }
 }
 
 /// Each way to do a level: its mesh if any, the cut-off that this leaves, and the mesh's cost.
-fn options<K: Kernel>(
-    grid: &Grid,
-    context: Context,
-    held: Option<Rung>,
-) -> impl Iterator<Item = (Option<Rung>, f64, f64)> {
+fn options(grid: &Grid, context: Context, held: Option<Rung>) -> impl Iterator<Item = (Option<Rung>, f64, f64)> {
     let coarsest = ((2.0 * (grid.side / COARSEST[grid.axes]).log2()).floor() as Rung).min(context.coarsest);
     // A layout that shrinks a little must not lose the mesh that it holds.
     let coarsest = coarsest + Rung::from(held == Some(coarsest + 1));
@@ -165,7 +170,9 @@ fn options<K: Kernel>(
     let rungs = (0..40).map(move |finer| coarsest - finer).map(move |rung| (rung, nodes(rung)));
     let meshes = rungs.take_while(move |&(rung, nodes)| rung == coarsest || nodes <= context.max_nodes).filter_map(
         move |(rung, nodes)| {
-            K::cutoff(spacing(rung), grid.axes)
+            context
+                .kernel
+                .cutoff(spacing(rung), grid.axes)
                 .filter(|&cutoff| cutoff < context.outer)
                 .map(|cutoff| (Some(rung), cutoff, NODE * nodes * (1.0 + nodes / UNCACHED_NODES)))
         },
@@ -188,9 +195,9 @@ struct Density {
 }
 
 impl Density {
-    fn sample(grid: &Grid, sorted: &Sorted, n: usize) -> Self {
+    fn sample(grid: &Grid, sorted: &Sorted, n: usize, pair: f64) -> Self {
         let mut costs = vec![[0.0; 2]; grid.levels as usize + 1];
-        let alone = PAIR * scanned(0.0, grid.axes).min(n as f64);
+        let alone = pair * scanned(0.0, grid.axes).min(n as f64);
         for at in (0..SAMPLES).map(|i| (2 * i + 1) * n / (2 * SAMPLES)) {
             let mut cell = 0..n;
             for (level, [direct, capped]) in costs.iter_mut().enumerate() {
@@ -198,7 +205,7 @@ impl Density {
                 let cost = if cell.len() == 1 {
                     alone
                 } else {
-                    PAIR * scanned(cell.len() as f64 - 1.0, grid.axes).min(n as f64)
+                    pair * scanned(cell.len() as f64 - 1.0, grid.axes).min(n as f64)
                 };
                 *direct += cost / SAMPLES as f64;
                 *capped += cost.min(LEVEL[grid.axes]) / SAMPLES as f64;
@@ -224,11 +231,12 @@ fn dense_groups<'a>(
     sorted: &Sorted,
     n: usize,
     cutoff: f64,
+    pair: f64,
     point: impl Fn(usize) -> &'a [f64],
 ) -> Vec<Vec<Range<usize>>> {
     let level = ((grid.side / cutoff).log2().floor().max(0.0) as u32).min(grid.levels);
     let oversize = (grid.side / f64::from(level).exp2() / cutoff).clamp(1.0, 2.0).powi(grid.axes as i32);
-    let crowded = |count: usize| PAIR * scanned(count as f64 / oversize, grid.axes) > LEVEL[grid.axes];
+    let crowded = |count: usize| pair * scanned(count as f64 / oversize, grid.axes) > LEVEL[grid.axes];
     let Some(least) = (1..=n).step_by(32).find(|&count| crowded(count)) else { return Vec::new() };
     let (mut cells, mut runs, mut at) = (BTreeMap::new(), Vec::new(), 0);
     while at < n {
@@ -248,5 +256,5 @@ fn dense_groups<'a>(
     let groups = members(&labels, count).into_iter();
     let groups = groups.map(|group| Vec::from_iter(group.iter().map(|&index| runs[index as usize].clone())));
     // A small group costs less with all its pairs than as a level.
-    groups.filter(|runs| PAIR * runs.iter().map(Range::len).sum::<usize>() as f64 > LEVEL[grid.axes]).collect()
+    groups.filter(|runs| pair * runs.iter().map(Range::len).sum::<usize>() as f64 > LEVEL[grid.axes]).collect()
 }

@@ -95,22 +95,30 @@ impl Weights<'_> {
     }
 }
 
-/// Evaluates `$body` with `$force` bound to the interaction for a profile under some [`Weights`]. Only SNE has
-/// charges, so `$charged` keeps the other kernels from compiling loops for them.
+/// Evaluates `$body` with `$force` bound to the interaction for a profile under some [`Weights`], in the precision `$T`.
+/// `$student` is the profile's own type if it is Student's kernel, whose pairs are cheap enough to need a loop each.
 macro_rules! with_force {
-    ($profile:expr, $dims:expr, $weights:expr, $charged:expr, $force:ident => $body:expr) => {{
+    ($T:ty, $profile:expr, $student:expr, $dims:expr, $weights:expr, $force:ident => $body:expr) => {{
         use $crate::objective::force::{Charged, Distances, Force, Unit};
-        match $weights {
-            Weights::Unit => $crate::objective::pairs::with_dims!($dims, dims => {
+        use $crate::objective::pairs::with_dims;
+        match ($weights, $student) {
+            (Weights::Unit, Some(profile)) if const { <$T>::SINGLE } => with_dims!($dims, dims => {
+                let $force = Force { profile, dims, weighting: Unit };
+                $body
+            }),
+            (Weights::Unit, _) => with_dims!($dims, dims => {
                 let $force = Force { profile: $profile, dims, weighting: Unit };
                 $body
             }),
-            Weights::Charges(_) if $charged => $crate::objective::pairs::with_dims!($dims, dims => {
-                let $force = Force { profile: $profile, dims, weighting: Charged };
+            (Weights::Charges(_), _) if const { <$T>::SINGLE } && $dims == 2 => {
+                let $force = Force { profile: $profile, dims: $crate::objective::pairs::Fixed::<2>, weighting: Charged };
                 $body
-            }),
-            Weights::Charges(_) => unreachable!("this kernel is never normalised by point"),
-            Weights::Distances(features) => {
+            }
+            (Weights::Charges(_), _) => {
+                let $force = Force { profile: $profile, dims: $dims, weighting: Charged };
+                $body
+            }
+            (Weights::Distances(features), _) => {
                 let $force = Force { profile: $profile, dims: $dims, weighting: Distances(features.dims) };
                 $body
             }

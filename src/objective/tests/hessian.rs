@@ -86,9 +86,9 @@ fn the_axis_product_matches_its_definition() {
         let dims = objective.dims;
         laplacian(&reference::repulsion(objective, x), dims, v, |a, b, k, slope| {
             let bend_over_slope = match objective.kernel {
-                KernelKind::Student => -2.0 / (1.0 + reference::distance(x, dims, a, b)),
-                KernelKind::Gaussian => -1.0,
-                KernelKind::Epanechnikov => 0.0,
+                Kernel::Student => -2.0 / (1.0 + reference::distance(x, dims, a, b)),
+                Kernel::Gaussian => -1.0,
+                Kernel::Epanechnikov => 0.0,
             };
             8.0 * slope * bend_over_slope * (x[a * dims + k] - x[b * dims + k]).powi(2)
         })

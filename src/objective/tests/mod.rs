@@ -5,7 +5,9 @@ mod exact;
 mod hessian;
 mod reference;
 
-use super::{Attractive, Evaluation, KernelKind, Mixture, Objective, Precision, Repulsive, Steadiness, Workspace};
+use super::{
+    Attraction, Attractive, Evaluation, Kernel, Mixture, Objective, Precision, Repulsive, Steadiness, Workspace,
+};
 use crate::exec::Exec;
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
@@ -69,14 +71,14 @@ fn objective(method: Method, names: &[usize], dims: usize) -> Objective {
     let masses = sums.iter().map(|&sum| if method == Kie { f64::from(sum > 0.0) } else { sum * scale }).collect();
     let against = |i: usize, j: usize| (hash(names[i] + names[j], names[i] * names[j]) - 0.5) * f64::from(i != j);
     let apart = || graph(Csr::from_fn(n, against));
-    let attractive = Attractive { graph: symmetric, scale, logarithmic: false, mixture };
+    let attractive = Attractive { graph: symmetric, scale, cost: Attraction::Quadratic, mixture };
     assemble(method, attractive, names, dims, masses, apart)
 }
 
 /// A method with no attraction and no confinement, for layouts too large for a double loop.
 fn repulsion_alone(method: Method, n: usize, dims: usize) -> Objective {
     let nothing = || graph(Csr::with_lengths(vec![0; n]).unwrap());
-    let attractive = Attractive { graph: nothing(), scale: 1.0, logarithmic: false, mixture: None };
+    let attractive = Attractive { graph: nothing(), scale: 1.0, cost: Attraction::Quadratic, mixture: None };
     let masses = (0..n).map(|i| (0.5 + hash(i, 0)) / n as f64).collect();
     Objective { terms: Vec::new(), ..assemble(method, attractive, &Vec::from_iter(0..n), dims, masses, nothing) }
 }
@@ -100,13 +102,18 @@ fn assemble(
         EeGraph | TeeGraph => Repulsive::Graph(apart(), scale),
     };
     let kernel = match method {
-        Tsne | Tee | TeeDistances | TeeGraph => KernelKind::Student,
-        Epanechnikov => KernelKind::Epanechnikov,
-        _ => KernelKind::Gaussian,
+        Tsne | Tee | TeeDistances | TeeGraph => Kernel::Student,
+        Epanechnikov => Kernel::Epanechnikov,
+        _ => Kernel::Gaussian,
+    };
+    let cost = match kernel {
+        Kernel::Student => Attraction::Logarithmic,
+        _ if attractive.mixture.is_some() => Attraction::Mixture,
+        _ => Attraction::Quadratic,
     };
     Objective {
         dims,
-        attractive: Attractive { logarithmic: kernel == KernelKind::Student, ..attractive },
+        attractive: Attractive { cost, ..attractive },
         kernel,
         repulsive,
         terms: vec![super::terms::Term::Confinement(0.01)],

@@ -1,6 +1,6 @@
 //! E and ∇E from their definitions, a pair at a time in f64, with none of the library's loops or kernels.
 
-use super::{KernelKind, LAMBDA, Objective, Repulsive};
+use super::{Attraction, Kernel, LAMBDA, Objective, Repulsive};
 use crate::linalg::graph::Graph;
 
 /// A term of E: its value, and its derivative by the squared distance of each ordered pair.
@@ -14,11 +14,11 @@ pub fn distance(x: &[f64], dims: usize, a: usize, b: usize) -> f64 {
     (0..dims).map(|k| (x[a * dims + k] - x[b * dims + k]).powi(2)).sum()
 }
 
-pub fn kernel(kind: KernelKind, t: f64) -> (f64, f64) {
+pub fn kernel(kind: Kernel, t: f64) -> (f64, f64) {
     match kind {
-        KernelKind::Student => (1.0 / (1.0 + t), -1.0 / (1.0 + t).powi(2)),
-        KernelKind::Gaussian => ((-t).exp(), -(-t).exp()),
-        KernelKind::Epanechnikov => ((1.0 - t).max(0.0), -f64::from(t < 1.0)),
+        Kernel::Student => (1.0 / (1.0 + t), -1.0 / (1.0 + t).powi(2)),
+        Kernel::Gaussian => ((-t).exp(), -(-t).exp()),
+        Kernel::Epanechnikov => ((1.0 - t).max(0.0), -f64::from(t < 1.0)),
     }
 }
 
@@ -39,9 +39,9 @@ impl Term {
     }
 
     /// Adds `factor` · log Σ w K(t), if there are any pairs. A Gaussian is shifted by the least t.
-    fn add_log_sum(&mut self, factor: f64, pairs: Vec<Weighted>, kind: KernelKind, t: impl Fn(usize, usize) -> f64) {
+    fn add_log_sum(&mut self, factor: f64, pairs: Vec<Weighted>, kind: Kernel, t: impl Fn(usize, usize) -> f64) {
         let Some(least) = pairs.iter().map(|&(a, b, _)| t(a, b)).reduce(f64::min) else { return };
-        let (shift, mut sum) = (if kind == KernelKind::Gaussian { least } else { 0.0 }, Term::default());
+        let (shift, mut sum) = (if kind == Kernel::Gaussian { least } else { 0.0 }, Term::default());
         sum.add_sum(1.0, pairs.into_iter(), |a, b| kernel(kind, t(a, b) - shift));
         self.value += factor * (sum.value.ln() - shift);
         self.slopes.extend(sum.slopes.iter().map(|&(a, b, slope)| (a, b, factor * slope / sum.value)));
@@ -53,11 +53,11 @@ pub fn attraction(objective: &Objective, x: &[f64]) -> Term {
     match &attractive.mixture {
         Some(mixture) => (0..objective.points()).for_each(|a| {
             let row = mixture.rows.row(a).map(|(b, weight)| (a, b, weight));
-            term.add_log_sum(-1.0, row.collect(), KernelKind::Gaussian, t);
+            term.add_log_sum(-1.0, row.collect(), Kernel::Gaussian, t);
         }),
-        None => term.add_sum(attractive.scale, edges(&attractive.graph), |a, b| match attractive.logarithmic {
-            true => (t(a, b).ln_1p(), 1.0 / (1.0 + t(a, b))),
-            false => (t(a, b), 1.0),
+        None => term.add_sum(attractive.scale, edges(&attractive.graph), |a, b| match attractive.cost {
+            Attraction::Logarithmic => (t(a, b).ln_1p(), 1.0 / (1.0 + t(a, b))),
+            _ => (t(a, b), 1.0),
         }),
     }
     term
