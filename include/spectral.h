@@ -353,6 +353,9 @@ typedef int32_t spectral_optimizer;
 /// The kernel information embedding.
 #define SPECTRAL_METHOD_KIE 8
 
+/// UMAP. Set it among the options when the problem is made, to get its fuzzy affinities too.
+#define SPECTRAL_METHOD_UMAP 9
+
 /// L-BFGS preconditioned by the spectral direction, the default.
 #define SPECTRAL_OPTIMIZER_SD_LBFGS 0
 
@@ -404,6 +407,10 @@ spectral_status spectral_problem_set_repulsive_csr(spectral_problem *problem, co
 /// degenerate layout, and shrinks one that is thousands of units wide if that lowers the energy. A warm-up that is
 /// under way goes on.
 spectral_status spectral_problem_set_embedding(spectral_problem *problem, const spectral_matrix *x);
+
+/// Sets a label for each of the `count` points, of which a negative one is unknown. Edges between different labels are
+/// weakened by the option `label_weight`. A count of 0 clears them.
+spectral_status spectral_problem_set_labels(spectral_problem *problem, const int64_t *labels, size_t count);
 
 // === Running =========================================================================================================
 //

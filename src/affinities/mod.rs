@@ -4,11 +4,13 @@
 
 mod copies;
 mod entropic;
+mod fuzzy;
+mod labels;
 pub mod lists;
 mod neighborhood;
 
 pub use copies::Copies;
-pub use neighborhood::{Neighborhood, UNIFORM_NEIGHBORS, Weighting};
+pub use neighborhood::{Neighborhood, Weighting};
 
 use crate::error::{Result, ensure};
 use crate::exec::Exec;
@@ -18,14 +20,40 @@ use crate::linalg::ordering::local_order;
 use crate::simd::Real;
 use std::sync::Arc;
 
+/// How the two directions of an edge become one weight.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Union {
+    /// (W + Wᵀ)/2.
+    Mean,
+    /// W + Wᵀ − W∘Wᵀ: the chance that either holds.
+    Fuzzy,
+}
+
+impl Union {
+    fn of(self, exec: &Exec, directed: &Graph) -> Result<Graph> {
+        match self {
+            // In this form both directions round alike.
+            Union::Fuzzy => {
+                Graph::new(exec, directed.csr.symmetrized(exec, |a, b| ((a + b) - a * b).min(1.0))?, Vec::new())
+            }
+            Union::Mean if directed.precise.is_empty() => {
+                Graph::new(exec, symmetrize(exec, &directed.csr)?, Vec::new())
+            }
+            Union::Mean => {
+                Graph::from_precise(exec, symmetrize(exec, &directed.reweighted(exec, |_, _, weight| weight)?)?)
+            }
+        }
+    }
+}
+
 pub struct Affinities {
     /// The caller's number for each point.
     pub order: Vec<u32>,
     /// The weights as made or given, each row with its own.
     pub directed: Arc<Graph>,
-    /// (W + Wᵀ)/2.
+    pub union: Union,
     pub symmetric: Arc<Graph>,
-    /// What the caller's weights were divided by; `None` for the library's own, whose rows sum to 1.
+    /// What the caller's weights were divided by; `None` for the library's own.
     pub given_scale: Option<f64>,
     /// Each point's Gaussian precision β, in exp(−βd²). Empty unless the affinities are entropic.
     pub precisions: Vec<f64>,
@@ -51,7 +79,7 @@ impl Affinities {
         let scale = normalize(&mut weights, "affinities")?;
         let order = local_order(exec, &weights)?;
         weights = weights.renumbered(exec, &order)?;
-        Self::assemble(exec, order, Graph::from_precise(exec, weights)?, Some(scale), Vec::new())
+        Self::assemble(exec, order, Graph::from_precise(exec, weights)?, Union::Mean, Some(scale), Vec::new())
     }
 
     /// From lists of plain distances, measured in `unit`s, whose point i is the caller's point `numbering[i]`.
@@ -75,26 +103,30 @@ impl Affinities {
         // Where T is f32, collecting reuses the buffer.
         let values = lists.values.into_iter().map(|weight| weight.wide() as f32).collect();
         let directed = Csr { offsets: lists.offsets, indices: lists.indices, values };
-        Ok(Self { copies, ..Self::assemble(exec, order, Graph::new(exec, directed, Vec::new())?, None, precisions)? })
+        let (directed, union) = (Graph::new(exec, directed, Vec::new())?, neighborhood.weighting.union());
+        Ok(Self { copies, ..Self::assemble(exec, order, directed, union, None, precisions)? })
     }
 
     pub fn assemble(
         exec: &Exec,
         order: Vec<u32>,
         directed: Graph,
+        union: Union,
         given_scale: Option<f64>,
         precisions: Vec<f64>,
     ) -> Result<Self> {
-        let symmetric = match directed.precise.is_empty() {
-            true => Graph::new(exec, symmetrize(exec, &directed.csr)?, Vec::new())?,
-            false => Graph::from_precise(exec, symmetrize(exec, &directed.reweighted(exec, |_, _, weight| weight)?)?)?,
-        };
+        let symmetric = union.of(exec, &directed)?;
         let (directed, symmetric) = (Arc::new(directed), Arc::new(symmetric));
-        Ok(Self { order, directed, symmetric, given_scale, precisions, copies: Copies::default() })
+        Ok(Self { order, directed, union, symmetric, given_scale, precisions, copies: Copies::default() })
     }
 
     pub fn points(&self) -> usize {
         self.order.len()
+    }
+
+    /// Whether each directed row sums to 1, unless it is empty.
+    pub fn has_conditional_rows(&self) -> bool {
+        self.given_scale.is_none() && self.union == Union::Mean
     }
 
     pub fn bytes(&self) -> f64 {

@@ -1,26 +1,41 @@
 //! How many neighbours each point gets, and how their distances become weights.
 
 use super::entropic::{Row, Search};
+use super::{Union, fuzzy};
 use crate::error::{Result, ensure};
 use crate::exec::Exec;
 use crate::linalg::csr::Csr;
-use crate::linalg::graph::NEGLIGIBLE;
+use crate::linalg::graph::{NEGLIGIBLE, narrow};
 use crate::simd::Real;
 
 /// Neighbours for each unit of perplexity: a Gaussian has little weight left beyond them.
 const NEIGHBORS_PER_PERPLEXITY: f64 = 3.0;
 
-pub const UNIFORM_NEIGHBORS: usize = 15;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Weighting {
     Entropic,
     Uniform,
+    Fuzzy,
+}
+
+impl Weighting {
+    /// The usual number of neighbours, where no perplexity decides it. UMAP's 15 count the point itself.
+    pub fn usual_neighbors(self) -> Option<usize> {
+        match self {
+            Weighting::Entropic => None,
+            Weighting::Uniform => Some(15),
+            Weighting::Fuzzy => Some(14),
+        }
+    }
+
+    pub fn union(self) -> Union {
+        if self == Weighting::Fuzzy { Union::Fuzzy } else { Union::Mean }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct Neighborhood {
-    weighting: Weighting,
+    pub weighting: Weighting,
     pub perplexities: Vec<f64>,
     /// Whether the caller chose the perplexities, which must then be met.
     explicit: bool,
@@ -45,15 +60,15 @@ impl Neighborhood {
         let (explicit, mut warnings) = (perplexities.is_some(), Vec::new());
         let mut perplexities = perplexities.map_or(vec![default_perplexity.min(lowered(others))], <[f64]>::to_vec);
         let largest = perplexities.iter().copied().fold(1.0, f64::max);
-        let usual = match weighting {
-            Weighting::Entropic => (NEIGHBORS_PER_PERPLEXITY * largest + 1e-9) as usize,
+        let usual = match weighting.usual_neighbors() {
+            None => (NEIGHBORS_PER_PERPLEXITY * largest + 1e-9) as usize,
             // Equal weights on all the others would say nothing, and every method would answer with a dot.
-            Weighting::Uniform if others <= UNIFORM_NEIGHBORS && neighbors.is_none() => {
+            Some(usual) if weighting == Weighting::Uniform && others <= usual && neighbors.is_none() => {
                 let few = lowered(others) as usize;
                 warnings.push(format!("neighbors lowered to {few}, since each point has only {others} others"));
                 few
             }
-            Weighting::Uniform => UNIFORM_NEIGHBORS,
+            Some(usual) => usual,
         };
         let neighbors = neighbors.unwrap_or(usual).min(others);
         if weighting == Weighting::Entropic && explicit {
@@ -84,7 +99,7 @@ impl Neighborhood {
     /// Checks a caller's lists, whose lengths may differ, against the perplexity. An empty list is an isolated point.
     pub fn check_lists(&mut self, lists: &Csr<f64>, base: usize) -> Result<()> {
         self.neighbors = lists.lengths().max().unwrap_or(0);
-        if self.weighting == Weighting::Uniform {
+        if self.weighting != Weighting::Entropic {
             return Ok(());
         }
         let largest = self.largest_perplexity();
@@ -121,16 +136,25 @@ impl Neighborhood {
         if self.explicit || perplexity < length as f64 { perplexity } else { lowered(length) }
     }
 
-    /// Replaces each row's distances by weights that sum to 1. Gives each row's precision at the first perplexity, or
-    /// nothing for uniform weights.
+    /// Replaces each row's distances by weights. Gives each row's precision at the first perplexity, if they are
+    /// entropic.
     pub fn weigh<T: Real>(&self, exec: &Exec, lists: &mut Csr<T>) -> Result<Vec<f64>> {
         let blocks = lists.blocks(1 << 14);
         let precisions = exec.try_map_tracked(lists.split_rows(blocks), |mut block| {
-            let (mut search, mut precisions) = (Row::default(), Vec::new());
+            let (mut search, mut fuzzy, mut precisions) = (Row::default(), fuzzy::Row::default(), Vec::new());
             for row in block.rows.clone() {
                 let values = block.row(row).1;
                 if self.weighting == Weighting::Uniform {
                     values.fill(T::of(1.0 / values.len() as f64));
+                    continue;
+                }
+                if self.weighting == Weighting::Fuzzy {
+                    fuzzy.load(values.iter().map(|distance| distance.wide()));
+                    exec.isa.run(fuzzy::Search(&mut fuzzy));
+                    values
+                        .iter_mut()
+                        .zip(&fuzzy.weights)
+                        .for_each(|(value, &weight)| *value = T::of(narrow(weight).into()));
                     continue;
                 }
                 search.load(values.iter().map(|distance| distance.wide()), self.largest_perplexity());

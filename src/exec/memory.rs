@@ -9,10 +9,11 @@ const SMALL: f64 = 4e6;
 /// Address space kept free for what no job counts, such as the allocator's own.
 pub const SLACK: f64 = 16e6;
 
+/// A size in words, rounded up, so that a limit of that size is enough.
 pub fn describe(bytes: f64) -> String {
     let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
     match units.iter().find(|(unit, _)| bytes >= *unit) {
-        Some((unit, name)) => format!("{:.1} {name}", bytes / unit),
+        Some((unit, name)) => format!("{:.1} {name}", (bytes / (0.1 * unit) - 1e-9).ceil() / 10.0),
         None => format!("{bytes:.0} bytes"),
     }
 }

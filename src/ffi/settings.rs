@@ -7,7 +7,7 @@
 use super::guard::call;
 use super::matrices::{dense, sparse, spectral_csr, spectral_matrix};
 use super::options::{snapshot, spectral_options};
-use super::pointers::member;
+use super::pointers::{member, slice};
 use super::problem::{change, spectral_problem};
 use super::status::spectral_status;
 use crate::{Method, Optimizer};
@@ -32,6 +32,8 @@ pub const SPECTRAL_METHOD_EIGENMAPS: spectral_method = 6;
 pub const SPECTRAL_METHOD_LLE: spectral_method = 7;
 /// The kernel information embedding.
 pub const SPECTRAL_METHOD_KIE: spectral_method = 8;
+/// UMAP. Set it among the options when the problem is made, to get its fuzzy affinities too.
+pub const SPECTRAL_METHOD_UMAP: spectral_method = 9;
 
 /// The search direction: one of SPECTRAL_OPTIMIZER_*.
 pub type spectral_optimizer = i32;
@@ -130,4 +132,16 @@ pub unsafe extern "C" fn spectral_problem_set_embedding(
 ) -> spectral_status {
     // SAFETY: a live handle, and a true description of a matrix.
     call(|| unsafe { change(problem, |problem| problem.set_embedding(&dense(x, "x")?)) })
+}
+
+/// Sets a label for each of the `count` points, of which a negative one is unknown. Edges between different labels are
+/// weakened by the option `label_weight`. A count of 0 clears them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spectral_problem_set_labels(
+    problem: *mut spectral_problem,
+    labels: *const i64,
+    count: usize,
+) -> spectral_status {
+    // SAFETY: a live handle, and `count` labels.
+    call(|| unsafe { change(problem, |problem| problem.set_labels(slice(labels, count, "labels")?)) })
 }

@@ -9,9 +9,6 @@ use crate::exec::memory;
 use crate::linalg::vector::median;
 use crate::rng::{Rng, Stream};
 
-/// The standard deviation of a start along its widest axis.
-const DEVIATION: f64 = 0.01;
-
 /// Coordinates are clamped at this many deviations, so that an outlier starts at the edge and not far away.
 const REACH: f64 = 6.0;
 
@@ -21,9 +18,9 @@ const NOISE: f64 = 1e-3;
 /// Points from which an axis's centre and width are taken.
 const SAMPLE: usize = 4096;
 
-pub fn random(len: usize, seed: u64) -> Result<Vec<f64>> {
+pub fn random(len: usize, deviation: f64, seed: u64) -> Result<Vec<f64>> {
     let (mut x, mut rng) = (memory::zeros::<f64>(len)?, Rng::new(seed, Stream::Start));
-    x.iter_mut().for_each(|value| *value = DEVIATION * rng.normal());
+    x.iter_mut().for_each(|value| *value = deviation * rng.normal());
     Ok(x)
 }
 
@@ -37,15 +34,15 @@ fn centre_and_width(x: &[f64], dims: usize, axis: usize) -> (f64, f64) {
     (centre, *values.select_nth_unstable_by(at, f64::total_cmp).1 / 1.645)
 }
 
-/// Centres a layout, scales it to a start's size and adds a little noise.
-pub fn standardize(x: &mut [f64], dims: usize, seed: u64) {
+/// Centres a layout, scales it to a deviation along its widest axis and adds a little noise.
+pub fn standardize(x: &mut [f64], dims: usize, deviation: f64, seed: u64) {
     let axes: Vec<(f64, f64)> = (0..dims).map(|axis| centre_and_width(x, dims, axis)).collect();
     x.chunks_exact_mut(dims).for_each(|row| row.iter_mut().zip(&axes).for_each(|(value, axis)| *value -= axis.0));
     let usual = axes.iter().map(|axis| axis.1).fold(0.0, f64::max);
     let width = if usual > 0.0 { usual } else { x.iter().map(|value| value.abs()).fold(0.0, f64::max) };
     let mut rng = Rng::new(seed, Stream::Start);
     for value in x {
-        *value = DEVIATION
+        *value = deviation
             * match width > 0.0 {
                 true => (*value / width).clamp(-REACH, REACH) + NOISE * (2.0 * rng.uniform() - 1.0),
                 false => rng.normal(),

@@ -16,7 +16,7 @@ use crate::linalg::graph::Graph;
 use crate::linalg::pca::{self, Data};
 use crate::linalg::vector::serial_dot;
 use crate::objective::repulsion::curve::select;
-use crate::objective::{Attractive, Kernel, Objective, Repulsive, Steadiness, Workspace};
+use crate::objective::{Attractive, Kernel, Objective, Repulsive, Steadiness, Sum, Workspace};
 use crate::optimize::Function;
 use faer::{Mat, MatMut, MatRef};
 use std::ops::Range;
@@ -40,9 +40,11 @@ impl Term {
             attractive: Attractive { scale: 0.0, ..Attractive::springs(Arc::new(no_edges)) },
             kernel: Kernel::Gaussian,
             terms: Vec::new(),
-            approximate: settings.dims <= 3 && settings.approximate.unwrap_or(true) && masses.len() >= MESH_POINTS,
+            sum: match settings.dims <= 3 && settings.approximate.unwrap_or(true) && masses.len() >= MESH_POINTS {
+                true => Sum::Meshes(f64::INFINITY),
+                false => Sum::Exact,
+            },
             repulsive: Repulsive::PerPoint(Arc::new(masses)),
-            mesh_bytes: f64::INFINITY,
             precision: settings.precision,
         };
         Ok(Self { objective, workspace: Workspace::default(), steadiness: Steadiness::default() })

@@ -75,6 +75,13 @@ pub struct Centred<'a> {
     mean: Vec<f64>,
 }
 
+impl Centred<'_> {
+    /// Other points, less the same mean.
+    pub fn applied_to<'a>(&self, points: &'a Points) -> Centred<'a> {
+        Centred { points, mean: self.mean.clone() }
+    }
+}
+
 impl pca::Data for Centred<'_> {
     fn shape(&self) -> (usize, usize) {
         (self.points.len(), self.points.dims)

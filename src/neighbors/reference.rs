@@ -17,6 +17,9 @@ const EXACT_WORK: f64 = 5e9;
 /// Points from which the axes of a start are found. More would not change the picture.
 const AXIS_SAMPLE: usize = 8192;
 
+/// A point has no say in those axes if it is this many times further from the centre than nine in ten are.
+const OUTLYING: f64 = 2.5;
+
 /// Points in the caller's order, with the map that made them.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Reference {
@@ -154,7 +157,7 @@ impl Reference {
 
     /// The memory that [`Reference::principal`] takes for points of this shape.
     pub fn principal_bytes(Storage { cols, dense }: Storage, rows: usize, count: usize) -> f64 {
-        let sample = if rows > AXIS_SAMPLE && dense { 4.0 * AXIS_SAMPLE as f64 * cols as f64 } else { 0.0 };
+        let sample = if dense { 4.0 * rows.min(AXIS_SAMPLE) as f64 * cols as f64 } else { 0.0 };
         pca::bytes(rows, cols, count.min(cols).min(rows)) + sample
     }
 
@@ -169,20 +172,38 @@ impl Reference {
             Ok(padded)
         };
         match self {
-            Self::Dense { points, .. } if points.len() > AXIS_SAMPLE => {
-                let sample = points.select(exec, &Rng::new(seed, Stream::Pca).sample(points.len(), AXIS_SAMPLE))?;
-                scores(&sample.centred(), &points.centred())
-            }
             Self::Dense { points, .. } => {
-                let centred = points.centred();
-                scores(&centred, &centred)
+                let size = |point: usize| points.row(point).iter().map(|&value| f64::from(value).powi(2)).sum();
+                match usual_rows(points.len(), AXIS_SAMPLE, size, seed) {
+                    Some(rows) => {
+                        let sample = points.select(exec, &rows)?;
+                        let centred = sample.centred();
+                        scores(&centred, &centred.applied_to(points))
+                    }
+                    None => scores(&points.centred(), &points.centred()),
+                }
             }
             Self::Sparse { points, .. } => {
-                let centred = points.centred();
-                scores(&centred, &centred)
+                let size = |point: usize| points.rows.row(point).map(|entry| entry.1 * entry.1).sum();
+                match usual_rows(points.len(), usize::MAX, size, seed) {
+                    Some(rows) => {
+                        let sample = points.select(exec, &rows)?;
+                        scores(&sample.centred(), &points.less(&sample.mean()))
+                    }
+                    None => scores(&points.centred(), &points.centred()),
+                }
             }
         }
     }
+}
+
+/// A sample of at most `count` of `n` rows, without the outliers by their squared `size`. `None` stands for all rows.
+fn usual_rows(n: usize, count: usize, size: impl Fn(usize) -> f64, seed: u64) -> Option<Vec<u32>> {
+    let mut rows = if n > count { Rng::new(seed, Stream::Pca).sample(n, count) } else { (0..n as u32).collect() };
+    let mut sizes: Vec<f64> = rows.iter().map(|&row| size(row as usize)).collect();
+    let usual = *sizes.select_nth_unstable_by(rows.len() * 9 / 10, f64::total_cmp).1;
+    rows.retain(|&row| usual == 0.0 || size(row as usize) <= OUTLYING * OUTLYING * usual);
+    (rows.len() < n).then_some(rows)
 }
 
 #[cfg(test)]

@@ -203,15 +203,40 @@ impl SparsePoints {
         self.search(exec, &self.postings(exec)?, self, count, Role::Own { seed })
     }
 
-    /// The points less their mean.
-    pub fn centred(&self) -> Shifted<'_> {
-        let (counts, share) = (self.rows.column_counts(self.features + 1), 1.0 / self.len() as f64);
+    /// The rows that `which` names, in its order.
+    pub fn select(&self, exec: &Exec, which: &[u32]) -> Result<Self> {
+        let span = |row: usize| self.rows.span(which[row] as usize);
+        let rows = Csr::build(
+            exec,
+            (0..which.len()).map(|row| span(row).len()),
+            Vec::<()>::new,
+            |_, row, indices, values| {
+                indices.copy_from_slice(&self.rows.indices[span(row)]);
+                values.copy_from_slice(&self.rows.values[span(row)]);
+                Ok(indices.len())
+            },
+        )?;
+        Ok(Self::new(self.metric, self.features, rows))
+    }
+
+    pub fn mean(&self) -> Vec<f64> {
+        let share = 1.0 / self.len() as f64;
         let mut mean = vec![-share * sum(&self.offsets); self.features];
         mean.push(0.0);
         self.rows.indices.iter().zip(&self.rows.values).for_each(|(&col, value)| mean[col as usize] += share * value);
-        let mut centred = Shifted::new(&self.rows, &counts[..], &mean, &vec![1.0; counts.len()]);
-        centred.offsets = &self.offsets;
-        centred
+        mean
+    }
+
+    pub fn less(&self, centre: &[f64]) -> Shifted<'_> {
+        let counts = self.rows.column_counts(self.features + 1);
+        let mut shifted = Shifted::new(&self.rows, &counts[..], centre, &vec![1.0; counts.len()]);
+        shifted.offsets = &self.offsets;
+        shifted
+    }
+
+    /// The points less their mean.
+    pub fn centred(&self) -> Shifted<'_> {
+        self.less(&self.mean())
     }
 }
 

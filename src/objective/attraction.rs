@@ -1,7 +1,7 @@
 //! E⁺ and its gradient: Σ w⁺(−log K) over the edges of W⁺.
 
 use super::force::{Force, Unit};
-use super::kernel::{Curved, Kernel, Logarithmic, Profile, Quadratic};
+use super::kernel::{Curved, Kernel, Logarithmic, Profile, Quadratic, Tailed, TailedCost, Umap, UmapCost};
 use super::pairs::{Channels, edges, with_dims};
 use super::{Attractive, Layout};
 use crate::error::Result;
@@ -15,6 +15,8 @@ pub enum Attraction {
     Quadratic,
     /// log(1 + t).
     Logarithmic,
+    Tailed(Tailed),
+    Umap(Umap),
     /// A row costs −log Σ p e⁻ᵗ. As a profile it is one edge's cost, t.
     Mixture,
 }
@@ -29,6 +31,14 @@ macro_rules! with_attraction {
             }
             Attraction::Logarithmic => {
                 let $name = Logarithmic;
+                $body
+            }
+            Attraction::Tailed(kernel) => {
+                let $name = TailedCost(kernel);
+                $body
+            }
+            Attraction::Umap(kernel) => {
+                let $name = UmapCost(kernel);
                 $body
             }
         }
@@ -54,7 +64,8 @@ impl Attraction {
     pub fn divergence(self) -> (Kernel, Self) {
         match self {
             Self::Quadratic | Self::Mixture => (Kernel::Gaussian, Self::Quadratic),
-            Self::Logarithmic => (Kernel::Student, self),
+            Self::Logarithmic | Self::Umap(_) => (Kernel::Student, Self::Logarithmic),
+            Self::Tailed(kernel) => (Kernel::Tailed(kernel), self),
         }
     }
 
@@ -70,7 +81,7 @@ impl Attraction {
 
     /// An edge's weight in B, over its w⁺, where B is built without a layout.
     pub fn stiffness(self) -> f64 {
-        1.0
+        if let Self::Umap(kernel) = self { kernel.spread.powi(-2) } else { 1.0 }
     }
 }
 

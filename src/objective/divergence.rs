@@ -21,10 +21,10 @@ impl Objective {
         let normalized = Objective {
             kernel,
             repulsive: if rows.is_some() { self.repulsive.clone() } else { Repulsive::Normalized },
-            ..self.clone()
+            ..self.unbiased()
         };
         let at = normalized.evaluate(exec, workspace, x, 1.0, Steadiness::default(), &mut memory::zeros(x.len())?)?;
-        let finite = self.points() == 1 || !at.log_sums.is_empty();
+        let finite = self.points() == 1 || (!at.log_sums.is_empty() && at.log_sums.iter().all(|log| log.is_finite()));
         ensure!(finite, Numerical, "the kl overflows: scale the embedding down");
         // The field's first column is each point's Σ w(−log K).
         let edges = Attractive { graph: graph.clone(), scale: 1.0, cost, mixture: None };

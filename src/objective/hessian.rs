@@ -7,6 +7,7 @@
 use super::curvature::{Curvature, Part, Relative, RowGradients, Shifted};
 use super::force::{Distances, Unit, Weighting};
 use super::kernel::Curved;
+use super::pairs::all::Scope;
 use super::pairs::{Channels, Fixed, all, edges};
 use super::repulsion::weights::Weights;
 use super::{Evaluation, Layout, Mixture, Objective, Repulsive};
@@ -169,7 +170,7 @@ impl<'a> Hessian<'a> {
             out[0] = T::of(if masses[point] > 0.0 { -self.log_sums[point] } else { NO_WEIGHT });
             out[1] = T::of(masses[point]);
         })?;
-        Ok(Sums { values: all::sum(exec, RowGradients(*dims), &channels)?, scale: 1.0, dims: *dims })
+        Ok(Sums { values: all::sum(exec, RowGradients(*dims), &channels, Scope::All)?, scale: 1.0, dims: *dims })
     }
 }
 
@@ -290,9 +291,9 @@ impl<'a> Pass<'a> {
         let (exec, dims, part) = (self.exec, self.layout.dims, self.part);
         // A constant condition, so that the unrolled loop is not compiled where it cannot run.
         if const { W::FIXED && T::SINGLE } && dims == 2 {
-            all::sum(exec, Curvature { profile, dims: Fixed::<2>, weighting, part }, channels)
+            all::sum(exec, Curvature { profile, dims: Fixed::<2>, weighting, part }, channels, Scope::All)
         } else {
-            all::sum(exec, Curvature { profile, dims, weighting, part }, channels)
+            all::sum(exec, Curvature { profile, dims, weighting, part }, channels, Scope::All)
         }
     }
 }

@@ -33,8 +33,9 @@ use crate::neighbors::Points;
 use crate::simd::Real;
 use pairs::{Dims, with_dims};
 use repulsion::convolution::Convolver;
+use repulsion::groups::Groups;
 use repulsion::plan::{Level, NUMBERS_PER_NODE, Rung};
-use repulsion::{Repulsion, Summation};
+use repulsion::{Repulsion, Route, Summation};
 use std::sync::Arc;
 use std::time::Instant;
 use terms::Term;
@@ -83,6 +84,15 @@ pub enum Repulsive {
     Graph(Arc<Graph>, f64),
 }
 
+/// How sums over all pairs are taken.
+#[derive(Clone)]
+pub enum Sum {
+    Exact,
+    /// In up to three dimensions, through meshes that may take this many bytes.
+    Meshes(f64),
+    Groups(Arc<Groups>),
+}
+
 #[derive(Clone)]
 pub struct Objective {
     pub dims: usize,
@@ -90,10 +100,7 @@ pub struct Objective {
     pub kernel: Kernel,
     pub repulsive: Repulsive,
     pub terms: Vec<Term>,
-    /// Whether sums over all pairs go through meshes; only in up to three dimensions.
-    pub approximate: bool,
-    /// The memory that those meshes may take.
-    pub mesh_bytes: f64,
+    pub sum: Sum,
     /// `None` chooses by the span.
     pub precision: Option<Precision>,
 }
@@ -206,13 +213,13 @@ impl Objective {
 
     /// The least memory with which the meshes are still quick.
     pub fn least_mesh_bytes(points: f64, dims: usize) -> f64 {
-        [0.0, 1e5, 1e6, 8e6][dims] + points * [0.0, 50.0, 150.0, 600.0][dims]
+        [(1e5, 50.0), (1e6, 150.0), (8e6, 600.0)].get(dims - 1).map_or(0.0, |(fixed, each)| fixed + points * each)
     }
 
     fn is_double(&self, span: f64, steadiness: Steadiness) -> bool {
         match self.precision {
             Some(precision) => precision == Precision::Double || span > MAX_SINGLE_SPAN,
-            None => steadiness.double || !SINGLE_SPANS.contains(&span),
+            None => steadiness.double || !SINGLE_SPANS.contains(&(span / self.kernel.facts().unit)),
         }
     }
 
@@ -268,10 +275,24 @@ impl Objective {
         rung: &mut Option<Rung>,
         gradient: &mut [f64],
     ) -> Result<Repulsion> {
-        let (kernel, planned) = (self.kernel, self.approximate && !matches!(self.repulsive, Repulsive::Graph(..)));
-        let max_nodes = self.mesh_bytes / (NUMBERS_PER_NODE * size_of::<T>() as f64);
-        let plan = planned.then(|| Level::plan(exec, kernel, layout.x, self.dims, *rung, max_nodes)).transpose()?;
-        *rung = plan.as_ref().and_then(|plan| plan.rung);
-        Summation { exec, kernel, layout, plan, convolver }.add(&self.repulsive, lambda, gradient)
+        let (kernel, held) = (self.kernel, rung.take());
+        let route = match &self.sum {
+            Sum::Meshes(bytes) if !matches!(self.repulsive, Repulsive::Graph(..)) => {
+                let max_nodes = bytes / (NUMBERS_PER_NODE * size_of::<T>() as f64);
+                let plan = Level::plan(exec, kernel, layout.x, self.dims, held, max_nodes)?;
+                *rung = plan.rung;
+                Route::Meshes(plan)
+            }
+            Sum::Groups(groups) => Route::Groups(groups),
+            _ => Route::Exact,
+        };
+        Summation { exec, kernel, layout, route, convolver }.add(&self.repulsive, lambda, gradient)
+    }
+
+    /// The same, with groups that the layout was not fitted to.
+    pub fn unbiased(&self) -> Self {
+        let sum =
+            if let Sum::Groups(groups) = &self.sum { Sum::Groups(Arc::new(groups.fresh())) } else { self.sum.clone() };
+        Self { sum, ..self.clone() }
     }
 }

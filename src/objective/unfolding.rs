@@ -5,14 +5,14 @@
 //! the distances between clusters, so it sees that growth. One dot among clusters that have regrown is found by the
 //! gradient within it.
 
-use super::{Attractive, Layout, attraction};
+use super::{Attractive, Layout, Objective, attraction};
 use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::graph::{Graph, UnionFind};
 use crate::linalg::vector::squared_distance;
 use std::sync::Arc;
 
-/// The root mean square length of a point's edges under which it is part of a dot. Every kernel has a width of about 1.
+/// The root mean square length of a point's edges under which it is part of a dot. It is in the kernel's widths.
 const DOT: f64 = 0.1;
 
 /// The curvature along a dot's own shape, over that of its attraction, under which it is taken to grow.
@@ -37,17 +37,18 @@ pub fn edge_lengths(exec: &Exec, graph: &Arc<Graph>, x: &[f64], dims: usize) -> 
 }
 
 /// Whether the gradient pulls some dot apart.
-fn has_growing_dot(exec: &Exec, attractive: &Attractive, lengths: &[f64], x: &[f64], gradient: &[f64]) -> Result<bool> {
-    let (graph, dims) = (&attractive.graph, x.len() / lengths.len());
+fn has_growing_dot(exec: &Exec, objective: &Objective, lengths: &[f64], x: &[f64], gradient: &[f64]) -> Result<bool> {
+    let (attractive, dims, dot) = (&objective.attractive, objective.dims, DOT * objective.kernel.facts().width);
+    let graph = &attractive.graph;
     let stiffness = attractive.scale * attractive.cost.stiffness();
     let row = |values: &'_ [f64], point: usize, k: usize| values[point * dims + k];
     let (mut dots, mut sums) = (UnionFind::new(lengths.len()), Vec::new());
-    for point in (0..lengths.len()).filter(|&point| lengths[point] < DOT) {
+    for point in (0..lengths.len()).filter(|&point| lengths[point] < dot) {
         exec.check_at(sums.len())?;
         let (mut pull, mut size) = (0.0, 0.0);
-        for (other, weight) in graph.row(point).filter(|&(other, _)| other < point && lengths[other] < DOT) {
+        for (other, weight) in graph.row(point).filter(|&(other, _)| other < point && lengths[other] < dot) {
             let t = squared_distance(&x[point * dims..][..dims], &x[other * dims..][..dims]);
-            if t < 9.0 * DOT * DOT {
+            if t < 9.0 * dot * dot {
                 let along =
                     |k| (row(gradient, point, k) - row(gradient, other, k)) * (row(x, point, k) - row(x, other, k));
                 pull += weight * (0..dims).map(along).sum::<f64>();
@@ -67,13 +68,13 @@ fn has_growing_dot(exec: &Exec, attractive: &Attractive, lengths: &[f64], x: &[f
 /// that will grow.
 pub fn is_unfolding(
     exec: &Exec,
-    attractive: &Attractive,
+    objective: &Objective,
     [before, x]: [&[f64]; 2],
     gradient: &[f64],
     growth: f64,
 ) -> Result<bool> {
-    let (graph, dims) = (&attractive.graph, x.len() / attractive.graph.points());
+    let (graph, dims) = (&objective.attractive.graph, objective.dims);
     let (earlier, now) = (stretches(exec, graph, before, dims)?, stretches(exec, graph, x, dims)?);
     let grew = now.iter().sum::<f64>() > (1.0 + growth).powi(2) * earlier.iter().sum::<f64>();
-    Ok(grew || has_growing_dot(exec, attractive, &lengths(graph, &now), x, gradient)?)
+    Ok(grew || has_growing_dot(exec, objective, &lengths(graph, &now), x, gradient)?)
 }

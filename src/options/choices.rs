@@ -28,7 +28,7 @@ macro_rules! choices {
 choices! {
     Method {
         "tsne" => Tsne, "ssne" => Ssne, "ee" => Ee, "sne" => Sne, "tee" => Tee, "epanechnikov" => Epanechnikov,
-        "eigenmaps" => Eigenmaps, "lle" => Lle, "kie" => Kie
+        "eigenmaps" => Eigenmaps, "lle" => Lle, "kie" => Kie, "umap" => Umap
     }
     Optimizer {
         "sd-lbfgs" => SdLbfgs, "sd" => Sd, "sd-minus" => SdMinus, "fp" => Fp, "diagh" => Diagh, "gd" => Gd, "cg" => Cg,
@@ -40,7 +40,7 @@ choices! {
     RepulsiveWeights { "uniform" => Uniform, "distances" => Distances }
     Init { "pca" => Pca, "spectral" => Spectral, "random" => Random }
     LineSearch { "backtracking" => Backtracking, "wolfe" => Wolfe }
-    Weighting { "entropic" => Entropic, "uniform" => Uniform }
+    Weighting { "entropic" => Entropic, "uniform" => Uniform, "fuzzy" => Fuzzy }
     Metric { "euclidean" => Euclidean, "cosine" => Cosine, "correlation" => Correlation, "manhattan" => Manhattan }
 }
 
@@ -67,6 +67,8 @@ pub enum Method {
     Lle,
     /// Kernel information embedding.
     Kie,
+    /// UMAP's expected loss.
+    Umap,
 }
 
 /// How it is minimised.

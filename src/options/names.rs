@@ -25,6 +25,10 @@ const FOREIGN: &[(&[&str], &str)] = &[
     (&["distance", "dist"], "metric"),
     (&["perplexities", "perplexity_list"], "perplexity"),
     (&["theta", "angle", "negative_gradient_method"], "repulsion"),
+    (&["a"], "umap_a"),
+    (&["b"], "umap_b"),
+    (&["target_weight"], "label_weight"),
+    (&["df", "degrees_of_freedom"], "dof"),
     (&["nn_method", "knn_method"], "search"),
     (
         &["learning_rate", "eta", "momentum", "initial_momentum", "final_momentum", "mom_switch_iter"],

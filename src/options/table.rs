@@ -58,18 +58,19 @@ table! {
         "How it is minimised. Eigenmaps and LLE take none.";
     Dims, "dims", Domain::Integer(1, MAX_DIMS as i128), Embedding, "2",
         "The number of coordinates of each point.";
-    Lambda, "lambda", AMOUNT, History, "1 for normalised methods, else from the weights and N",
-        "The weight of the repulsion. For t-SNE, 1/lambda is the exaggeration.";
+    Lambda, "lambda", AMOUNT, History, "1 for normalised methods and umap, else from the weights and N",
+        "The weight of the repulsion. For t-SNE, 1/lambda is the exaggeration. For umap, 1 stands for five negative \
+         samples.";
     Kappa, "kappa", COUNT, History, "10, or all for sd on up to 2000 points",
         "The strongest edges of each point that the spectral direction keeps. 0 keeps the diagonal alone.";
-    Confinement, "confinement", AMOUNT, History, "from N and the weights for tsne, tee and kie, else 0",
+    Confinement, "confinement", AMOUNT, History, "from N and the weights for tsne, tee, umap and kie, else 0",
         "The weight of the layout's variance in the energy, which keeps clusters from drifting apart.";
-    WarmupLambda, "warmup_lambda", SHARE, History, "1/12 and then 0.3",
+    WarmupLambda, "warmup_lambda", SHARE, History, "1/12 and then 0.3; 0.1 for umap",
         "The share of lambda that is used during the warm-up.";
     WarmupIterations, "warmup_iterations", COUNT, History, "from N, or 0 after a given start or on a path",
         "The length of the warm-up.";
     Repulsion, "repulsion", one_of::<Exactness>(), History, "by size",
-        "Whether sums over all pairs go through a mesh. In more than 3 dimensions they are always exact.";
+        "Whether sums over all pairs go through a mesh, or in more than 3 dimensions through random groups.";
     Factor, "factor", one_of::<precondition::FactorKind>(), History, "by predicted work",
         "The Cholesky factor of the spectral direction.";
     Precision, "precision", one_of::<objective::Precision>(), History, "by tolerance and span",
@@ -96,11 +97,11 @@ table! {
         "The most iterations of that solve.";
     Perplexity, "perplexity", Domain::Reals(1.0), Creation, "30, lowered for few points",
         "The effective number of neighbours. The affinities of several are averaged.";
-    Affinity, "affinity", one_of::<affinities::Weighting>(), Creation, "entropic",
-        "A Gaussian of the given perplexity, or equal weights on the neighbours.";
+    Affinity, "affinity", one_of::<affinities::Weighting>(), Creation, "fuzzy if the problem is made with umap, else entropic",
+        "A Gaussian of the given perplexity, equal weights on the neighbours, or UMAP's fuzzy weights.";
     Neighbors, "neighbors", POSITIVE_COUNT, Creation,
-        "3 times the perplexity, or 15 for uniform affinities and lle; fewer for few points",
-        "The neighbours of each point. N - 1 or more gives dense affinities.";
+        "3 times the perplexity, 14 for fuzzy affinities, 15 for uniform ones and lle; fewer for few points",
+        "The neighbours of each point, without itself. N - 1 or more gives dense affinities.";
     Search, "search", one_of::<Exactness>(), Creation, "by size",
         "The search for neighbours. The approximate one finds at least 95% of them.";
     Metric, "metric", one_of::<neighbors::Metric>(), Creation, "euclidean",
@@ -124,4 +125,18 @@ table! {
         "The seed of every random choice.";
     MemoryLimit, "memory_limit", COUNT, Nothing, "what the process may have",
         "The most bytes that a job may need.";
+    MinDist, "min_dist", AMOUNT, History, "0.1",
+        "For umap, the distance within which points count as fully alike. It is at most spread.";
+    Spread, "spread", Domain::Real(1e-4, 1e4), History, "1",
+        "For umap, the distance over which the similarity then falls, and so the layout's scale.";
+    UmapA, "umap_a", Domain::Real(1e-30, 1e30), History, "fitted to min_dist and spread",
+        "The a of umap's similarity 1/(1 + a t^b), for a squared distance t. It needs umap_b.";
+    UmapB, "umap_b", Domain::Real(0.01, 100.0), History, "fitted to min_dist and spread",
+        "The b of that similarity. It needs umap_a.";
+    Dof, "dof", Domain::Real(1e-6, 1e12), History, "1",
+        "For tsne and tee, the kernel is (1 + t/dof)^-dof. Below 1 its tail is heavier, and clusters break into finer ones.";
+    GlobalStructure, "global_structure", AMOUNT, History, "1 for umap with points, else 0",
+        "The pull towards the points' principal components. 1 is the recommended strength.";
+    LabelWeight, "label_weight", SHARE, History, "0.5",
+        "How far labels weaken the edges between different ones. 1 cuts those.";
 }

@@ -73,7 +73,7 @@ impl fmt::Display for Domain {
             Self::Integer(least, most) if most == least + 1 => write!(f, "{least} or {most}"),
             Self::Integer(least, most) => write!(f, "a whole number from {least} to {most}"),
             Self::Real(least, most) if most >= f64::MAX => write!(f, "a number of at least {least}"),
-            Self::Real(least, most) => write!(f, "a number from {least} to {most}"),
+            Self::Real(least, most) => write!(f, "a number from {} to {}", Value::Real(least), Value::Real(most)),
             Self::Reals(least) => write!(f, "a number of at least {least}, or up to {MAX_LIST} with commas between"),
             Self::Choice(names) => f.write_str(&names.join(", ")),
         }

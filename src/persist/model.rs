@@ -9,7 +9,6 @@ use crate::input::MAX_POINTS;
 use crate::model::{Frozen, KEPT_OPTIONS, Kind, Linear, Model};
 use crate::nca::Outcome;
 use crate::neighbors::{Reduction, Space};
-use crate::objective::{Attraction, Kernel};
 use crate::options::{Key, MAX_DIMS};
 use crate::placement::{Energy, MAX_STRETCH, Repulsion, Rule};
 use std::sync::Arc;
@@ -18,17 +17,11 @@ const EMBEDDING: &Tag = b"EMBD";
 const RULE: &Tag = b"RULE";
 const SCALE: &Tag = b"SCAL";
 
-const KERNELS: [(&str, Kernel); 3] =
-    [("student", Kernel::Student), ("gaussian", Kernel::Gaussian), ("epanechnikov", Kernel::Epanechnikov)];
-
-const ATTRACTIONS: [(&str, Attraction); 3] =
-    [("quadratic", Attraction::Quadratic), ("logarithmic", Attraction::Logarithmic), ("mixture", Attraction::Mixture)];
-
 /// A weight may have overflowed, for a caller's extreme scales. A point then stays at its start.
 const WEIGHT: std::ops::RangeInclusive<f64> = 0.0..=f64::INFINITY;
 
 fn write_energy(out: &mut Writer, energy: &Energy) {
-    out.choice(&KERNELS, energy.kernel).choice(&ATTRACTIONS, energy.attraction);
+    out.put(&energy.kernel).put(&energy.attraction);
     out.put(&energy.lambda)
         .put(&energy.confinement)
         .put(&energy.mass)
@@ -44,7 +37,7 @@ fn write_energy(out: &mut Writer, energy: &Energy) {
 }
 
 fn read_energy(from: &mut Reader<'_>, n: usize, has_points: bool) -> Result<Energy> {
-    let (kernel, attraction) = (from.choice(&KERNELS)?, from.choice(&ATTRACTIONS)?);
+    let (kernel, attraction) = (from.get()?, from.get()?);
     let (lambda, confinement, mass) =
         (from.within(WEIGHT, "lambda")?, from.within(WEIGHT, "a confinement")?, from.within(WEIGHT, "a mass")?);
     let (given_factor, approximate) = (from.maybe(WEIGHT, "a factor")?, from.get()?);

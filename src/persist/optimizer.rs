@@ -33,7 +33,7 @@ fn write_evaluation(out: &mut Writer, evaluation: &Evaluation) {
 fn read_evaluation(from: &mut Reader<'_>, settings: &Settings<'_>, lambda: f64) -> Result<Evaluation> {
     let sums = match settings.form().normalization {
         _ if lambda == 0.0 || settings.points() == 1 => 0,
-        Normalization::None => 0,
+        Normalization::None | Normalization::Mean => 0,
         Normalization::Global => 1,
         Normalization::PerPoint => settings.points(),
     };

@@ -5,21 +5,23 @@ use super::optimizer::{OPTIMIZER, read_optimizer, write_optimizer};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
 use super::reference::{POINTS, read_reference, read_rows, write_reference, write_rows};
 use super::values::{AMOUNT, ANY, COUNT, FINITE, POSITIVE, Reader, Tag, Writer};
-use crate::affinities::{Affinities, Copies, symmetrize};
+use crate::affinities::{Affinities, Copies, Union, Weighting, symmetrize};
 use crate::error::{Result, error};
 use crate::exec::{self, Exec};
 use crate::input::MAX_POINTS;
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
 use crate::optimize::{Descent, Spent, Stop};
+use crate::options::{Key, Options};
 use crate::problem::Problem;
-use crate::problem::data::{Data, GivenRepulsion};
+use crate::problem::data::{Data, Given, GivenRepulsion};
 use crate::problem::stage::{Course, Halt, Path, Stage};
 use crate::problem::state::{Counts, State, TRACED};
 use std::sync::Arc;
 
 const AFFINITIES: &Tag = b"AFFI";
 const REPULSION: &Tag = b"REPW";
+const LABELS: &Tag = b"LABL";
 const STATE: &Tag = b"STAT";
 const RESUMPTION: &Tag = b"rsme";
 const COPIES: &Tag = b"copy";
@@ -63,19 +65,21 @@ fn write_data(out: &mut Writer, data: &Data) {
 }
 
 /// The data, as yet without its points.
-fn read_data(exec: &Exec, from: &mut Reader<'_>) -> Result<Data> {
+fn read_data(exec: &Exec, from: &mut Reader<'_>, options: &Options) -> Result<Data> {
     let order: Vec<u32> = from.list(|len| (1..=MAX_POINTS).contains(&len), .., "points")?;
     let (n, mut unseen) = (order.len(), vec![true; order.len()]);
     let each_once = order.iter().all(|&point| unseen.get_mut(point as usize).is_some_and(std::mem::take));
     from.check(each_once, "an order that does not name each point once")?;
     let given_scale = from.maybe(POSITIVE, "a scale")?;
+    let weighting = options.choice(Key::Affinity).filter(|_| given_scale.is_none());
+    let union = weighting.map_or(Union::Mean, Weighting::union);
     let directed = match given_scale {
         Some(_) => Graph::from_precise(exec, read_given(from, n)?)?,
         None => {
             let weights = read_rows(from, n, n, 0.0..=(1.0 + ROUNDING) as f32)?;
             let graph = Graph::new(exec, check_weights(from, weights)?, Vec::new())?;
             from.check(
-                graph.degrees.iter().all(|&sum| sum == 0.0 || (sum - 1.0).abs() < ROUNDING),
+                union == Union::Fuzzy || graph.degrees.iter().all(|&sum| sum == 0.0 || (sum - 1.0).abs() < ROUNDING),
                 "a row that does not sum to 1",
             )?;
             graph
@@ -91,7 +95,7 @@ fn read_data(exec: &Exec, from: &mut Reader<'_>) -> Result<Data> {
         )),
         false => None,
     };
-    let affinities = Affinities::assemble(exec, order, directed, given_scale, precisions)?;
+    let affinities = Affinities::assemble(exec, order, directed, union, given_scale, precisions)?;
     Ok(Data { affinities, reference: None, neighborhood, warnings: from.get()? })
 }
 
@@ -186,7 +190,10 @@ impl Problem {
         if let Some(reference) = &self.data.reference {
             packer.section(POINTS, |out| write_reference(out, reference));
         }
-        if let Some(given) = &self.given_repulsion {
+        if let Some(labels) = &self.given.labels {
+            packer.section(LABELS, |out| _ = out.list(labels));
+        }
+        if let Some(given) = &self.given.repulsion {
             packer.section(REPULSION, |out| write_given(out.put(&given.scale), &given.graph));
         }
         let copies = &self.data.affinities.copies.0;
@@ -205,7 +212,7 @@ impl Problem {
     /// bits as the saved one would have. Bytes that are truncated, altered or of a newer format give
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
-        let known = [OPTIONS, AFFINITIES, POINTS, REPULSION, COPIES, STATE, RESUMPTION, OPTIMIZER];
+        let known = [OPTIONS, AFFINITIES, POINTS, REPULSION, LABELS, COPIES, STATE, RESUMPTION, OPTIMIZER];
         let sections = Sections::open(bytes, Content::Problem, &known)?;
         let options = sections.required(OPTIONS, read_options)?;
         exec::memory::require(
@@ -216,16 +223,17 @@ impl Problem {
             "load a smaller one",
         )?;
         exec::run(options.resources(), |exec| {
-            let mut data = sections.required(AFFINITIES, |from| read_data(exec, from))?;
+            let mut data = sections.required(AFFINITIES, |from| read_data(exec, from, &options))?;
             let n = data.affinities.points();
             data.affinities.copies = sections.optional(COPIES, |from| read_copies(from, n))?.unwrap_or_default();
             data.reference = sections.optional(POINTS, |from| read_reference(from, n))?.map(Arc::new);
-            let given_repulsion = sections.optional(REPULSION, |from| {
+            let repulsion = sections.optional(REPULSION, |from| {
                 // This changes nothing in weights that are symmetric, as saved ones should be.
                 let (scale, weights) = (from.within(POSITIVE, "a scale")?, symmetrize(exec, &read_given(from, n)?)?);
                 Ok(GivenRepulsion { graph: Arc::new(Graph::from_precise(exec, weights)?), scale })
             })?;
-            let mut problem = Self::assemble(options, Arc::new(data), given_repulsion, State::default());
+            let labels = sections.optional(LABELS, |from| from.list(|len| len == n, -1.., "labels"))?.map(Arc::new);
+            let mut problem = Self::assemble(options, Arc::new(data), Given { repulsion, labels }, State::default());
             let settings = problem.settings();
             settings.check_needs().map_err(|refusal| error!(Corrupt, "the saved bytes are invalid: {refusal}"))?;
             let mut state = sections.required(STATE, |from| read_state(from, n.saturating_mul(settings.dims())))?;

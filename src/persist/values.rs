@@ -202,7 +202,7 @@ macro_rules! numbers {
     )*};
 }
 
-numbers!(u8, u32, i32, u64, f32, f64);
+numbers!(u8, u32, i32, u64, i64, f32, f64);
 
 impl Value for usize {
     fn write(&self, out: &mut Writer) {

@@ -13,7 +13,7 @@ use crate::exec::Exec;
 use crate::linalg::csr::{Csr, invert};
 use crate::linalg::vector::squared_distance;
 use crate::neighbors::Points;
-use crate::objective::{Attraction, Kernel, Objective, Repulsive, Steadiness, Workspace};
+use crate::objective::{Attraction, Kernel, Objective, Repulsive, Steadiness, Sum, Workspace};
 use crate::simd::Isa;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -96,7 +96,7 @@ impl Energy {
         };
         let attraction = attractive.cost;
         let (kernel, approximate, confinement) =
-            (objective.kernel, objective.approximate, objective.confinement() / n as f64);
+            (objective.kernel, !matches!(objective.sum, Sum::Exact), objective.confinement() / n as f64);
         let sound = match &repulsion {
             Repulsion::PerPoint(charges) => charges.iter().all(|charge| charge.is_finite()),
             Repulsion::Normalized(value)
@@ -116,8 +116,8 @@ impl Energy {
         if let Repulsion::PerPoint(charges) = &self.repulsion { charges } else { &[] }
     }
 
-    /// Whether clumps may stand for the points: not when each new point weighs them in its own way.
-    pub fn takes_clumps(&self) -> bool {
+    /// Whether clumps or a sample may stand for the points: not when each new point weighs them in its own way.
+    pub fn is_approximate(&self) -> bool {
         self.approximate && !matches!(self.repulsion, Repulsion::Distances(_) | Repulsion::Graph(..))
     }
 
@@ -151,7 +151,7 @@ pub struct Newcomer<'a> {
     /// The sum of the point's w⁺. The attractors' weights sum to 1.
     mass: f64,
     attractors: Sources,
-    /// Every point or, with clumps, those for the ball around `centre`.
+    /// Every point; or its neighbours and a sample of the others; or the clumps for the ball around `centre`.
     repellers: Sources,
     centre: Vec<f64>,
     /// The clumps for a trial step out of that ball.
@@ -165,7 +165,8 @@ impl<'a> Newcomer<'a> {
         let (empty, charges, clumps) =
             (Sources::new(embedding.dims), energy.charges(), embedding.prepared.clumps.as_ref());
         let mut repellers = empty.clone();
-        if clumps.is_none() && !matches!(energy.repulsion, Repulsion::Graph(..)) {
+        if clumps.is_none() && embedding.prepared.sample.is_empty() && !matches!(energy.repulsion, Repulsion::Graph(..))
+        {
             let all: Vec<usize> = (0..embedding.x.len() / embedding.dims).collect();
             repellers.fill(&all, |point| (embedding.at(point), 1.0, charges.get(point).copied().unwrap_or(0.0)));
         }
@@ -208,6 +209,15 @@ impl<'a> Newcomer<'a> {
                 for (weight, row) in self.repellers.weights.iter_mut().zip(points.values.chunks(points.dims)) {
                     *weight = row.iter().zip(&own).map(|(&other, own)| (f64::from(other) - own).powi(2)).sum();
                 }
+            }
+            _ if !embedding.prepared.sample.is_empty() => {
+                let is_other = |point: &&u32| shares.iter().all(|share| share.0 != **point as usize);
+                let others: Vec<usize> =
+                    embedding.prepared.sample.iter().filter(is_other).map(|&point| point as usize).collect();
+                let weight = (embedding.x.len() / embedding.dims - shares.len()) as f64 / others.len() as f64;
+                let near = shares.iter().map(|share| (share.0, 1.0));
+                let all: Vec<(usize, f64)> = near.chain(others.into_iter().map(|point| (point, weight))).collect();
+                self.repellers.fill(&all, |(point, weight)| (embedding.at(point), weight, 0.0));
             }
             _ => (),
         }

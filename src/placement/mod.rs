@@ -16,12 +16,16 @@ use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
 use crate::linalg::vector::{Extent, median};
 use crate::neighbors::Points;
+use crate::rng::{Rng, Stream};
 use clumps::Clumps;
 use descent::descend;
 use energy::Newcomer;
 
 /// New points in one piece of parallel work.
 const BLOCK: usize = 32;
+
+/// The points in a sample that repels a new point for all.
+const SAMPLE: usize = 1024;
 
 /// The most by which the Nyström formula stretches an axis. Beyond it the eigenvector is mostly noise.
 pub const MAX_STRETCH: f64 = 20.0;
@@ -56,6 +60,8 @@ pub struct Prepared {
     pub x: Vec<f64>,
     mean: Vec<f64>,
     clumps: Option<Clumps>,
+    /// In more dimensions than clumps serve, the points that stand for all but a new one's neighbours.
+    sample: Vec<u32>,
 }
 
 impl Prepared {
@@ -63,12 +69,18 @@ impl Prepared {
         let mut x = memory::copy(embedding)?;
         x.iter_mut().for_each(|value| *value *= scale);
         let clumps = match rule {
-            Rule::Energy(energy) if energy.takes_clumps() && dims <= clumps::MAX_DIMS => {
+            Rule::Energy(energy) if energy.is_approximate() && dims <= clumps::MAX_DIMS => {
                 Some(Clumps::new(exec, energy.kernel, &x, dims, energy.charges())?)
             }
             _ => None,
         };
-        Ok(Self { mean: Extent::of(exec, &x, dims).mean, x, clumps })
+        let sample = match rule {
+            Rule::Energy(energy) if energy.is_approximate() && clumps.is_none() && energy.charges().is_empty() => {
+                Rng::new(0, Stream::Probes).sample(x.len() / dims, SAMPLE)
+            }
+            _ => Vec::new(),
+        };
+        Ok(Self { mean: Extent::of(exec, &x, dims).mean, x, clumps, sample })
     }
 }
 

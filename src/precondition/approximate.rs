@@ -194,6 +194,8 @@ impl Approximate {
             1 => self.substitute::<1>(exec, rows.as_chunks_mut().0),
             2 => self.substitute::<2>(exec, rows.as_chunks_mut().0),
             3 => self.substitute::<3>(exec, rows.as_chunks_mut().0),
+            4 => self.substitute::<4>(exec, rows.as_chunks_mut().0),
+            5 => self.substitute::<5>(exec, rows.as_chunks_mut().0),
             _ => {
                 let solved = exec.try_map(crate::exec::blocks(width, 4), |part| {
                     let read = |row: &[f64]| [0, 1, 2, 3].map(|k| row[(part.start + k).min(part.end - 1)]);

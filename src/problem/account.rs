@@ -13,6 +13,7 @@
 use super::methods::Normalization;
 use super::optimizers::{Curvature, Recipe};
 use super::settings::{Choices, Settings};
+use crate::affinities::Weighting;
 use crate::error::Result;
 use crate::exec::Exec;
 use crate::neighbors::{Features, Reference, Storage};
@@ -33,8 +34,10 @@ const POINT_BYTES: f64 = 48.0;
 /// What ordering the points and building the graphs take for each.
 const BUILDING_POINT_BYTES: f64 = 120.0;
 
-/// The share of the working memory that the allocator keeps in vain, having got it back on another thread.
-const UNRETURNED: f64 = 0.2;
+/// What the allocator keeps in vain, having got it back on another thread: a share of a small job, and a fixed amount
+/// of a large one, whose arrays go back to the system.
+const UNRETURNED_SHARE: f64 = 0.45;
+const UNRETURNED_BYTES: f64 = 1.5e8;
 
 /// How far a call goes.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,6 +62,7 @@ pub struct Account<'a> {
     symmetric: f64,
     /// Whether the weights are a caller's.
     given: bool,
+    labelled: bool,
     storage: Option<Storage>,
     /// The points, the graphs and a caller's W⁻.
     data: f64,
@@ -80,8 +84,9 @@ impl<'a> Account<'a> {
             directed: affinities.directed.csr.indices.len() as f64,
             symmetric: affinities.symmetric.csr.indices.len() as f64,
             given: affinities.given_scale.is_some(),
+            labelled: settings.given.labels.is_some(),
             storage: data.reference.as_ref().map(|reference| reference.storage()),
-            data: data.bytes() + settings.given_repulsion.map_or(0.0, |given| given.graph.bytes()),
+            data: data.bytes() + settings.given.bytes(),
             making: 0.0,
             has_start,
         }
@@ -103,7 +108,7 @@ impl<'a> Account<'a> {
         let given = matches!(source, Source::Weights);
         let data = kept + POINT_BYTES * points + if given { 16.0 } else { 8.0 } * (entries + symmetric);
         let (choices, making) = (Choices::new(options, n), making + BUILDING_POINT_BYTES * points);
-        Self { choices, directed: entries, symmetric, given, storage, data, making, has_start: false }
+        Self { choices, directed: entries, symmetric, given, labelled: false, storage, data, making, has_start: false }
     }
 
     /// Checks the memory for making a problem and running it. `what` names the input, and `way_out` makes it smaller.
@@ -170,18 +175,21 @@ impl<'a> Account<'a> {
 
     /// The graphs that a method makes of the affinities, and the copies from which it makes them.
     fn terms(&self) -> f64 {
-        let form = self.choices.form();
+        let (form, is_fuzzy) =
+            (self.choices.form(), self.choices.options.choice(Key::Affinity) == Some(Weighting::Fuzzy));
         let per_entry = match form.attraction {
-            _ if form.normalization == Normalization::PerPoint && self.given => 96.0,
+            _ if form.normalization == Normalization::PerPoint && (self.given || is_fuzzy) => 96.0,
             Attraction::Mixture => 32.0,
             _ if self.choices.method() == Method::Lle => 56.0,
             _ => 0.0,
         };
-        per_entry * self.directed
+        let labelled = if self.labelled { GIVEN_ENTRY_BYTES * self.directed } else { 0.0 };
+        // The tether's guide, and the groups of the repulsion.
+        per_entry * self.directed + labelled + self.embedding() + 16.0 * self.points()
     }
 
     fn least_mesh(&self) -> f64 {
-        if self.choices.approximate() { Objective::least_mesh_bytes(self.points(), self.choices.dims()) } else { 0.0 }
+        if self.choices.has_meshes() { Objective::least_mesh_bytes(self.points(), self.choices.dims()) } else { 0.0 }
     }
 
     fn evaluation(&self) -> f64 {
@@ -210,14 +218,15 @@ impl<'a> Account<'a> {
         };
         let terms = if job == Job::Start { 0.0 } else { self.terms() };
         let working = if needs_start { working.max(self.start()) } else { working };
-        self.making.max(self.data + terms + working) + UNRETURNED * working
+        let alive = self.making.max(self.data + terms + working);
+        alive + (UNRETURNED_SHARE * alive).min(UNRETURNED_BYTES)
     }
 
     /// The meshes may have what a run leaves of `memory_limit`.
     pub fn mesh_bytes(self) -> f64 {
         let Some(limit) = self.choices.options.integer(Key::MemoryLimit) else { return f64::INFINITY };
-        let running = Self { has_start: true, ..self };
-        // Half of the rest may still hold what the start gave back.
-        running.least_mesh() + 0.5 * (limit as f64 - running.peak(Job::Run)).max(0.0)
+        // The same before the start is made as after, so that a loaded run has the same meshes.
+        let running = Self { has_start: false, ..self };
+        running.least_mesh() + (limit as f64 - running.peak(Job::Run)).max(0.0) / (1.0 + UNRETURNED_SHARE)
     }
 }

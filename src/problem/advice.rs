@@ -7,12 +7,12 @@ use crate::exec::Exec;
 use crate::init;
 use crate::linalg::vector::{Extent, median, squared_distance};
 use crate::optimize::Rule;
-use crate::options::{Exactness, Key, Method, TABLE};
+use crate::options::{Exactness, Key, Method, RepulsiveWeights, TABLE};
 
 /// Fewer points may well be a dot or a line by right.
 const FEWEST_POINTS: usize = 11;
 
-/// The spread under which a layout is a dot. Every kernel has a width of about 1.
+/// The spread under which a layout is a dot. It is in the kernel's units.
 const DOT: f64 = 1e-3;
 
 /// The second variance of a line, over its first.
@@ -20,6 +20,9 @@ const LINE: f64 = 1e-5;
 
 /// The length of a usual edge over the layout's spread, under which the clusters are dots.
 const DOTS: f64 = 1e-4;
+
+/// The squared distance of a point over a usual one's, from which the covariance keeps too few digits of the others.
+const PCA_OUTLIER: f64 = 1e14;
 
 /// Points whose edges are looked at.
 const SAMPLE: usize = 256;
@@ -41,8 +44,20 @@ impl Problem {
             Key::Perplexity | Key::Neighbors | Key::Affinity if data.neighborhood.is_none() => {
                 "the affinities were given"
             }
-            Key::Perplexity if options.choice(Key::Affinity) == Some(Weighting::Uniform) => {
-                "the affinities are uniform"
+            Key::Perplexity
+                if options.choice(Key::Affinity).is_some_and(|kind: Weighting| kind != Weighting::Entropic) =>
+            {
+                "the affinities are not entropic, and follow neighbors"
+            }
+            Key::MinDist | Key::Spread | Key::UmapA | Key::UmapB if settings.method() != Method::Umap => {
+                "the method is not umap"
+            }
+            Key::Dof if !matches!(settings.method(), Method::Tsne | Method::Tee) => {
+                "the method is neither tsne nor tee"
+            }
+            Key::LabelWeight if self.given.labels.is_none() => "there are no labels",
+            Key::GlobalStructure | Key::Init | Key::Repulsion if !iterative => {
+                "this method is solved by an eigensolver"
             }
             Key::Lambda | Key::Confinement | Key::WarmupLambda | Key::WarmupIterations | Key::Kappa if !iterative => {
                 "this method is solved by an eigensolver"
@@ -55,9 +70,6 @@ impl Problem {
             Key::CgTolerance | Key::CgIterations if recipe.curvature != Curvature::Minus => {
                 "the optimizer is not sd-minus"
             }
-            Key::Repulsion if options.choice(key) == Some(Exactness::Approximate) && !settings.approximate() => {
-                "the repulsion is summed exactly, since there are more than 3 dimensions"
-            }
             _ => return None,
         })
     }
@@ -68,10 +80,40 @@ impl Problem {
             let (value, reason) = (self.options.get(row.key)?, self.why_unused(row.key)?);
             let mut options = self.options.clone();
             options.set(row.name, crate::options::AUTO).ok()?;
-            let mut unset = Self::assemble(options, self.data.clone(), None, Default::default());
+            let mut unset = Self::assemble(options, self.data.clone(), self.given.clone(), Default::default());
             unset.state.stage = self.state.stage.clone();
             let is_default = unset.option(row.name).ok()? == value.to_string();
             (!is_default).then(|| format!("{} = {value} has no effect: {reason}", row.name))
+        })
+    }
+
+    /// A warning if the repulsion takes time in proportion to N² where the size or the caller asks for less.
+    pub(super) fn slow_repulsion(&self) -> Option<String> {
+        let settings = self.settings();
+        let is_slow = settings.is_iterative() && settings.wants_approximate() && !settings.approximate();
+        let warning = "the repulsion is summed exactly: in more than 3 dimensions only tsne, umap, ssne, ee and tee have an \
+                       approximate one, and only with uniform repulsive weights";
+        (is_slow && self.given.repulsion.is_none()).then(|| warning.into())
+    }
+
+    /// A warning if one far point leaves nothing of the others in a step that sums squares over all of them.
+    pub(super) fn overwhelming_outlier(&self) -> Option<String> {
+        let reference = self.data.reference.as_ref()?;
+        let (step, most) = match self.settings().repulsive_weights() {
+            RepulsiveWeights::Distances => ("the repulsive weights", self.points() as f64),
+            RepulsiveWeights::Uniform if reference.components() > 0 => ("pca", PCA_OUTLIER),
+            RepulsiveWeights::Uniform => return None,
+        };
+        let points = reference.points().filter(|points| points.len() >= FEWEST_POINTS)?;
+        let square = |point: usize| points.row(point).iter().map(|&value| f64::from(value).powi(2)).sum::<f64>();
+        let mut squares: Vec<f64> = (0..points.len()).map(square).collect();
+        let (row, &largest) = squares.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
+        let (row, usual) = (row + self.options.index_base(), median(&mut squares));
+        // Where most rows are copies of one, the median says nothing.
+        let is_far = largest > most * usual
+            && squares.iter().filter(|&&square| most * square > largest).count() * 10 < points.len();
+        is_far.then(|| {
+            format!("row {row} is so far from the others that it overwhelms {step}: remove it, or mend its values")
         })
     }
 
@@ -93,7 +135,7 @@ impl Problem {
         let spread = Extent::of(exec, x, dims).variance.sqrt();
         let shape = match () {
             _ if self.points() < FEWEST_POINTS => return Vec::new(),
-            _ if spread < DOT => "a dot",
+            _ if spread < DOT * settings.kernel().facts().unit => "a dot",
             _ if dims > 1 && init::variances(exec, x, dims, spread).is_ok_and(|all| all[1] < LINE * all[0]) => "a line",
             // At the usual λ, cliques and copies are dots by right.
             _ if settings.lambda() < settings.usual_lambda() && self.usual_edge() < DOTS * spread => "a set of dots",

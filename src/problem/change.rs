@@ -45,20 +45,20 @@ impl Problem {
         }
         let mut options = self.options.clone();
         let mut effect = options.apply(changes);
-        let (old, new) = (self.settings(), Settings::new(&options, &self.data, self.given_repulsion.as_ref()));
+        let (old, new) = (self.settings(), Settings::new(&options, &self.data, &self.given));
         new.check_needs()?;
         // Naming the value that was already in effect must not cost the caller an embedding.
         let unmoved = self.state.stage.course == Course::NotStarted && !self.state.stage.given_start;
         if effect == Effect::Embedding && new.dims() == old.dims() && new.init() == old.init() {
             effect = Effect::History;
         }
-        if unmoved && options.seed() != self.options.seed() {
+        if unmoved && (options.seed() != self.options.seed() || new.habits().start != old.habits().start) {
             effect = Effect::Embedding;
         }
         if new.precision() != old.precision() {
             effect = effect.max(Effect::History);
         }
-        let replaced = changes.mentions(Key::RepulsiveWeights) && self.given_repulsion.is_some();
+        let replaced = changes.mentions(Key::RepulsiveWeights) && self.given.repulsion.is_some();
         if replaced || new.repulsive_weights() != old.repulsive_weights() {
             self.replace_repulsion(None);
         }
@@ -80,8 +80,21 @@ impl Problem {
     }
 
     fn replace_repulsion(&mut self, given: Option<GivenRepulsion>) {
-        (self.given_repulsion, self.cache.terms) = (given, None);
+        (self.given.repulsion, self.cache.terms) = (given, None);
         self.undo(Effect::History);
+    }
+
+    /// Sets a label for each point, of which a negative one is unknown. Edges between different labels are weakened by
+    /// the option `label_weight`. An empty list clears them.
+    pub fn set_labels(&mut self, labels: &[i64]) -> Result<()> {
+        let (n, count, order) = (self.points(), labels.len(), &self.data.affinities.order);
+        ensure!(count == 0 || count == n, InvalidArgument, "there are {n} points, but {count} labels");
+        let labels = (count > 0).then(|| Arc::new(order.iter().map(|&point| labels[point as usize].max(-1)).collect()));
+        if labels != self.given.labels {
+            (self.given.labels, self.cache.terms) = (labels, None);
+            self.undo(Effect::History);
+        }
+        Ok(())
     }
 
     /// Sets W⁻ for `ee`, `tee` and `epanechnikov`. It is made symmetric, and otherwise used as given.

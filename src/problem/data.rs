@@ -2,7 +2,7 @@
 
 use super::account::{Account, Source};
 use crate::affinities::lists::{self, Lists};
-use crate::affinities::{Affinities, Neighborhood, UNIFORM_NEIGHBORS, Weighting};
+use crate::affinities::{Affinities, Neighborhood, Weighting};
 use crate::error::{Result, ensure, error};
 use crate::exec::{Exec, Phase};
 use crate::input::{Matrix, Require, SparseMatrix, Subject, Values};
@@ -33,6 +33,21 @@ pub struct GivenRepulsion {
     pub scale: f64,
 }
 
+/// What a caller has added to a problem since it was made, in the library's order of the points.
+#[derive(Clone, Default)]
+pub struct Given {
+    pub repulsion: Option<GivenRepulsion>,
+    /// A negative one is unknown.
+    pub labels: Option<Arc<Vec<i64>>>,
+}
+
+impl Given {
+    pub fn bytes(&self) -> f64 {
+        let labels = self.labels.as_ref().map_or(0, |labels| size_of_val(&labels[..]));
+        self.repulsion.as_ref().map_or(0.0, |given| given.graph.bytes()) + labels as f64
+    }
+}
+
 /// How the options say that points are reduced and measured.
 pub fn search_settings(options: &Options) -> neighbors::Settings {
     neighbors::Settings {
@@ -56,7 +71,7 @@ fn neighborhood(
     let weighting = options.choice(Key::Affinity).unwrap_or(Weighting::Entropic);
     let (perplexities, neighbors) = (options.reals(Key::Perplexity), options.count(Key::Neighbors));
     // A caller's lists are no complete graph, however few the points, so they need no cutting short.
-    let neighbors = neighbors.or((weighting == Weighting::Uniform && stored.is_some()).then_some(UNIFORM_NEIGHBORS));
+    let neighbors = neighbors.or(stored.and(weighting.usual_neighbors()));
     let neighborhood = Neighborhood::new("", weighting, perplexities, PERPLEXITY, neighbors, n - 1)?;
     let count = neighborhood.neighbors;
     // One triangle is mirrored.

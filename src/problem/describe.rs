@@ -2,6 +2,7 @@
 
 use super::Problem;
 use super::data::search_settings;
+use super::methods::{umap_curve, umap_shape};
 use crate::affinities::Weighting;
 use crate::error::Result;
 use crate::optimize::Rule;
@@ -29,6 +30,7 @@ impl Problem {
         let (settings, search) = (self.settings(), search_settings(&self.options));
         let (made, reference) = (self.data.neighborhood.as_ref(), self.data.reference.as_ref());
         let weighting = self.options.choice(Key::Affinity).unwrap_or(Weighting::Entropic);
+        let is_umap = settings.method() == Method::Umap;
         let count = |count: usize| Value::Integer(count as i128);
         Some(match key {
             Key::Method => Value::Choice(settings.method().name()),
@@ -45,7 +47,7 @@ impl Problem {
                 Value::Choice(self.cache.solver.as_ref()?.preconditioner.as_ref().map(Preconditioner::kind)?.name())
             }
             Key::Precision => Value::Choice(settings.precision()?.name()),
-            Key::RepulsiveWeights if self.given_repulsion.is_some() => Value::Choice(AUTO),
+            Key::RepulsiveWeights if self.given.repulsion.is_some() => Value::Choice(AUTO),
             Key::RepulsiveWeights => Value::Choice(settings.repulsive_weights().name()),
             Key::Init => Value::Choice(settings.init().name()),
             Key::Tolerance => Value::Real(settings.tolerance()),
@@ -68,6 +70,13 @@ impl Problem {
             Key::Pca => count(reference.map_or(0, |reference| reference.components())),
             Key::PcaCenter => count(search.pca_center.into()),
             Key::PcaScale => count(search.pca_scale.into()),
+            Key::MinDist if is_umap => Value::Real(umap_shape(&self.options).0),
+            Key::Spread if is_umap => Value::Real(umap_shape(&self.options).1),
+            Key::UmapA if is_umap => Value::Real(umap_curve(&self.options).0),
+            Key::UmapB if is_umap => Value::Real(umap_curve(&self.options).1),
+            Key::Dof if self.options.get(key).is_none() => Value::Real(1.0),
+            Key::GlobalStructure => Value::Real(settings.global_structure()),
+            Key::LabelWeight => Value::Real(settings.label_weight()),
             Key::IndexBase | Key::Threads | Key::Seed if self.options.get(key).is_none() => count(0),
             _ => return None,
         })

@@ -71,7 +71,7 @@ impl Function for Energy<'_> {
     fn is_unfolding(&self, exec: &Exec, before: &[f64], after: &Point<Evaluation>, growth: f64) -> Result<bool> {
         // At a kink the gradient does not tell which way the points will go.
         let smooth = self.lambda > 0.0 && !self.objective.kernel.has_kink();
-        Ok(smooth && is_unfolding(exec, &self.objective.attractive, [before, &after.x], &after.gradient, growth)?)
+        Ok(smooth && is_unfolding(exec, self.objective, [before, &after.x], &after.gradient, growth)?)
     }
 
     fn size(&self, exec: &Exec, x: &[f64]) -> f64 {

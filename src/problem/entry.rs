@@ -23,7 +23,7 @@ const STUCK: f64 = 1e-3;
 /// Shrinks a layout that is far too wide towards its mean, as far as that lowers the energy. Gives the evaluations.
 fn gather(exec: &Exec, objective: &Objective, x: &mut [f64], lambda: f64) -> Result<u64> {
     let Extent { mean, variance, .. } = Extent::of(exec, x, objective.dims);
-    if variance.sqrt() <= WIDE_START {
+    if variance.sqrt() <= WIDE_START * objective.kernel.facts().unit {
         return Ok(0);
     }
     let (scale, evaluations) = best_scale(exec, objective, x, lambda)?;
@@ -59,13 +59,13 @@ impl Problem {
 
     /// The warm-up shakes every point when it raises λ. Otherwise only those that are stuck are shaken.
     fn spread(&self, exec: &Exec, objective: &Objective, x: &mut [f64], rises: bool, warming: bool) -> Result<()> {
-        let (dims, seed) = (objective.dims, self.options.seed());
-        if init::is_collapsed(exec, x, dims, if rises { COLLAPSED_ON_PATH } else { COLLAPSED_START }) {
-            init::standardize(x, dims, seed);
+        let (dims, seed, unit) = (objective.dims, self.options.seed(), objective.kernel.facts().unit);
+        if init::is_collapsed(exec, x, dims, unit * if rises { COLLAPSED_ON_PATH } else { COLLAPSED_START }) {
+            init::standardize(x, dims, self.settings().habits().start, seed);
         }
         let clumped = rises && objective.kernel.has_kink();
         init::break_symmetry(exec, x, dims, seed, if clumped { Parting::CLUMPS } else { Parting::ROUNDING })?;
-        let size = Extent::of(exec, x, dims).variance.sqrt().min(1.0);
+        let size = Extent::of(exec, x, dims).variance.sqrt().min(unit);
         let lengths = if warming { Vec::new() } else { edge_lengths(exec, &objective.attractive.graph, x, dims)? };
         let is_shaken = |point: usize| warming || lengths[point] < STUCK * size;
         // Each rise has noise of its own.

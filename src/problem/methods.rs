@@ -1,5 +1,6 @@
 //! The table of methods: each is an attraction, a kernel and a normalisation.
 
+use crate::objective::kernel::{Tailed, Umap};
 use crate::objective::{Attraction, Kernel};
 use crate::options::{Key, Method, Options};
 
@@ -8,7 +9,12 @@ pub enum Normalization {
     None,
     Global,
     PerPoint,
+    /// W⁺ sums to 1, and E⁻ is the mean over pairs times [`NEGATIVE_SAMPLES`]/2.
+    Mean,
 }
+
+/// The points that umap-learn draws to repel the ends of each edge.
+pub const NEGATIVE_SAMPLES: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Form {
@@ -19,17 +25,41 @@ pub struct Form {
     pub normalization: Normalization,
 }
 
+/// `min_dist` and `spread`.
+pub fn umap_shape(options: &Options) -> (f64, f64) {
+    let spread = options.real(Key::Spread).unwrap_or(1.0);
+    (options.real(Key::MinDist).unwrap_or(spread.min(0.1)), spread)
+}
+
+/// `umap_a` and `umap_b`.
+pub fn umap_curve(options: &Options) -> (f64, f64) {
+    let (min_dist, spread) = umap_shape(options);
+    options.real(Key::UmapA).zip(options.real(Key::UmapB)).unwrap_or_else(|| Umap::fitted(min_dist, spread))
+}
+
 pub fn form(options: &Options) -> Form {
-    use {Attraction::*, Kernel::*};
+    use {
+        Attraction::{Logarithmic, Mixture, Quadratic},
+        Kernel::{Epanechnikov, Gaussian, Student},
+    };
+    let (cost, tailed) = match options.real(Key::Dof).filter(|&alpha| alpha != 1.0) {
+        Some(alpha) => (Attraction::Tailed(Tailed { alpha }), Kernel::Tailed(Tailed { alpha })),
+        None => (Logarithmic, Student),
+    };
     let (attraction, kernel, normalization) = match options.choice(Key::Method).unwrap_or_default() {
-        Method::Tsne => (Logarithmic, Some(Student), Normalization::Global),
+        Method::Tsne => (cost, Some(tailed), Normalization::Global),
         Method::Ssne => (Quadratic, Some(Gaussian), Normalization::Global),
         Method::Ee => (Quadratic, Some(Gaussian), Normalization::None),
         Method::Sne => (Quadratic, Some(Gaussian), Normalization::PerPoint),
-        Method::Tee => (Logarithmic, Some(Student), Normalization::None),
+        Method::Tee => (cost, Some(tailed), Normalization::None),
         Method::Epanechnikov => (Quadratic, Some(Epanechnikov), Normalization::None),
         Method::Eigenmaps | Method::Lle => (Quadratic, None, Normalization::None),
         Method::Kie => (Mixture, Some(Gaussian), Normalization::PerPoint),
+        Method::Umap => {
+            let (a, b) = umap_curve(options);
+            let umap = Umap { log_a: a.ln(), b, spread: umap_shape(options).1 };
+            (Attraction::Umap(umap), Some(Kernel::Umap(umap)), Normalization::Mean)
+        }
     };
     Form { attraction, kernel, normalization }
 }

@@ -9,6 +9,7 @@ mod describe;
 mod energy;
 mod entry;
 pub mod methods;
+mod objective;
 pub mod optimizers;
 mod read;
 mod run;
@@ -23,20 +24,23 @@ mod warmup;
 
 pub use read::SparseRows;
 
+use crate::affinities::Weighting;
 use crate::error::Result;
 use crate::exec::{self, Exec};
 use crate::input::{Matrix, SparseMatrix};
 use crate::neighbors::Features;
-use crate::objective::{Objective, Workspace};
-use crate::options::Options;
+use crate::objective::Workspace;
+use crate::objective::repulsion::groups::Groups;
+use crate::objective::terms::Guide;
+use crate::options::{AUTO, Choice, Key, Method, Options};
 use crate::precondition::Preconditioner;
 use account::{Account, Job};
 use curvature::Blueprint;
-use data::{Data, GivenRepulsion};
-use settings::Settings;
+use data::{Data, Given};
+use settings::{Choices, Settings};
 use state::State;
 use std::sync::Arc;
-use terms::{Basis, Terms};
+use terms::Terms;
 
 /// Affinities between some points, and an embedding of them that can be improved.
 ///
@@ -55,7 +59,7 @@ use terms::{Basis, Terms};
 pub struct Problem {
     pub(crate) options: Options,
     pub(crate) data: Arc<Data>,
-    pub(crate) given_repulsion: Option<GivenRepulsion>,
+    pub(crate) given: Given,
     pub(crate) state: State,
     cache: Cache,
 }
@@ -65,6 +69,9 @@ pub struct Problem {
 struct Cache {
     terms: Option<Arc<Terms>>,
     solver: Option<Arc<Solver>>,
+    /// The guide of the tether and the groups of the repulsion, with the dimensions and the seed that they are for.
+    guide: Option<((usize, u64), Option<Arc<Guide>>)>,
+    groups: Option<((usize, u64), Arc<Groups>)>,
     workspace: Workspace,
 }
 
@@ -94,50 +101,55 @@ impl std::fmt::Debug for Problem {
 impl Problem {
     /// From a dense square matrix of affinities. They are made symmetric as (W + Wᵀ)/2, and the diagonal is ignored.
     pub fn from_dense(affinities: &Matrix<'_>, options: &Options) -> Result<Self> {
-        Self::create(options, |exec| Data::from_dense(exec, options, affinities))
+        Self::create(options, |exec, options| Data::from_dense(exec, options, affinities))
     }
 
     /// From a sparse square matrix of affinities, treated as [`Problem::from_dense`] does. Repeated entries add up.
     pub fn from_csr(affinities: &SparseMatrix<'_>, options: &Options) -> Result<Self> {
-        Self::create(options, |exec| Data::from_csr(exec, options, affinities))
+        Self::create(options, |exec, options| Data::from_csr(exec, options, affinities))
     }
 
     /// From points, one a row.
     pub fn from_points(points: &Matrix<'_>, options: &Options) -> Result<Self> {
-        Self::create(options, |exec| Data::from_points(exec, options, Features::Dense(*points)))
+        Self::create(options, |exec, options| Data::from_points(exec, options, Features::Dense(*points)))
     }
 
     /// From points whose features are mostly zeros, one a row. They are never made dense.
     pub fn from_sparse_points(points: &SparseMatrix<'_>, options: &Options) -> Result<Self> {
-        Self::create(options, |exec| Data::from_points(exec, options, Features::Sparse(*points)))
+        Self::create(options, |exec, options| Data::from_points(exec, options, Features::Sparse(*points)))
     }
 
     /// From a square matrix of plain, not squared, distances. If one triangle is all zeros, the other is mirrored.
     pub fn from_distances(distances: &Matrix<'_>, options: &Options) -> Result<Self> {
-        Self::create(options, |exec| Data::from_distances(exec, options, distances))
+        Self::create(options, |exec, options| Data::from_distances(exec, options, distances))
     }
 
     /// From each point's distances to its neighbours. An absent entry is far, and a stored zero is a duplicate.
     pub fn from_neighbors(distances: &SparseMatrix<'_>, options: &Options) -> Result<Self> {
-        Self::create(options, |exec| Data::from_neighbors(exec, options, distances))
+        Self::create(options, |exec, options| Data::from_neighbors(exec, options, distances))
     }
 
-    fn create(options: &Options, make: impl FnOnce(&Exec) -> Result<Data> + Send) -> Result<Self> {
-        let (data, seconds) = exec::run(options.resources(), |exec| Ok((make(exec)?, exec.seconds())))?;
+    fn create(options: &Options, make: impl FnOnce(&Exec, &Options) -> Result<Data> + Send) -> Result<Self> {
+        let mut options = options.clone();
+        Choices::new(&options, 1).check_kernel()?;
+        // The affinities stay when the method changes, so this default is fixed now.
+        let chosen = options.get(Key::Affinity).is_some();
+        if !chosen && options.choice(Key::Method) == Some(Method::Umap) {
+            options.set("affinity", Weighting::Fuzzy.name())?;
+        }
+        let (data, seconds) = exec::run(options.resources(), |exec| Ok((make(exec, &options)?, exec.seconds())))?;
+        if !chosen && data.neighborhood.is_none() {
+            options.set("affinity", AUTO)?;
+        }
         let mut state = State::default();
         state.counts.phase_seconds = seconds;
-        let problem = Self::assemble(options.clone(), Arc::new(data), None, state);
+        let problem = Self::assemble(options, Arc::new(data), Given::default(), state);
         problem.settings().check_needs()?;
         Ok(problem)
     }
 
-    pub(crate) fn assemble(
-        options: Options,
-        data: Arc<Data>,
-        given_repulsion: Option<GivenRepulsion>,
-        state: State,
-    ) -> Self {
-        Self { options, data, given_repulsion, state, cache: Cache::default() }
+    pub(crate) fn assemble(options: Options, data: Arc<Data>, given: Given, state: State) -> Self {
+        Self { options, data, given, state, cache: Cache::default() }
     }
 
     /// An independent copy, which shares the affinities and the factor, and has no monitor.
@@ -146,12 +158,12 @@ impl Problem {
         exec::memory::require(limit, self.held(), bytes, "a copy of the problem", "free another problem")?;
         let mut options = self.options.clone();
         options.clear_monitor();
-        let copy = Self::assemble(options, self.data.clone(), self.given_repulsion.clone(), self.state.clone());
+        let copy = Self::assemble(options, self.data.clone(), self.given.clone(), self.state.clone());
         Ok(Self { cache: self.cache.clone(), ..copy })
     }
 
     pub(crate) fn settings(&self) -> Settings<'_> {
-        Settings::new(&self.options, &self.data, self.given_repulsion.as_ref())
+        Settings::new(&self.options, &self.data, &self.given)
     }
 
     /// The memory that the problem has now.
@@ -160,7 +172,7 @@ impl Problem {
         let reconstruction = self.cache.terms.as_ref().and_then(|terms| terms.reconstruction.as_ref());
         let vectors = 2 * (1 + self.state.descent.history.pairs.len());
         self.data.bytes()
-            + self.given_repulsion.as_ref().map_or(0.0, |given| given.graph.bytes())
+            + self.given.bytes()
             + factor.map_or(0.0, Preconditioner::bytes)
             + reconstruction.map_or(0.0, |weights| weights.bytes())
             + (vectors * size_of_val(self.state.x())) as f64
@@ -183,18 +195,5 @@ impl Problem {
             self.state.counts.phase_seconds.iter_mut().zip(exec.seconds()).for_each(|(total, more)| *total += more);
             result
         })
-    }
-
-    fn terms(&mut self, exec: &Exec) -> Result<Arc<Terms>> {
-        if let Some(terms) = self.cache.terms.as_ref().filter(|terms| terms.basis == Basis::of(&self.settings())) {
-            return Ok(terms.clone());
-        }
-        (self.cache.terms, self.cache.solver) = (None, None);
-        let terms = Arc::new(Terms::new(exec, &self.settings())?);
-        Ok(self.cache.terms.insert(terms).clone())
-    }
-
-    fn objective(&mut self, exec: &Exec) -> Result<Objective> {
-        Ok(self.terms(exec)?.objective(&self.settings(), self.account().mesh_bytes()))
     }
 }

@@ -69,7 +69,8 @@ impl Problem {
     /// What the library adjusted or found amiss: a lowered perplexity, isolated points, separate components, an option
     /// that has no effect, a layout that has collapsed.
     pub fn warnings(&self) -> Vec<String> {
-        self.data.warnings.iter().chain(&self.state.warnings).cloned().chain(self.unused_options()).collect()
+        let recorded = self.data.warnings.iter().chain(&self.state.warnings).cloned();
+        recorded.chain(self.slow_repulsion()).chain(self.overwhelming_outlier()).chain(self.unused_options()).collect()
     }
 
     /// X, a point a row. Before the first step it is the start.
@@ -80,7 +81,7 @@ impl Problem {
         self.data.outward(self.state.x(), self.dims())
     }
 
-    /// E = E⁺ + λE⁻ plus the confinement term, summed over ordered pairs, and its gradient, a point a row. They are
+    /// E = E⁺ + λE⁻ plus the further terms, summed over ordered pairs, and its gradient, a point a row. They are
     /// taken at the present X and the λ that was set.
     pub fn evaluate(&mut self) -> Result<(f64, Vec<f64>)> {
         let (energy, gradient) = self.work(Notice::IfLong, |problem, exec| problem.evaluate_here(exec))?;

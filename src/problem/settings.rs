@@ -1,8 +1,8 @@
 //! The value in effect of each option. An unset one follows the method and the problem's size, and never the thread
 //! count or the clock.
 
-use super::data::{Data, GivenRepulsion};
-use super::methods::{Form, Normalization, form};
+use super::data::{Data, Given};
+use super::methods::{Form, Normalization, form, umap_shape};
 use super::optimizers::{Curvature, Recipe};
 use crate::affinities::Copies;
 use crate::error::{Result, ensure};
@@ -15,6 +15,9 @@ use std::time::{Duration, Instant};
 
 /// The points from which a mesh is faster than the exact sum, by dimension.
 const MESH_POINTS: [usize; 4] = [0, 2500, 2500, 8000];
+
+/// The points from which groups stand for the exact sum in more dimensions, for a kernel whose pairs are cheap.
+const GROUPED_POINTS: f64 = 8000.0;
 
 /// Up to this size `sd` keeps every edge, as the paper advises where that is affordable.
 const DENSE_POINTS: usize = 2000;
@@ -90,11 +93,28 @@ impl<'a> Choices<'a> {
         self.options.count(Key::Kappa).unwrap_or(if all { self.points() } else { KAPPA })
     }
 
-    pub fn approximate(&self) -> bool {
-        let Some(&least) = MESH_POINTS.get(self.dims()) else { return false };
-        self.options
-            .choice(Key::Repulsion)
-            .map_or(self.points() >= least, |sum: Exactness| sum == Exactness::Approximate)
+    /// Whether the options or the size call for an approximate repulsion.
+    pub fn wants_approximate(&self) -> bool {
+        let least = MESH_POINTS.get(self.dims()).map_or(GROUPED_POINTS, |&least| least as f64);
+        let by_size = self.points as f64 * self.kernel().facts().pair_cost.sqrt() >= least;
+        self.options.choice(Key::Repulsion).map_or(by_size, |sum: Exactness| sum == Exactness::Approximate)
+    }
+
+    pub fn has_meshes(&self) -> bool {
+        self.dims() < MESH_POINTS.len() && self.wants_approximate()
+    }
+
+    pub fn label_weight(&self) -> f64 {
+        self.options.real(Key::LabelWeight).unwrap_or(0.5)
+    }
+
+    /// Refuses a similarity for UMAP that the options do not determine.
+    pub fn check_kernel(&self) -> Result<()> {
+        let [a, b] = [Key::UmapA, Key::UmapB].map(|key| self.options.get(key).is_some());
+        ensure!(a == b, InvalidArgument, "umap_a and umap_b must be set together");
+        let (min_dist, spread) = umap_shape(self.options);
+        ensure!(a || min_dist <= spread, InvalidArgument, "min_dist must be at most spread, {spread}, not {min_dist}");
+        Ok(())
     }
 
     /// `None` where it follows the layout's span.
@@ -159,7 +179,7 @@ impl<'a> Choices<'a> {
 pub struct Settings<'a> {
     choices: Choices<'a>,
     pub data: &'a Data,
-    pub given_repulsion: Option<&'a GivenRepulsion>,
+    pub given: &'a Given,
 }
 
 impl<'a> std::ops::Deref for Settings<'a> {
@@ -171,8 +191,8 @@ impl<'a> std::ops::Deref for Settings<'a> {
 }
 
 impl<'a> Settings<'a> {
-    pub fn new(options: &'a Options, data: &'a Data, given_repulsion: Option<&'a GivenRepulsion>) -> Self {
-        Self { choices: Choices::new(options, data.affinities.points()), data, given_repulsion }
+    pub fn new(options: &'a Options, data: &'a Data, given: &'a Given) -> Self {
+        Self { choices: Choices::new(options, data.affinities.points()), data, given }
     }
 
     /// The copies that move as one. A kernel with a kink would lock them in different clumps.
@@ -192,7 +212,7 @@ impl<'a> Settings<'a> {
     }
 
     pub fn usual_lambda(&self) -> f64 {
-        let repulsive_total = self.given_repulsion.map_or(1.0, |given| given.scale * given.graph.total);
+        let repulsive_total = self.given.repulsion.as_ref().map_or(1.0, |given| given.scale * given.graph.total);
         match self.form().normalization {
             _ if !self.is_iterative() => 0.0,
             Normalization::None if repulsive_total > 0.0 => {
@@ -212,11 +232,35 @@ impl<'a> Settings<'a> {
         let usual = match self.form().attraction {
             _ if !self.is_iterative() => return 0.0,
             Attraction::Mixture => most.min(total / n),
-            _ => self.habits().confinement,
+            // The tether holds the clusters too.
+            _ => self.habits().confinement / (1.0 + 2.0 * self.global_structure().min(1.0)),
         };
         self.options
             .real(Key::Confinement)
             .unwrap_or_else(|| if usual > 0.0 { usual * self.attractive_total() } else { 0.0 })
+    }
+
+    /// Whether the repulsion is summed within groups. They serve only a sum of equal weights over all pairs.
+    pub fn has_groups(&self) -> bool {
+        let uniform = self.given.repulsion.is_none() && self.repulsive_weights() == RepulsiveWeights::Uniform;
+        let served = self.is_iterative()
+            && self.kernel().facts().suits_groups
+            && self.form().normalization != Normalization::PerPoint;
+        self.dims() >= MESH_POINTS.len() && self.wants_approximate() && uniform && served
+    }
+
+    pub fn approximate(&self) -> bool {
+        self.has_meshes() || self.has_groups()
+    }
+
+    pub fn global_structure(&self) -> f64 {
+        let usual = f64::from(self.method() == Method::Umap && self.data.reference.is_some());
+        self.options.real(Key::GlobalStructure).filter(|_| self.is_iterative()).unwrap_or(usual)
+    }
+
+    /// w.
+    pub fn tether(&self) -> f64 {
+        self.global_structure() * self.habits().tether * self.attractive_total()
     }
 
     pub fn init(&self) -> Init {
@@ -229,7 +273,7 @@ impl<'a> Settings<'a> {
         ensure!(lambda.is_finite(), Numerical, "the default lambda overflows: scale the weights down");
         let confined = attraction.is_sublinear() && self.confinement() > 0.0;
         ensure!(
-            lambda <= 1.0 || normalization == Normalization::None || confined,
+            lambda <= 1.0 || matches!(normalization, Normalization::None | Normalization::Mean) || confined,
             InvalidArgument,
             "lambda must be at most 1 for {}{}, not {lambda}: above 1 its energy falls without bound",
             self.method().name(),
@@ -249,12 +293,21 @@ impl<'a> Settings<'a> {
         if self.data.reference.is_none() && self.init() == Init::Pca {
             self.data.points_for("init pca")?;
         }
+        if self.data.reference.is_none() && self.options.real(Key::GlobalStructure).is_some_and(|pull| pull > 0.0) {
+            self.data.points_for("global_structure")?;
+        }
         Ok(())
     }
 
     /// Refuses settings that have no meaning together.
     pub fn check_combination(&self) -> Result<()> {
         let method = self.method().name();
+        self.check_kernel()?;
+        ensure!(
+            self.is_iterative() || self.given.labels.is_none(),
+            InvalidArgument,
+            "{method} takes no labels: use an iterative method, or clear them"
+        );
         ensure!(
             self.is_iterative() || self.options.get(Key::Optimizer).is_none(),
             InvalidArgument,
@@ -262,7 +315,7 @@ impl<'a> Settings<'a> {
             self.optimizer().name()
         );
         ensure!(
-            (self.given_repulsion.is_none() && self.repulsive_weights() == RepulsiveWeights::Uniform)
+            (self.given.repulsion.is_none() && self.repulsive_weights() == RepulsiveWeights::Uniform)
                 || (self.is_iterative() && self.form().normalization == Normalization::None),
             InvalidArgument,
             "{method} has no repulsive weights: use ee, tee or epanechnikov, or set repulsive_weights to uniform"

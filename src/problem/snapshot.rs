@@ -11,10 +11,9 @@ impl Problem {
     pub(crate) fn snapshot(&self, exec: &Exec) -> Result<(Objective, Vec<f64>)> {
         self.settings().check_combination()?;
         self.settings().check_lambda(self.settings().lambda())?;
-        let mut copy =
-            Self::assemble(self.options.clone(), self.data.clone(), self.given_repulsion.clone(), State::default());
-        copy.cache.terms = self.cache.terms.clone();
+        let mut copy = Self::assemble(self.options.clone(), self.data.clone(), self.given.clone(), State::default());
+        (copy.cache.terms, copy.cache.guide) = (self.cache.terms.clone(), self.cache.guide.clone());
         copy.state.descent.point.x = memory::copy(self.state.x())?;
-        Ok((copy.objective_here(exec)?, copy.state.descent.point.x))
+        Ok((copy.objective_here(exec)?.unbiased(), copy.state.descent.point.x))
     }
 }

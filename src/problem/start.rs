@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::exec::{Exec, Phase};
 use crate::init;
 use crate::linalg::eigen::Outcome;
-use crate::objective::repulsion::curve::select;
 use crate::optimize::Stop;
 use crate::options::{Init, Key};
 use crate::precondition::FactorKind;
@@ -18,18 +17,17 @@ impl Problem {
         if !self.state.x().is_empty() {
             return Ok(());
         }
-        let (dims, seed, affinities) = (self.dims(), self.options.seed(), &self.data.affinities);
-        let len = self.points() * dims;
+        let (dims, seed, settings) = (self.dims(), self.options.seed(), self.settings());
+        let (kind, deviation) = (settings.init(), settings.habits().start);
         self.require(exec, Job::Start)?;
         self.state.descent.point.x = exec.phase(Phase::Init, || {
-            let mut x = match (self.settings().init(), &self.data.reference) {
-                (Init::Random, _) => return init::random(len, seed),
-                (Init::Pca, Some(reference)) => {
-                    select(exec, &reference.principal(exec, dims, seed)?, dims, &affinities.order)?
-                }
-                _ => eigenmaps::sketch(exec, &affinities.symmetric, dims, seed)?,
+            let components = if kind == Init::Pca { self.principal(exec)? } else { None };
+            let mut x = match components {
+                Some(components) => components,
+                None if kind == Init::Random => return init::random(self.points() * dims, deviation, seed),
+                None => eigenmaps::sketch(exec, &self.data.affinities.symmetric, dims, seed)?,
             };
-            init::standardize(&mut x, dims, seed);
+            init::standardize(&mut x, dims, deviation, seed);
             Ok(x)
         })?;
         Ok(())

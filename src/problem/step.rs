@@ -24,7 +24,7 @@ impl Problem {
 
     /// The descent, and the function that it minimises.
     fn parts<'a>(&'a mut self, objective: &'a Objective, lambda: f64) -> (&'a mut Descent<Evaluation>, Energy<'a>) {
-        let settings = Settings::new(&self.options, &self.data, self.given_repulsion.as_ref());
+        let settings = Settings::new(&self.options, &self.data, &self.given);
         let state = &mut self.state;
         let energy = Energy {
             objective,
@@ -80,7 +80,12 @@ impl Problem {
         // The higher λ will spread this layout again, so there is no use in following it down to X = 0.
         let collapsed = rising
             && descent.is_settled(settings.tolerance)
-            && init::is_collapsed(exec, &descent.point.x, objective.dims, COLLAPSED_ON_PATH);
+            && init::is_collapsed(
+                exec,
+                &descent.point.x,
+                objective.dims,
+                COLLAPSED_ON_PATH * objective.kernel.facts().unit,
+            );
         let state = &mut self.state;
         state.anchor.iter_mut().for_each(|anchor| anchor.age += 1);
         if state.steadiness.rung.is_some() || state.descent.decreases.last().is_some_and(|&last| last < STEADY_DECREASE)

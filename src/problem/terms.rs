@@ -1,7 +1,6 @@
-//! The objective that a method makes of a problem's data.
+//! The graphs and weights that a method makes of a problem's data and labels.
 
-use super::data::Data;
-use super::methods::{Form, Normalization};
+use super::methods::{Form, NEGATIVE_SAMPLES, Normalization};
 use super::settings::Settings;
 use crate::affinities::symmetrize;
 use crate::eigenvectors::lle::Reconstruction;
@@ -9,9 +8,9 @@ use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::graph::Graph;
 use crate::objective::repulsion::weights::standardized;
-use crate::objective::terms::{Fence, Term};
-use crate::objective::{Attraction, Attractive, Mixture, Objective, Repulsive};
-use crate::options::{Key, Method, RepulsiveWeights};
+use crate::objective::terms::Fence;
+use crate::objective::{Attraction, Attractive, Mixture, Repulsive};
+use crate::options::{Method, RepulsiveWeights};
 use std::sync::Arc;
 
 /// The settings that a problem's terms follow from.
@@ -19,11 +18,13 @@ use std::sync::Arc;
 pub struct Basis {
     method: Method,
     form: Form,
+    label_weight: Option<f64>,
 }
 
 impl Basis {
     pub fn of(settings: &Settings<'_>) -> Self {
-        Self { method: settings.method(), form: settings.form() }
+        let label_weight = settings.given.labels.as_ref().map(|_| settings.label_weight());
+        Self { method: settings.method(), form: settings.form(), label_weight }
     }
 }
 
@@ -40,11 +41,7 @@ pub struct Terms {
 }
 
 /// The directed weights with each row scaled to 1, and their symmetric graph.
-fn conditional(exec: &Exec, data: &Data) -> Result<(Arc<Graph>, Arc<Graph>)> {
-    let directed = &data.affinities.directed;
-    if data.affinities.given_scale.is_none() {
-        return Ok((directed.clone(), data.affinities.symmetric.clone()));
-    }
+fn conditional(exec: &Exec, directed: &Graph) -> Result<(Arc<Graph>, Arc<Graph>)> {
     let rows = directed.reweighted(exec, |row, _, weight| weight / directed.degrees[row].max(f64::MIN_POSITIVE))?;
     let symmetric = Graph::from_precise(exec, symmetrize(exec, &rows)?)?;
     Ok((Arc::new(Graph::from_precise(exec, rows)?), Arc::new(symmetric)))
@@ -55,9 +52,14 @@ impl Terms {
         let (data, form, n) = (settings.data, settings.form(), settings.points() as f64);
         let affinities = &data.affinities;
         let per_point = form.normalization == Normalization::PerPoint;
+        let [directed, symmetric] = match &settings.given.labels {
+            Some(labels) => affinities.labelled(exec, labels, settings.label_weight())?,
+            None => [affinities.directed.clone(), affinities.symmetric.clone()],
+        };
         let (rows, graph) = match per_point {
-            true => conditional(exec, data).map(|(rows, graph)| (Some(rows), graph))?,
-            false => (None, affinities.symmetric.clone()),
+            true if affinities.has_conditional_rows() => (Some(directed), symmetric),
+            true => conditional(exec, &directed).map(|(rows, graph)| (Some(rows), graph))?,
+            false => (None, symmetric),
         };
         let mixture = match rows.as_ref().filter(|_| form.attraction == Attraction::Mixture) {
             Some(rows) => {
@@ -69,9 +71,12 @@ impl Terms {
         let scale = if per_point || graph.total == 0.0 { 1.0 } else { settings.attractive_total() / graph.total };
         let attractive = Attractive { graph, scale, cost: form.attraction, mixture };
         let uniform = Repulsive::Uniform(1.0 / (n * (n - 1.0)).max(1.0));
-        let repulsive = match (&rows, settings.given_repulsion) {
+        let repulsive = match (&rows, &settings.given.repulsion) {
             (Some(rows), _) => Repulsive::PerPoint(Arc::new(rows.degrees.clone())),
             _ if form.normalization == Normalization::Global => Repulsive::Normalized,
+            _ if form.normalization == Normalization::Mean => {
+                Repulsive::Uniform(0.5 * NEGATIVE_SAMPLES / (n * (n - 1.0)).max(1.0))
+            }
             (_, Some(given)) => Repulsive::Graph(given.graph.clone(), given.scale),
             _ if settings.repulsive_weights() == RepulsiveWeights::Distances => {
                 let ordered = data.points_for("repulsive_weights distances")?.select(exec, &affinities.order)?;
@@ -89,20 +94,5 @@ impl Terms {
         let fence = unconfined.then(|| Fence::around(&attractive.graph, attractive.scale)).flatten().map(Arc::new);
         let (basis, reconstruction) = (Basis::of(settings), reconstruction.transpose()?);
         Ok(Self { basis, attractive, repulsive, rows, reconstruction, fence })
-    }
-
-    pub fn objective(&self, settings: &Settings<'_>, mesh_bytes: f64) -> Objective {
-        let confinement = Some(settings.confinement()).filter(|&weight| weight > 0.0).map(Term::Confinement);
-        let fence = self.fence.clone().filter(|_| settings.options.get(Key::Confinement).is_none()).map(Term::Fence);
-        Objective {
-            dims: settings.dims(),
-            attractive: self.attractive.clone(),
-            kernel: settings.kernel(),
-            repulsive: self.repulsive.clone(),
-            terms: confinement.into_iter().chain(fence).collect(),
-            approximate: settings.approximate(),
-            mesh_bytes,
-            precision: settings.precision(),
-        }
     }
 }

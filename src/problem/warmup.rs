@@ -17,7 +17,8 @@ impl Warmup {
         let usual = ((first + second) * (settings.points() as f64 / POINTS).powf(0.15).max(1.0)) as u64;
         let unasked = if wanted || share.is_some() { usual } else { 0 };
         let length = settings.options.integer(Key::WarmupIterations).unwrap_or(unasked);
-        let first = share.map_or((lowest, (length as f64 * first / (first + second)) as u64), |share| (share, length));
+        let first =
+            share.map_or((lowest, (length as f64 * (first / (first + second))) as u64), |share| (share, length));
         Self([first, (second_share, length)])
     }
 

@@ -60,6 +60,14 @@ pub fn ln<V: Lanes>(x: V) -> V {
     exponent.mul_add(x.constant(LN_2), series * ratio)
 }
 
+/// log(1 + x) and 1/(1 + x), for x ≥ 0. The first keeps its relative accuracy where 1 + x rounds x away.
+#[inline(always)]
+pub fn ln_1p<V: Lanes>(x: V) -> (V, V) {
+    let one = x.constant(1.0);
+    let (sum, inverse) = (one + x, (one + x).recip());
+    ((x - (sum - one)).mul_add(inverse, ln(sum)), inverse)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

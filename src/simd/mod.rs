@@ -10,7 +10,7 @@ mod math;
 
 pub use backend::prefetch;
 pub use lanes::{Lanes, MAX_LANES, Real, scalar};
-pub use math::{exp, ln};
+pub use math::{exp, ln, ln_1p};
 
 use crate::error::{Result, error};
 

@@ -72,3 +72,13 @@ fn one_affinity_that_drowns_the_rest_is_reported() {
     weights[1] = 1e30;
     assert!(says(&from_weights(&weights, ""), &["largest affinity"]));
 }
+
+#[test]
+fn an_outlier_that_overwhelms_a_sum_of_squares_is_reported() {
+    let mut points = clusters(200, 8, 4, 3.0);
+    for (value, settings) in [(1e30, "pca=4"), (1e6, "method=ee repulsive_weights=distances")] {
+        assert!(from_points(&clusters(200, 8, 4, 3.0), 8, settings).warnings().is_empty());
+        points[17 * 8] = value;
+        assert!(says(&from_points(&points, 8, settings), &["row 17", "overwhelms"]), "{settings}");
+    }
+}

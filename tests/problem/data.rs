@@ -11,7 +11,7 @@ fn clusters_come_out_whole_in_any_number_of_dimensions() {
         for repulsion in ["exact", "approximate"] {
             let mut problem = from_points(&points, 12, &format!("dims={dims} repulsion={repulsion}"));
             assert_eq!(agreement(&solve(&mut problem), dims, |i| i % 6), 1.0, "{problem:?}");
-            assert_eq!(problem.warnings().len(), usize::from(dims == 5 && repulsion == "approximate"));
+            assert!(problem.warnings().is_empty());
         }
     }
 }

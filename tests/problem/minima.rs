@@ -24,7 +24,7 @@ fn helix(n: usize) -> Vec<f64> {
 }
 
 fn check_shape(make: impl Fn(&str) -> Problem) {
-    for (method, dims) in ITERATIVE.into_iter().flat_map(|method| [(method, 2), (method, 3)]) {
+    for (method, dims) in ITERATIVE.into_iter().chain(["umap"]).flat_map(|method| [(method, 2), (method, 3)]) {
         let mut problem = make(&format!("method={method} dims={dims} threads=1"));
         solve(&mut problem);
         let before = problem.stat("energy").unwrap();
@@ -128,7 +128,7 @@ fn a_run_of_realistic_size_reaches_a_low_kl_in_few_evaluations() {
 fn copies_end_together_under_every_method() {
     let mut points = clusters(150, 4, 3, 1.5);
     points.copy_within(0..4, 4 * 99);
-    for method in ITERATIVE {
+    for method in ITERATIVE.into_iter().chain(["umap"]) {
         let x = solve(&mut from_points(&points, 4, &format!("method={method}")));
         assert!(squared(&x, 2, 0, 99).sqrt() < 0.02 * spread(&x, 2), "{method}");
     }

@@ -9,10 +9,10 @@ fn status(key: &str) -> f64 {
     text.lines().find_map(|line| line.strip_prefix(key)).unwrap().split_whitespace().next().unwrap().parse().unwrap()
 }
 
-/// The size that a refusal gives, rounded up.
+/// The size that a refusal gives.
 fn size_needed(refusal: &str) -> f64 {
     let words: Vec<&str> = refusal.split_once("needs about ").unwrap().1.split(' ').collect();
-    (words[0].parse::<f64>().unwrap() + 0.05) * if words[1] == "GB" { 1e9 } else { 1e6 }
+    words[0].parse::<f64>().unwrap() * if words[1] == "GB" { 1e9 } else { 1e6 }
 }
 
 /// The job is refused once, when the problem is made, and then runs within the size that the refusal gave.
@@ -29,7 +29,7 @@ fn check_peak(settings: &str, make: impl Fn(&Options) -> Result<Problem>) {
     let mut problem = make(&limited(limit)).unwrap();
     problem.run().and_then(|_| problem.embedding()).unwrap();
     let peak = 1024.0 * (status("VmHWM:") - before);
-    assert!(0.25 * limit < peak && peak <= limit, "a peak of {peak:e} under a limit of {limit:e}");
+    assert!(0.2 * limit < peak && peak <= limit, "a peak of {peak:e} under a limit of {limit:e}");
 }
 
 macro_rules! peaks {

@@ -11,7 +11,7 @@ pub struct Gaussian;
 
 impl Gaussian {
     pub(super) fn facts(self) -> Facts {
-        Facts { tail: Tail::Exponential(REACH), width: 1.0, pair_cost: 1.0, suits_groups: true }
+        Facts { tail: Tail::Exponential(REACH), width: 1.0, unit: 1.0, pair_cost: 1.0, suits_groups: true }
     }
 
     pub(super) fn habits(self, _: f64) -> Habits {

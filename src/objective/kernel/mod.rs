@@ -7,10 +7,14 @@ mod epanechnikov;
 mod gaussian;
 mod near;
 mod student;
+mod tailed;
+mod umap;
 
 pub use epanechnikov::Epanechnikov;
 pub use gaussian::{Gaussian, Quadratic};
 pub use student::{Logarithmic, Student};
+pub use tailed::{Tailed, TailedCost};
+pub use umap::{Umap, UmapCost};
 
 use crate::simd::Lanes;
 
@@ -42,6 +46,8 @@ pub struct Facts {
     pub tail: Tail,
     /// The length of its finest detail, which a mesh must resolve.
     pub width: f64,
+    /// The length by which its layouts scale.
+    pub unit: f64,
     /// The time of one pair, over that of Student's.
     pub pair_cost: f64,
     /// Whether a sum within random groups can stand for the whole.
@@ -83,6 +89,8 @@ pub enum Kernel {
     Student,
     Gaussian,
     Epanechnikov,
+    Tailed(Tailed),
+    Umap(Umap),
 }
 
 /// Evaluates `$body` with `$name` bound to the kernel's own type.
@@ -101,6 +109,8 @@ macro_rules! with_kernel {
                 let $name = Epanechnikov;
                 $body
             }
+            Kernel::Tailed($name) => $body,
+            Kernel::Umap($name) => $body,
         }
     };
 }

@@ -12,7 +12,7 @@ pub struct Student;
 
 impl Student {
     pub(super) fn facts(self) -> Facts {
-        Facts { tail: Tail::Power, width: 1.0, pair_cost: 1.0, suits_groups: true }
+        Facts { tail: Tail::Power, width: 1.0, unit: 1.0, pair_cost: 1.0, suits_groups: true }
     }
 
     pub(super) fn habits(self, points: f64) -> Habits {

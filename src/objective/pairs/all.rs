@@ -11,10 +11,23 @@ use crate::simd::{Lanes, MAX_LANES, Real, Task};
 /// Sources whose mirrored sums stay in the level-1 cache. It also bounds the length of a sum in f32.
 const SOURCES: usize = 128;
 
-/// Each point's outputs, summed over all other points.
-pub fn sum<T: Real, I: Interaction>(exec: &Exec, interaction: I, channels: &Channels<T>) -> Result<Buffer<f64>> {
+/// Which points meet.
+#[derive(Clone, Copy)]
+pub enum Scope {
+    All,
+    /// Those within each run of this many.
+    Groups(usize),
+}
+
+/// Each point's outputs, summed over all other points in its scope.
+pub fn sum<T: Real, I: Interaction>(
+    exec: &Exec,
+    interaction: I,
+    channels: &Channels<T>,
+    scope: Scope,
+) -> Result<Buffer<f64>> {
     let mut out = exec.zeros(channels.len() * interaction.outputs())?;
-    schedule(exec, channels.len(), &mut out, &|targets, sources| {
+    schedule(exec, channels.len(), scope, &mut out, &|targets, sources| {
         exec.isa.run(Meeting { interaction, channels, targets, sources });
     })?;
     Ok(out)
@@ -26,9 +39,18 @@ type Tile<'a> = (usize, &'a mut [f64]);
 fn schedule(
     exec: &Exec,
     n: usize,
+    scope: Scope,
     out: &mut [f64],
     meeting: &(dyn Fn(Tile<'_>, Option<Tile<'_>>) + Sync),
 ) -> Result<()> {
+    if let Scope::Groups(size) = scope {
+        let groups = (0..).step_by(size).zip(out.chunks_mut(size * (out.len() / n)));
+        let meet = |group| {
+            meeting(group, None);
+            Ok(())
+        };
+        return exec.try_map(groups, meet).map(drop);
+    }
     let size = (n / 32).clamp(384, 1024).next_multiple_of(MAX_LANES);
     let (count, outputs) = (n.div_ceil(size), out.len() / n);
     for round in 0..count {

@@ -3,6 +3,7 @@
 pub mod approximate;
 pub mod convolution;
 pub mod curve;
+pub mod groups;
 pub mod mesh;
 pub mod plan;
 mod remote;
@@ -10,22 +11,42 @@ pub mod weights;
 
 use super::force::{Force, Unit};
 use super::kernel::{Kernel, Student};
-use super::pairs::{Channels, all, edges};
+use super::pairs::all::{self, Scope};
+use super::pairs::{Channels, edges};
 use super::{Layout, Repulsive, add_forces};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
 use crate::simd::Real;
 use convolution::Convolver;
+use groups::Groups;
 use plan::Level;
 use weights::{Weights, with_force};
+
+/// How one sum is taken.
+pub enum Route<'a> {
+    Exact,
+    Meshes(Level),
+    Groups(&'a Groups),
+}
+
+fn sum_pairs<T: Real>(
+    exec: &Exec,
+    kernel: Kernel,
+    dims: usize,
+    weights: Weights<'_>,
+    channels: &Channels<T>,
+    scope: Scope,
+) -> Result<Buffer<f64>> {
+    let student = (kernel == Kernel::Student).then_some(Student);
+    with_force!(T, kernel, student, dims, weights, force => all::sum(exec, force, channels, scope))
+}
 
 /// Sums of one kernel over all pairs of one layout.
 pub struct Summation<'a, T: Real> {
     pub exec: &'a Exec,
     pub kernel: Kernel,
     pub layout: &'a Layout<'a>,
-    /// The plan of an approximate sum.
-    pub plan: Option<Level>,
+    pub route: Route<'a>,
     pub convolver: &'a mut Convolver<T>,
 }
 
@@ -39,18 +60,20 @@ impl<T: Real> Summation<'_, T> {
     /// Each point's kernel sum and force.
     fn field(&mut self, weights: Weights<'_>) -> Result<Buffer<f64>> {
         let (exec, Layout { x, dims, extent }) = (self.exec, self.layout);
-        let Some(plan) = &self.plan else {
-            let channels = weights.with_coordinates::<T>(exec, x, &extent.mean, None)?;
-            let student = (self.kernel == Kernel::Student).then_some(Student);
-            return with_force!(T, self.kernel, student, *dims, weights, force => all::sum(exec, force, &channels));
-        };
-        approximate::sum(exec, self.convolver, self.kernel, plan, weights)
+        match (&self.route, weights) {
+            (Route::Meshes(plan), _) => approximate::sum(exec, self.convolver, self.kernel, plan, weights),
+            (Route::Groups(groups), Weights::Unit) => groups.field::<T>(exec, self.kernel, self.layout),
+            _ => {
+                let channels = weights.with_coordinates::<T>(exec, x, &extent.mean, None)?;
+                sum_pairs(exec, self.kernel, *dims, weights, &channels, Scope::All)
+            }
+        }
     }
 
     /// The Gaussian sum under which a point counts as remote, and how far below its largest term a remote sum goes.
     /// An approximate sum's error is absolute; an exact one is good until f32 underflows.
     fn remoteness(&self) -> (f64, f64) {
-        if self.plan.is_some() { (0.02, 16.0) } else { (1e-12, 36.0) }
+        if matches!(self.route, Route::Meshes(_)) { (0.02, 16.0) } else { (1e-12, 36.0) }
     }
 
     fn remote_rows(&self, points: &[u32]) -> Result<Vec<remote::Row>> {
@@ -88,8 +111,11 @@ impl<T: Real> Summation<'_, T> {
             rows.iter()
                 .for_each(|row| row.add_gradient(x, dims, lambda * (row.log_sum - largest).exp() / sum, gradient));
             largest + sum.ln()
-        } else {
+        } else if total > 0.0 {
             add_forces(self.exec, &field, dims, -4.0 * lambda / total, gradient).ln()
+        } else {
+            // A light tail has underflowed everywhere, and such a layout must not pass for a low one.
+            f64::INFINITY
         };
         Ok(Repulsion { energy, log_sums: vec![energy] })
     }

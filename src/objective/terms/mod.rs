@@ -2,8 +2,10 @@
 
 mod confinement;
 mod fence;
+mod tether;
 
 pub use fence::Fence;
+pub use tether::Guide;
 
 use super::Layout;
 use crate::exec::Exec;
@@ -14,6 +16,8 @@ pub enum Term {
     /// γ · mean‖x − x̄‖², for this γ.
     Confinement(f64),
     Fence(Arc<Fence>),
+    /// The pull of this weight towards the principal components.
+    Tether(f64, Arc<Guide>),
 }
 
 impl Term {
@@ -22,13 +26,14 @@ impl Term {
         match self {
             Term::Confinement(weight) => confinement::add(exec, *weight, layout, gradient),
             Term::Fence(fence) => fence.add(layout, gradient),
+            Term::Tether(weight, guide) => guide.add(exec, *weight, layout, gradient),
         }
     }
 
     /// What it adds to each entry of B's diagonal, among `n` points.
     pub fn curvature(&self, n: usize) -> f64 {
         match self {
-            Term::Confinement(weight) => 2.0 * weight / n as f64,
+            Term::Confinement(weight) | Term::Tether(weight, _) => 2.0 * weight / n as f64,
             // B's floor on the degrees stands for it.
             Term::Fence(_) => 0.0,
         }

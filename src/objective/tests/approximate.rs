@@ -19,12 +19,12 @@ fn clusters(n: usize, dims: usize, span: f64) -> Vec<f64> {
 }
 
 fn approximate(method: Method, n: usize, dims: usize) -> Objective {
-    Objective { approximate: true, precision: None, ..repulsion_alone(method, n, dims) }
+    Objective { sum: Sum::Meshes(f64::INFINITY), precision: None, ..repulsion_alone(method, n, dims) }
 }
 
 /// The relative errors in the sum and in the force, and whether the top level had a mesh.
 fn errors(exec: &Exec, objective: &Objective, x: &[f64]) -> (f64, f64, bool) {
-    let exact = Objective { approximate: false, ..objective.clone() };
+    let exact = Objective { sum: Sum::Exact, ..objective.clone() };
     let (expected, force) = evaluate(&Exec::serial(), &exact, x);
     let (evaluation, found) = evaluate_with(exec, objective, x, Steadiness::default());
     // The difference of logs is the relative error of their arguments.
@@ -73,13 +73,23 @@ fn distance_weights_are_accurate_at_every_span() {
 }
 
 #[test]
+fn tailed_sums_are_accurate_at_every_span() {
+    check_spans(6000, &[HeavyTsne, LightTee]);
+}
+
+#[test]
+fn umap_sums_are_accurate_at_every_span() {
+    check_spans(6000, &[Umap, SteepUmap]);
+}
+
+#[test]
 fn epanechnikov_sums_are_accurate_at_every_span() {
     check_spans(6000, &[Epanechnikov]);
 }
 
 #[test]
 fn every_path_and_precision_is_accurate() {
-    for (method, span) in [(Tsne, 100.0), (Sne, 3.0), (Ee, 200.0)] {
+    for (method, span) in [(Tsne, 100.0), (Sne, 3.0), (Ee, 200.0), (Umap, 30.0), (HeavyTsne, 300.0)] {
         for dims in 1..=3 {
             for precision in [Precision::Single, Precision::Double] {
                 let objective = Objective { precision: Some(precision), ..approximate(method, 3001, dims) };
@@ -101,7 +111,7 @@ fn few_or_coincident_points_are_summed() {
                 let x = Vec::from_iter((0..n * dims).map(|at| apart * hash(at / dims % 4, at % dims)));
                 let objective = approximate(method, n, dims);
                 let found = evaluate(&Exec::serial(), &objective, &x);
-                let expected = evaluate(&Exec::serial(), &Objective { approximate: false, ..objective }, &x);
+                let expected = evaluate(&Exec::serial(), &Objective { sum: Sum::Exact, ..objective }, &x);
                 let errors = (error(&[found.0], &[expected.0], 1.0), error(&found.1, &expected.1, 1e-6));
                 assert!(errors.0 <= 1e-3 && errors.1 <= 1e-2, "{method:?}, N = {n}, d = {dims}, {apart}: {errors:?}");
             }
@@ -112,13 +122,14 @@ fn few_or_coincident_points_are_summed() {
 #[test]
 fn the_gradient_is_the_derivative_of_the_approximate_energy() {
     let (exec, n) = (Exec::serial(), 4000);
-    for (method, span) in [(Tsne, 5.0), (Tsne, 300.0), (Ssne, 5.0), (Sne, 5.0), (EeDistances, 2.0), (Ee, 100.0)] {
+    let simple = [(Tsne, 5.0), (Tsne, 300.0), (Ssne, 5.0), (Sne, 5.0), (EeDistances, 2.0), (Ee, 100.0)];
+    for (method, span) in simple.into_iter().chain([(Umap, 30.0), (HeavyTsne, 100.0)]) {
         for dims in 1..=3 {
             let objective = Objective { precision: Some(Precision::Double), ..approximate(method, n, dims) };
             let x = clusters(n, dims, span);
             let (evaluation, gradient) = evaluate_with(&exec, &objective, &x, Steadiness::default());
             // Along the error itself, where a gradient that is merely accurate would be most wrong.
-            let exact = evaluate(&exec, &Objective { approximate: false, ..objective.clone() }, &x).1;
+            let exact = evaluate(&exec, &Objective { sum: Sum::Exact, ..objective.clone() }, &x).1;
             let direction = moved(&moved(&gradient, -1.0, &exact), 1e-6, &gradient);
             let step = 1e-4 / dot(&direction, &direction).sqrt();
             let energy =
@@ -135,7 +146,10 @@ fn the_bits_depend_neither_on_the_threads_nor_on_earlier_evaluations() {
     let n = 12_000;
     for (method, dims, span) in [(Tsne, 2, 200.0), (Tsne, 3, 50.0), (Sne, 2, 30.0), (Ee, 1, 10.0)] {
         for approximated in [true, false] {
-            let objective = Objective { approximate: approximated, ..approximate(method, n, dims) };
+            let objective = Objective {
+                sum: if approximated { Sum::Meshes(f64::INFINITY) } else { Sum::Exact },
+                ..approximate(method, n, dims)
+            };
             let x = clusters(n, dims, span);
             let after_others = |exec: &Exec| {
                 let (mut workspace, mut gradient, mut energy) = (Workspace::default(), vec![0.0; x.len()], 0.0);

@@ -97,7 +97,11 @@ fn divergences_match_their_definition() {
     for method in METHODS {
         let (objective, x) = (objective(method, &names, dims), normals(3, n * dims, 1.5));
         let rows = matches!(method, Sne | Kie).then_some(&conditional);
-        let kind = if objective.attractive.cost.is_sublinear() { Kernel::Student } else { Kernel::Gaussian };
+        let kind = match objective.kernel {
+            Kernel::Umap(_) => Kernel::Student,
+            Kernel::Epanechnikov => Kernel::Gaussian,
+            own => own,
+        };
         let kernel = |a, b| reference::kernel(kind, reference::distance(&x, dims, a, b)).0;
         let sum = |a: usize| (0..n).filter(|&b| b != a).map(|b| kernel(a, b)).sum::<f64>();
         let weights = rows.unwrap_or(&objective.attractive.graph);

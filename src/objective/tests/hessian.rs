@@ -89,6 +89,11 @@ fn the_axis_product_matches_its_definition() {
                 Kernel::Student => -2.0 / (1.0 + reference::distance(x, dims, a, b)),
                 Kernel::Gaussian => -1.0,
                 Kernel::Epanechnikov => 0.0,
+                other => {
+                    let (t, step) = (reference::distance(x, dims, a, b), 1e-6);
+                    let slope = |t: f64| reference::kernel(other, t).1;
+                    (slope(t + step) - slope(t - step)) / (2.0 * step * slope(t))
+                }
             };
             8.0 * slope * bend_over_slope * (x[a * dims + k] - x[b * dims + k]).powi(2)
         })

@@ -2,12 +2,14 @@
 
 mod approximate;
 mod exact;
+mod further;
 mod hessian;
 mod reference;
 
 use super::{
     Attraction, Attractive, Evaluation, Kernel, Mixture, Objective, Precision, Repulsive, Steadiness, Workspace,
 };
+use super::{Sum, kernel};
 use crate::exec::Exec;
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
@@ -28,12 +30,31 @@ enum Method {
     TeeGraph,
     Epanechnikov,
     Kie,
+    HeavyTsne,
+    LightTee,
+    Umap,
+    SteepUmap,
 }
 
 use Method::*;
 
-const METHODS: [Method; 11] =
-    [Tsne, Ssne, Sne, Ee, EeDistances, EeGraph, Tee, TeeDistances, TeeGraph, Epanechnikov, Kie];
+const METHODS: [Method; 15] = [
+    Tsne,
+    Ssne,
+    Sne,
+    Ee,
+    EeDistances,
+    EeGraph,
+    Tee,
+    TeeDistances,
+    TeeGraph,
+    Epanechnikov,
+    Kie,
+    HeavyTsne,
+    LightTee,
+    Umap,
+    SteepUmap,
+];
 
 /// Not 1, so that a missing factor shows.
 const LAMBDA: f64 = 0.7;
@@ -95,19 +116,25 @@ fn assemble(
     let values = names.iter().flat_map(|&name| (0..5).map(move |k| hash(k, name) as f32 - 0.5)).collect();
     let scale = 3.0 / (names.len() * names.len()) as f64;
     let repulsive = match method {
-        Tsne | Ssne => Repulsive::Normalized,
+        Tsne | Ssne | HeavyTsne => Repulsive::Normalized,
         Sne | Kie => Repulsive::PerPoint(Arc::new(masses)),
-        Ee | Tee | Epanechnikov => Repulsive::Uniform(scale),
+        Ee | Tee | Epanechnikov | LightTee | Umap | SteepUmap => Repulsive::Uniform(scale),
         EeDistances | TeeDistances => Repulsive::Distances(Arc::new(Points { values, dims: 5 }), scale),
         EeGraph | TeeGraph => Repulsive::Graph(apart(), scale),
     };
     let kernel = match method {
         Tsne | Tee | TeeDistances | TeeGraph => Kernel::Student,
         Epanechnikov => Kernel::Epanechnikov,
+        HeavyTsne => Kernel::Tailed(kernel::Tailed { alpha: 0.4 }),
+        LightTee => Kernel::Tailed(kernel::Tailed { alpha: 20.0 }),
+        Umap => Kernel::Umap(kernel::Umap { log_a: 1.577_f64.ln(), b: 0.895, spread: 1.0 }),
+        SteepUmap => Kernel::Umap(kernel::Umap { log_a: 0.01_f64.ln(), b: 1.9, spread: 2.0 }),
         _ => Kernel::Gaussian,
     };
     let cost = match kernel {
         Kernel::Student => Attraction::Logarithmic,
+        Kernel::Tailed(kernel) => Attraction::Tailed(kernel),
+        Kernel::Umap(kernel) => Attraction::Umap(kernel),
         _ if attractive.mixture.is_some() => Attraction::Mixture,
         _ => Attraction::Quadratic,
     };
@@ -117,8 +144,7 @@ fn assemble(
         kernel,
         repulsive,
         terms: vec![super::terms::Term::Confinement(0.01)],
-        approximate: false,
-        mesh_bytes: f64::INFINITY,
+        sum: Sum::Exact,
         precision: Some(Precision::Double),
     }
 }

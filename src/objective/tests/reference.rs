@@ -2,6 +2,7 @@
 
 use super::{Attraction, Kernel, LAMBDA, Objective, Repulsive};
 use crate::linalg::graph::Graph;
+use crate::objective::kernel::{Tailed, Umap};
 
 /// A term of E: its value, and its derivative by the squared distance of each ordered pair.
 #[derive(Default)]
@@ -19,6 +20,12 @@ pub fn kernel(kind: Kernel, t: f64) -> (f64, f64) {
         Kernel::Student => (1.0 / (1.0 + t), -1.0 / (1.0 + t).powi(2)),
         Kernel::Gaussian => ((-t).exp(), -(-t).exp()),
         Kernel::Epanechnikov => ((1.0 - t).max(0.0), -f64::from(t < 1.0)),
+        Kernel::Tailed(Tailed { alpha }) => ((1.0 + t / alpha).powf(-alpha), -(1.0 + t / alpha).powf(-alpha - 1.0)),
+        Kernel::Umap(Umap { log_a, b, spread }) => {
+            let u = t + 0.04 * spread * spread;
+            let power = log_a.exp() * u.powf(b);
+            (power.recip().ln_1p(), -b / (u * (1.0 + power)))
+        }
     }
 }
 
@@ -57,6 +64,12 @@ pub fn attraction(objective: &Objective, x: &[f64]) -> Term {
         }),
         None => term.add_sum(attractive.scale, edges(&attractive.graph), |a, b| match attractive.cost {
             Attraction::Logarithmic => (t(a, b).ln_1p(), 1.0 / (1.0 + t(a, b))),
+            Attraction::Tailed(Tailed { alpha }) => (alpha * (t(a, b) / alpha).ln_1p(), 1.0 / (1.0 + t(a, b) / alpha)),
+            Attraction::Umap(umap) => {
+                let u = t(a, b) + 0.01 * umap.spread * umap.spread;
+                let power = umap.log_a.exp() * u.powf(umap.b);
+                (power.ln_1p(), umap.b * power / (u * (1.0 + power)))
+            }
             _ => (t(a, b), 1.0),
         }),
     }
@@ -65,8 +78,13 @@ pub fn attraction(objective: &Objective, x: &[f64]) -> Term {
 
 /// λE⁻.
 pub fn repulsion(objective: &Objective, x: &[f64]) -> Term {
+    weighted_repulsion(objective, x, &|_, _| 1.0)
+}
+
+/// The same, with each pair counted `weight` times.
+fn weighted_repulsion(objective: &Objective, x: &[f64], weight: &dyn Fn(usize, usize) -> f64) -> Term {
     let (n, kind, t) = (objective.points(), objective.kernel, |a, b| distance(x, objective.dims, a, b));
-    let row = |a: usize| (0..n).filter(move |&b| b != a).map(move |b| (a, b, 1.0));
+    let row = |a: usize| (0..n).filter(move |&b| b != a).map(move |b| (a, b, weight(a, b)));
     let (all, plain, mut term) = ((0..n).flat_map(row), |a, b| kernel(kind, t(a, b)), Term::default());
     match &objective.repulsive {
         Repulsive::Normalized => term.add_log_sum(LAMBDA, all.collect(), kind, t),
@@ -84,12 +102,16 @@ pub fn repulsion(objective: &Objective, x: &[f64]) -> Term {
 }
 
 pub fn evaluate(objective: &Objective, x: &[f64]) -> (f64, Vec<f64>) {
+    evaluate_weighted(objective, x, &|_, _| 1.0)
+}
+
+pub fn evaluate_weighted(objective: &Objective, x: &[f64], weight: &dyn Fn(usize, usize) -> f64) -> (f64, Vec<f64>) {
     let (n, dims, gamma) = (objective.points() as f64, objective.dims, objective.confinement());
     let mean: Vec<f64> = (0..dims).map(|k| x[k..].iter().step_by(dims).sum::<f64>() / n).collect();
     let centred: Vec<f64> = x.iter().zip(mean.iter().cycle()).map(|(x, mean)| x - mean).collect();
     let mut energy = gamma * centred.iter().map(|x| x * x).sum::<f64>() / n;
     let mut gradient: Vec<f64> = centred.iter().map(|x| 2.0 * gamma * x / n).collect();
-    for term in [attraction(objective, x), repulsion(objective, x)] {
+    for term in [attraction(objective, x), weighted_repulsion(objective, x, weight)] {
         energy += term.value;
         for (a, b, slope) in term.slopes {
             for k in 0..dims {

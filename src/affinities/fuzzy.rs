@@ -1,0 +1,72 @@
+//! UMAP's fuzzy affinities: w = exp(−max(0, d − ρ)/σ), with ρ the least distance that is not 0, and σ such that a row
+//! sums to log₂ k. Here k counts the point itself, as umap-learn's `n_neighbors` does.
+//!
+//! The log of the sum is convex and falls in β = 1/σ, so Newton's method from β = 0 rises to the root and never passes it.
+
+use crate::input::HUGE;
+use crate::simd::{Lanes, MAX_LANES, Task, exp};
+
+/// The least σ over the mean distance. It decides where the sum cannot fall to log₂ k, as among many copies.
+const LEAST_WIDTH: f64 = 1e-3;
+
+/// The relative error in the sum at which the search ends.
+const TOLERANCE: f64 = 1e-7;
+
+/// Enough for distances that span all of f64.
+const MAX_STEPS: usize = 200;
+
+/// Working space for one row at a time.
+#[derive(Default)]
+pub struct Row {
+    /// The distances beyond ρ over the mean distance, padded to whole vectors with far entries.
+    gaps: Vec<f64>,
+    len: usize,
+    pub weights: Vec<f64>,
+}
+
+const FAR: f64 = 1e100;
+
+impl Row {
+    #[inline]
+    pub fn load(&mut self, distances: impl Iterator<Item = f64> + Clone) {
+        let least = distances.clone().filter(|&distance| distance > 0.0).fold(f64::MAX, f64::min);
+        // A fill value must not set the floor on σ.
+        let usual = distances.clone().filter(|&distance| distance / HUGE.sqrt() <= least);
+        let count = usual.clone().count() as f64 + 1.0;
+        let mean = usual.map(|distance| distance / count).sum::<f64>().max(f64::MIN_POSITIVE);
+        self.gaps.clear();
+        self.gaps.extend(distances.map(|distance| ((distance - least).max(0.0) / mean).min(FAR)));
+        self.len = self.gaps.len();
+        self.gaps.iter_mut().filter(|gap| **gap > count).for_each(|gap| *gap = FAR);
+        self.gaps.resize(self.len.next_multiple_of(MAX_LANES / 2), FAR);
+        self.weights.resize(self.gaps.len(), 0.0);
+    }
+}
+
+/// Fills a row's weights.
+pub struct Search<'a>(pub &'a mut Row);
+
+impl Task<f64> for Search<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes<Real = f64>>(self, zero: V) {
+        let Search(row) = self;
+        // Just above 0, so that the far entries have no weight.
+        let (target, mut beta) = ((row.len as f64 + 1.0).log2(), 1e-50);
+        for _ in 0..MAX_STEPS {
+            let (mut total, mut moment) = (zero, zero);
+            for (gaps, weights) in row.gaps.chunks_exact(V::LANES).zip(row.weights.chunks_exact_mut(V::LANES)) {
+                let weight = exp(zero.load(gaps) * zero.splat(-beta));
+                weights.copy_from_slice(weight.lanes());
+                (total, moment) = (total + weight, weight.mul_add(zero.load(gaps), moment));
+            }
+            let (total, moment) = (total.sum(), moment.sum());
+            let excess = (total / target).ln();
+            if excess < TOLERANCE || beta * LEAST_WIDTH >= 1.0 || moment == 0.0 {
+                break;
+            }
+            beta = (beta + excess * total / moment).min(1.0 / LEAST_WIDTH);
+        }
+    }
+}

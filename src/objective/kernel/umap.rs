@@ -1,0 +1,145 @@
+//! The two halves of UMAP's expected loss (Damrich & Hamprecht, 2021), for the similarity q = 1/(1 + a·tᵇ).
+//!
+//! An edge costs −log q = log(1 + a(t + δ)ᵇ), and any pair −log(1 − q) = log(1 + 1/(a(t + ε)ᵇ)). With y = log(a·tᵇ) these
+//! are log(1 + eʸ) and log(1 + e⁻ʸ), which is how they are computed, so that no power overflows.
+
+use super::{Curved, Facts, Habits, Profile, Tail};
+use crate::simd::{Lanes, exp, ln, ln_1p};
+use std::cell::Cell;
+
+/// δ over spread². It makes the attraction's slope finite at 0.
+const DELTA: f64 = 0.01;
+
+/// ε over spread². It stands for umap-learn's clipping of the force. Less keeps more neighbours in more evaluations.
+const EPSILON: f64 = 0.04;
+
+/// The places, from 0 to 3 spreads, at which a and b are fitted.
+const PLACES: usize = 300;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Umap {
+    pub log_a: f64,
+    pub b: f64,
+    pub spread: f64,
+}
+
+/// The least-squares fit of 1/(1 + a·r²ᵇ) to min(1, exp(`min_dist` − r)), as log a and b, by Gauss and Newton's method.
+fn fit(min_dist: f64) -> [f64; 2] {
+    let [mut log_a, mut b] = [0.0, 1.0];
+    for _ in 0..100 {
+        let (mut normal, mut right) = ([0.0; 3], [0.0; 2]);
+        for r in (1..PLACES).map(|place| 3.0 * place as f64 / (PLACES - 1) as f64) {
+            let q = 1.0 / (1.0 + (log_a + 2.0 * b * r.ln()).exp());
+            let (error, by_a) = ((min_dist - r).exp().min(1.0) - q, -q * (1.0 - q));
+            let by_b = by_a * 2.0 * r.ln();
+            normal = [normal[0] + by_a * by_a, normal[1] + by_a * by_b, normal[2] + by_b * by_b];
+            right = [right[0] + by_a * error, right[1] + by_b * error];
+        }
+        let determinant = normal[0] * normal[2] - normal[1] * normal[1];
+        let step = [normal[2] * right[0] - normal[1] * right[1], normal[0] * right[1] - normal[1] * right[0]];
+        [log_a, b] = [log_a + step[0] / determinant, b + step[1] / determinant];
+        if step[0].abs() + step[1].abs() < 1e-12 * determinant {
+            break;
+        }
+    }
+    [log_a, b]
+}
+
+impl Umap {
+    /// The a and b that umap-learn fits.
+    pub fn fitted(min_dist: f64, spread: f64) -> (f64, f64) {
+        thread_local! {
+            /// A run asks for the same fit many times in each iteration.
+            static LAST: Cell<Option<(f64, [f64; 2])>> = const { Cell::new(None) };
+        }
+        let share = (min_dist / spread).min(1.0);
+        let [log_a, b] = LAST.get().filter(|last| last.0 == share).map_or_else(|| fit(share), |last| last.1);
+        LAST.set(Some((share, [log_a, b])));
+        ((log_a - 2.0 * b * spread.ln()).exp(), b)
+    }
+
+    pub(super) fn facts(self) -> Facts {
+        let width = 1.2 * EPSILON.sqrt() * self.spread;
+        Facts { tail: Tail::Power, width, unit: self.spread, pair_cost: 4.0, suits_groups: true }
+    }
+
+    pub(super) fn habits(self, _: f64) -> Habits {
+        let area = self.spread * self.spread;
+        Habits {
+            confinement: 3e-4 / area,
+            tether: 1e-3 / area,
+            tolerance: 1e-4,
+            start: self.spread,
+            warmup: [(0.1, 15.0), (0.3, 0.0)],
+            ..Habits::USUAL
+        }
+    }
+
+    /// With u = t + `softening` · spread² and y = `sign` · log(a·uᵇ): log(1 + eʸ), its derivative by y, and b/u.
+    #[inline(always)]
+    fn parts<V: Lanes>(self, t: V, softening: f64, sign: f64) -> [V; 3] {
+        let (zero, u) = (t.constant(0.0), t + t.constant(softening * self.spread * self.spread));
+        let y = ln(u).mul_add(t.constant(sign * self.b), t.constant(sign * self.log_a));
+        let small = exp(zero - y.abs());
+        let (log, inverse) = ln_1p(small);
+        [y.max(zero) + log, y.if_below(zero, small * inverse, inverse), u.recip() * t.constant(self.b)]
+    }
+}
+
+impl Profile for Umap {
+    #[inline(always)]
+    fn at<V: Lanes>(self, t: V) -> (V, V) {
+        let [value, q, rate] = self.parts(t, EPSILON, -1.0);
+        (value, q * rate)
+    }
+}
+
+impl Curved for Umap {
+    #[inline(always)]
+    fn bend<V: Lanes>(self, t: V) -> V {
+        let [_, q, rate] = self.parts(t, EPSILON, -1.0);
+        q * rate * rate * (t.constant(1.0 + 1.0 / self.b) - q)
+    }
+}
+
+/// Its attraction.
+#[derive(Clone, Copy)]
+pub struct UmapCost(pub Umap);
+
+impl Profile for UmapCost {
+    #[inline(always)]
+    fn at<V: Lanes>(self, t: V) -> (V, V) {
+        let [value, unlike, rate] = self.0.parts(t, DELTA, 1.0);
+        (value, unlike * rate)
+    }
+}
+
+impl Curved for UmapCost {
+    #[inline(always)]
+    fn bend<V: Lanes>(self, t: V) -> V {
+        let [_, unlike, rate] = self.0.parts(t, DELTA, 1.0);
+        unlike * rate * rate * (t.constant(1.0 / self.0.b - 1.0) + unlike)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_fit_is_the_least_sum_of_squares() {
+        let (a, b) = Umap::fitted(0.1, 1.0);
+        assert!((a - 1.577).abs() < 1e-3 && (b - 0.895).abs() < 1e-3);
+        for (min_dist, spread) in [(0.0, 1.0), (0.5, 1.0), (1.0, 1.0), (0.3, 7.0), (1e-3, 0.01)] {
+            let error = |a: f64, b: f64| {
+                let places = (0..PLACES).map(|place| 3.0 * spread * place as f64 / (PLACES - 1) as f64);
+                let gap = |r: f64| 1.0 / (1.0 + a * r.powf(2.0 * b)) - ((min_dist - r) / spread).exp().min(1.0);
+                places.map(|r| gap(r).powi(2)).sum::<f64>()
+            };
+            let (a, b) = Umap::fitted(min_dist, spread);
+            for change in [0.9999, 1.0001] {
+                assert!(error(a, b) < error(change * a, b).min(error(a, change * b)), "{min_dist}, {spread}");
+            }
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! UMAP: its affinities and energy against their definitions, and its runs from every kind of input.
+
+use super::support::*;
+use spectral::ErrorKind::InvalidArgument;
+use spectral::{Method, Model, Problem};
+
+const N: usize = 90;
+
+/// The fuzzy graph over its sum, with each σ found by bisection.
+pub fn fuzzy(points: &[f64], cols: usize, k: usize) -> Vec<f64> {
+    let n = points.len() / cols;
+    let row = |i: usize| {
+        let distances: Vec<f64> = (0..n).map(|j| squared(points, cols, i, j).sqrt()).collect();
+        let mut nearest: Vec<usize> = (0..n).filter(|&j| j != i).collect();
+        nearest.sort_by(|&a, &b| distances[a].total_cmp(&distances[b]));
+        nearest.truncate(k - 1);
+        let rho = nearest.iter().map(|&j| distances[j]).find(|&distance| distance > 0.0).unwrap();
+        let weight = |j: usize, sigma: f64| (-(distances[j] - rho).max(0.0) / sigma).exp();
+        let [low, _] = (0..100).fold([0.0, 100.0], |[low, high], _| {
+            let middle = 0.5 * (low + high);
+            if nearest.iter().map(|&j| weight(j, middle)).sum::<f64>() < (k as f64).log2() {
+                [middle, high]
+            } else {
+                [low, middle]
+            }
+        });
+        let sigma = low.max(1e-3 * nearest.iter().map(|&j| distances[j]).sum::<f64>() / k as f64);
+        (0..n).map(|j| if nearest.contains(&j) { weight(j, sigma) } else { 0.0 }).collect::<Vec<f64>>()
+    };
+    union(&(0..n).flat_map(row).collect::<Vec<f64>>())
+}
+
+pub fn union(directed: &[f64]) -> Vec<f64> {
+    let n = directed.len().isqrt();
+    let both = square(n, |i, j| 1.0 - (1.0 - directed[i * n + j]) * (1.0 - directed[j * n + i]));
+    both.iter().map(|weight| weight / both.iter().sum::<f64>()).collect()
+}
+
+#[test]
+fn the_fuzzy_graph_is_the_same_from_points_distances_and_lists() {
+    let mut points = clusters(N, 4, 3, 2.0);
+    // Five copies far from the rest, whose rows cannot fall to their sum.
+    points[..5 * 4].fill(9.0);
+    let distances = square(N, |i, j| squared(&points, 4, i, j).sqrt());
+    let lists = Sparse::from_rows(distances.chunks(N).map(|row| row.iter().copied().enumerate().collect()));
+    for (settings, k) in [("method=umap", 15), ("affinity=fuzzy neighbors=29", 30)] {
+        let made = [
+            Problem::from_points(&matrix(&points, 4), &options(settings)),
+            Problem::from_distances(&matrix(&distances, N), &options(settings)),
+            Problem::from_neighbors(&lists.view(), &options(settings)),
+        ];
+        assert!(made.into_iter().all(|made| gap(&affinities(&mut made.unwrap()), &fuzzy(&points, 4, k)) < 1e-5));
+    }
+}
+
+#[test]
+fn the_energy_is_umaps_expected_loss() {
+    let (x, settings) =
+        (noise(2 * N, 5), "method=umap lambda=0.7 confinement=0.01 precision=double global_structure=0");
+    for (shape, a, b, spread) in [("", 1.576_943, 0.895_061, 1.0), ("umap_a=0.3 umap_b=1.4 spread=2", 0.3, 1.4, 2.0)] {
+        let mut problem = from_points(&noise(3 * N, 1), 3, &format!("{settings} {shape}"));
+        let (weights, area): (_, f64) = (affinities(&mut problem), spread * spread);
+        let energy = |x: &[f64]| {
+            let pair = |i: usize, j: usize| {
+                let power = |softening: f64| a * (squared(x, 2, i, j) + softening * area).powf(b);
+                weights[i * N + j] * power(0.01).ln_1p()
+                    + 0.7 * 2.5 * power(0.04).recip().ln_1p() / (N * (N - 1)) as f64
+            };
+            square(N, |i, j| if i == j { 0.0 } else { pair(i, j) }).iter().sum::<f64>()
+                + 0.005 * super::support::spread(x, 2).powi(2)
+        };
+        problem.set_embedding(&matrix(&x, 2)).unwrap();
+        let (found, gradient) = problem.evaluate().unwrap();
+        let slope = |k: usize| {
+            let [ahead, behind] = [1e-6, -1e-6].map(|step| energy(&[&x[..k], &[x[k] + step], &x[k + 1..]].concat()));
+            (ahead - behind) / 2e-6
+        };
+        assert!(
+            (found / energy(&x) - 1.0).abs() < 1e-5
+                && gap(&gradient, &(0..2 * N).map(slope).collect::<Vec<f64>>()) < 1e-4
+        );
+    }
+}
+
+#[test]
+fn every_optimizer_and_input_separates_clusters() {
+    let points = clusters(240, 6, 4, 4.0);
+    let graph = fuzzy(&points, 6, 15);
+    let mut problems =
+        vec![from_weights(&graph, "method=umap"), from_points(&points, 6, "method=umap repulsion=approximate")];
+    problems.extend(
+        OPTIMIZERS.map(|with| from_points(&points, 6, &format!("method=umap optimizer={with} max_iterations=300"))),
+    );
+    problems.extend(
+        ["dims=1", "dims=5", "min_dist=0", "min_dist=1", "affinity=entropic"]
+            .map(|more| from_points(&points, 6, &format!("method=umap {more}"))),
+    );
+    for mut problem in problems {
+        problem.run().unwrap();
+        let (x, dims) = (problem.embedding().unwrap(), problem.dims());
+        assert!(agreement(&x, dims, |i| i % 4) > 0.99 && problem.warnings().is_empty(), "{problem:?}");
+        assert!((3.0..40.0).contains(&spread(&x, dims)), "{problem:?}: {}", spread(&x, dims));
+    }
+    let mut problem = from_points(&points, 6, "method=umap");
+    problem.run_path(&[0.01, 0.1, 1.0, 3.0]).unwrap();
+    assert_eq!(agreement(&problem.embedding().unwrap(), 2, |i| i % 4), 1.0);
+}
+
+#[test]
+fn spread_only_scales_the_layout() {
+    let points = clusters(200, 6, 4, 2.0);
+    let energy = |settings: &str| {
+        let mut problem = from_points(&points, 6, &format!("method=umap {settings}"));
+        (spread(&solve(&mut problem), 2), problem.stat("energy").unwrap())
+    };
+    let (width, plain) = energy("");
+    for scale in [0.01, 100.0] {
+        let scaled = energy(&format!("spread={scale} min_dist={}", 0.1 * scale));
+        assert!((scaled.0 / (scale * width) - 1.0).abs() < 0.1 && (scaled.1 / plain - 1.0).abs() < 0.02, "{scale}");
+    }
+}
+
+#[test]
+fn a_curve_that_the_options_do_not_determine_is_refused() {
+    let points = noise(30 * 3, 1);
+    let make = |settings: &str| Problem::from_points(&matrix(&points, 3), &options(&format!("method=umap {settings}")));
+    fails(make("umap_a=1"), InvalidArgument, &["umap_a and umap_b"]);
+    fails(make("min_dist=2"), InvalidArgument, &["min_dist", "spread"]);
+    let mut problem = make("").unwrap();
+    problem.configure(&options("umap_b=1")).unwrap();
+    fails(problem.run(), InvalidArgument, &["umap_a and umap_b"]);
+    for n in [1, 2, 3] {
+        assert_eq!(solve(&mut from_points(&points[..3 * n], 3, "method=umap")).len(), 2 * n);
+    }
+}
+
+#[test]
+fn the_affinities_outlast_a_change_of_method_and_saving() {
+    let points = clusters(N, 4, 3, 4.0);
+    let (mut from_umap, mut from_tsne) = (from_points(&points, 4, "method=umap"), from_points(&points, 4, ""));
+    let expected = [affinities(&mut from_umap), affinities(&mut from_tsne)];
+    from_umap.set_method(Method::Tsne).and_then(|()| from_tsne.set_method(Method::Umap)).unwrap();
+    for (problem, expected) in [from_umap, from_tsne].iter().zip(expected) {
+        let mut loaded = Problem::load(&problem.save().unwrap()).unwrap();
+        assert_eq!(affinities(&mut loaded), expected);
+        for method in [Method::Sne, Method::Ee, Method::Umap] {
+            loaded.set_method(method).unwrap();
+            assert_eq!(agreement(&solve(&mut loaded), 2, |i| i % 3), 1.0);
+        }
+    }
+}
+
+#[test]
+fn new_points_join_their_clusters_in_any_number_of_dimensions() {
+    let all = clusters(3200, 8, 4, 3.0);
+    let (old, new) = all.split_at(3000 * 8);
+    for settings in ["method=umap", "method=umap dims=5", "dof=0.6", "dims=6", "method=ee dims=4"] {
+        let mut problem = from_points(old, 8, &format!("{settings} repulsion=approximate"));
+        let (x, dims, model) = (solve(&mut problem), problem.dims(), Model::new(&problem).unwrap());
+        let places = Model::load(&model.save().unwrap()).unwrap().transform(&matrix(new, 8), &options("")).unwrap();
+        assert_eq!(places[..dims], model.transform(&matrix(&new[..8], 8), &options("")).unwrap());
+        assert_eq!(agreement(&[x, places].concat(), dims, |i| i % 4), 1.0, "{settings}");
+    }
+}
