@@ -11,6 +11,8 @@ from compare import mixture
 from compare.cases import IMAGE_CASES, Case
 
 COMPONENTS = 50
+IMAGE_SETS = {case.dataset for case in IMAGE_CASES}
+UNLABELLED = -1
 # Where Debian's dataset-fashion-mnist puts its files.
 FASHION_FOLDER = Path("/usr/share/datasets/fashion-mnist")
 
@@ -38,15 +40,30 @@ def read_images(case: Case, folder: Path) -> tuple[Bytes, Bytes]:
     return pixels[: case.rows].reshape(case.rows, -1), labels[: case.rows]
 
 
+def read_archive(case: Case, folder: Path) -> tuple[NDArray[np.float64], NDArray[np.integer]]:
+    """An .npz file with the points as `X`, and their labels, if they have any, as `y`."""
+    with np.load(folder / f"{case.dataset}.npz") as archive:
+        points = archive["X"][: case.rows].astype(np.float64)
+        labels = archive["y"][: case.rows] if "y" in archive else np.full(case.rows, UNLABELLED)
+    if min(len(points), len(labels)) < case.rows:
+        raise SystemExit(f"{case.name} needs {case.rows} points and labels; found {len(points)} and {len(labels)}")
+    return points, labels
+
+
 def prepare(case: Case, folder: Path) -> None:
     # The labels are written last, so they mark a finished case.
     if case.labels.exists():
         return
-    if case in IMAGE_CASES:
+    labels: NDArray[np.integer]
+    if case.dataset in IMAGE_SETS:
         pixels, labels = read_images(case, folder)
         np.save(case.pixels, pixels)
         points = PCA(COMPONENTS, random_state=0).fit_transform(pixels.astype(np.float64))
-    else:
+    elif case.dataset == "mixture":
         points, labels = mixture.sample(case.rows)
+    else:
+        points, labels = read_archive(case, folder)
+    if case.metric == "cosine":
+        points = points / np.linalg.norm(points, axis=1, keepdims=True)
     np.save(case.points, np.ascontiguousarray(points, np.float32))
     np.save(case.labels, labels)

@@ -13,7 +13,7 @@ from compare.paths import WORK
 from compare.programs import Job, Program
 from compare.results import Result
 
-THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS")
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS", "NUMBA_NUM_THREADS")
 # Short runs are noisy, so one that takes less than this is made five times, and the median kept.
 SHORT_SECONDS = 8.0
 REPEATS = 5
@@ -28,7 +28,9 @@ def execute(program: Program, job: Job) -> dict[str, float]:
         peak = int(kibibytes.read()) * 1024
     printed = json.loads(done.stdout.splitlines()[-1])
     stats = {name: float(value) for name, value in printed.items() if value is not None}
-    return stats | {"setup": stats["total"] - stats["optimization"], "peak_mb": peak / 1e6}
+    if "optimization" in stats:
+        stats["setup"] = stats["total"] - stats["optimization"]
+    return stats | {"peak_mb": peak / 1e6}
 
 
 def execute_with_curve(program: Program, job: Job) -> Result:

@@ -13,16 +13,14 @@ from pathlib import Path
 
 import numpy as np
 from openTSNE import TSNE, TSNEEmbedding
-from scipy.spatial import KDTree
-from sklearn.neighbors import NearestNeighbors
 
-from compare import datasets
+from compare import datasets, quality
 from compare.cases import MNIST
 from compare.paths import ROOT, work_file
 from compare.programs import cargo_executable
-from compare.reference import SCORED_NEIGHBORS, Floats
+from compare.reference import Floats
 
-TRAINING = 60_000
+TRAINING = MNIST.training_rows
 # Each program's median time is kept.
 REPEATS = 3
 
@@ -66,19 +64,14 @@ def main() -> None:
         return
 
     executable = cargo_executable("place", "bench", "--bench=place", "--no-run", folder=ROOT)
-    points, labels = np.load(MNIST.points), np.load(MNIST.labels)
-    search = NearestNeighbors(n_neighbors=SCORED_NEIGHBORS, algorithm="brute").fit(points[:TRAINING])
-    truth = search.kneighbors(points[TRAINING:], return_distance=False)
     rounds = [(spectral(executable, arguments.threads), opentsne(arguments.threads)) for _ in range(REPEATS)]
 
     print("| Program | Seconds | Labels | Recall |\n|---|---|---|---|")
     times = []
     for name, runs in zip(("libspectral", "openTSNE"), zip(*rounds, strict=True), strict=True):
         seconds, fitted, placed = sorted(runs, key=lambda run: run[0])[REPEATS // 2]
-        found = KDTree(fitted).query(placed, SCORED_NEIGHBORS)[1]
-        agreement = (labels[found] == labels[TRAINING:, None]).mean()
-        recall = (found[:, :, None] == truth[:, None, :]).any(axis=2).mean()
-        print(f"| {name} | {seconds:.3f} | {agreement:.4f} | {recall:.3f} |")
+        scores = quality.placement(MNIST, np.concatenate([fitted, placed]))
+        print(f"| {name} | {seconds:.3f} | {scores['labels']:.4f} | {scores['recall']:.3f} |")
         times.append(seconds)
     print(f"\nopenTSNE takes {times[1] / times[0]:.1f} times as long.")
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from compare import reference
@@ -17,15 +18,18 @@ PALETTE = np.concatenate([colormaps[name](np.arange(size)) for name, size in (("
 INK = 40_000
 
 
-def scatter(case: Case, source: Path, target: Path) -> None:
+def draw(axes: Axes, case: Case, source: Path, title: str) -> None:
     """Draws the first two axes, coloured by label, in an order that favours no class."""
     order = reference.shuffled_rows(case)
     embedding, labels = np.load(source)[order], np.load(case.labels)[order]
-    figure = Figure(figsize=(8, 8), layout="constrained")
-    axes = figure.subplots()
     area = float(np.clip(INK / case.rows, 0.1, 10))
     axes.scatter(embedding[:, 0], embedding[:, 1], s=area, c=PALETTE[labels % len(PALETTE)], linewidths=0)
-    axes.set(title=f"{case.name}: {source.stem}", aspect="equal")
+    axes.set(title=title, aspect="equal")
+
+
+def scatter(case: Case, source: Path, target: Path) -> None:
+    figure = Figure(figsize=(8, 8), layout="constrained")
+    draw(figure.subplots(), case, source, f"{case.name}: {source.stem}")
     figure.savefig(target, dpi=120)
 
 

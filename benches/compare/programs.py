@@ -92,6 +92,7 @@ PEERS = (
     OPENTSNE,
     # Its neighbour search takes minutes at 70 000 points, so one such case is enough.
     Program("bhtsne", bhtsne, [COIL, MNIST_SMALL, MNIST_MEDIUM, MNIST], takes_snapshots=True),
+    Program("tsne-h2pack", partial(python_peer, "h2pack"), [COIL, MNIST_SMALL, MNIST]),
     Program("rtsne", rtsne, [COIL, MNIST_SMALL]),
     Program("scikit-learn", partial(python_peer, "scikit_learn"), [COIL, MNIST_SMALL]),
 )

@@ -53,18 +53,36 @@ def wholeness(embedding: Floats, labels: NDArray[np.uint8]) -> float:
     return min(float(np.bincount(members).max() / len(members)) for members in classes)
 
 
-def score(case: Case, embedding: Floats) -> dict[str, float]:
+def recall(found: Indices, truth: Indices) -> float:
+    return float((found[:, :, None] == truth[:, None, :]).any(axis=2).mean())
+
+
+def structure(case: Case, embedding: Floats) -> dict[str, float]:
+    """The measures that suit any method. Unlabelled points count as one class, unless all are so."""
     points, labels = np.load(case.points, mmap_mode="r"), np.load(case.labels)
     order = reference.shuffled_rows(case)
-    queries, few, many = order[: reference.QUERIES], order[:DISTANCE_SAMPLE], order[:PIECE_SAMPLE]
+    queries, few = order[: reference.QUERIES], order[:DISTANCE_SAMPLE]
     found = nearest(embedding, queries)
 
+    scores = {"recall": recall(found, reference.neighbors(case))}
+    if (labels >= 0).any():
+        scores["labels"] = float((labels[found] == labels[queries][:, None]).mean())
+    scores["distances"] = float(np.corrcoef(distance_ranks(points[few]), distance_ranks(embedding[few]))[0, 1])
+    scores["span"] = float((embedding.max(axis=0) - embedding.min(axis=0)).max())
+    return scores
+
+
+def placement(case: Case, embedding: Floats) -> dict[str, float]:
+    """The recall and labels of the rows after the training rows, whose neighbours are sought among those."""
+    labels, split = np.load(case.labels), case.training_rows
+    found = KDTree(embedding[:split]).query(embedding[split:], reference.SCORED_NEIGHBORS)[1]
+    agreement = float((labels[found] == labels[split:, None]).mean())
+    return {"recall": recall(found, reference.training_neighbors(case)), "labels": agreement}
+
+
+def score(case: Case, embedding: Floats) -> dict[str, float]:
     scores = {}
     if case.rows <= divergence.MAX_ROWS and embedding.shape[1] <= divergence.MAX_DIMS:
         scores["kl"] = divergence.kl(case, embedding)
-    scores["recall"] = float((found[:, :, None] == reference.neighbors(case)[:, None, :]).any(axis=2).mean())
-    scores["labels"] = float((labels[found] == labels[queries][:, None]).mean())
-    scores["distances"] = float(np.corrcoef(distance_ranks(points[few]), distance_ranks(embedding[few]))[0, 1])
-    scores["span"] = float((embedding.max(axis=0) - embedding.min(axis=0)).max())
-    scores["whole"] = wholeness(embedding[many], labels[many])
-    return scores
+    many = reference.shuffled_rows(case)[:PIECE_SAMPLE]
+    return scores | structure(case, embedding) | {"whole": wholeness(embedding[many], np.load(case.labels)[many])}

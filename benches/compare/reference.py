@@ -22,6 +22,7 @@ QUERIES = 3_000
 BISECTIONS = 32
 
 EDGE = np.dtype([("row", np.int32), ("column", np.int32), ("value", np.float64)])
+NEIGHBOR = np.dtype([("index", np.int32), ("distance", np.float32)])
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
@@ -45,11 +46,11 @@ def without_self(found: Indices, queries: Indices) -> Indices:
     return np.take_along_axis(found, order[:, :-1], axis=1)
 
 
-def exact_search(case: Case, count: int) -> Any:
+def exact_search(points: Floats, count: int, metric: str = "euclidean") -> Any:
     # Imported here because it takes longer than scoring a small case from the cache.
     from sklearn.neighbors import NearestNeighbors
 
-    return NearestNeighbors(n_neighbors=count, algorithm="brute").fit(np.load(case.points).astype(np.float64))
+    return NearestNeighbors(n_neighbors=count, algorithm="brute", metric=metric).fit(points.astype(np.float64))
 
 
 def neighbors(case: Case) -> Indices:
@@ -57,10 +58,31 @@ def neighbors(case: Case) -> Indices:
 
     def compute() -> Indices:
         queries = shuffled_rows(case)[:QUERIES]
-        points = np.load(case.points, mmap_mode="r")[queries].astype(np.float64)
-        return without_self(exact_search(case, SCORED_NEIGHBORS + 1).kneighbors(points)[1], queries)
+        points = np.load(case.points).astype(np.float64)
+        return without_self(exact_search(points, SCORED_NEIGHBORS + 1).kneighbors(points[queries])[1], queries)
 
     return cached(case.file("-neighbors.npy"), compute)
+
+
+def training_neighbors(case: Case) -> Indices:
+    """For each row after the training rows, the nearest among those."""
+
+    def compute() -> Indices:
+        training, new = np.split(np.load(case.points).astype(np.float64), [case.training_rows])
+        return np.asarray(exact_search(training, SCORED_NEIGHBORS).kneighbors(new)[1])
+
+    return cached(case.file("-training-neighbors.npy"), compute)
+
+
+def neighbor_lists(case: Case, count: int) -> NDArray[np.void]:
+    """Every row's nearest others in the case's metric, as N x count NEIGHBOR records, the nearest first."""
+
+    def compute() -> NDArray[np.void]:
+        lists = np.empty((case.rows, count), NEIGHBOR)
+        lists["distance"], lists["index"] = exact_search(np.load(case.points), count, case.metric).kneighbors()
+        return lists
+
+    return cached(case.file(f"-lists-{count}.npy"), compute)
 
 
 def conditional_probabilities(squared: Floats) -> Floats:
@@ -83,7 +105,7 @@ def affinities(case: Case) -> NDArray[np.void]:
     """The positive entries of t-SNE's P above the diagonal, as EDGE records. They sum to ½."""
 
     def compute() -> NDArray[np.void]:
-        graph = exact_search(case, AFFINITY_NEIGHBORS).kneighbors_graph(mode="distance")
+        graph = exact_search(np.load(case.points), AFFINITY_NEIGHBORS).kneighbors_graph(mode="distance")
         blocks = np.array_split(graph.data.reshape(case.rows, -1) ** 2, case.rows // 256)
         graph.data = np.concatenate([conditional_probabilities(block) for block in blocks]).ravel()
         upper = sparse.triu((graph + graph.T) / (2 * case.rows), format="coo")

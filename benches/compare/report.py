@@ -1,14 +1,14 @@
 """The results as Markdown tables. A figure that was not measured is a dash."""
 
-from collections.abc import Iterator, Sequence
-from math import isnan, nan
+from collections.abc import Iterator
+from math import nan
 
 from compare.cases import CASES, IMAGE_CASES, MIXTURE_LARGE, MIXTURE_SMALL
 from compare.programs import FROM_PIXELS, OPENTSNE, OURS, PEERS, PROGRAMS, SPECTRAL
 from compare.results import Results
+from compare.tables import Row, number, table
 
 Stats = dict[str, float]
-Row = Sequence[str]
 
 # For each stat, its heading and its format.
 RUN_COLUMNS = {
@@ -30,10 +30,6 @@ COMPARED_SCORES = ("kl", "recall", "labels", "distances")
 
 def cell(stats: Stats, name: str, style: str) -> str:
     return number(stats.get(name, nan), style)
-
-
-def number(value: float, style: str) -> str:
-    return "–" if isnan(value) else format(value, style)
 
 
 def ratio(above: Stats, below: Stats, name: str) -> str:
@@ -95,14 +91,6 @@ def scaling(results: Results) -> Iterator[Row]:
             growth = [ratio(large, small, name) for name in ("total", "peak_mb")]
             whole = [cell(stats, "whole", ".3f") for stats in (small, large)]
             yield [program.name, *growth, cell(large, "peak_mb", ".0f"), *whole]
-
-
-def table(title: str, rows: Iterator[Row]) -> str:
-    heading, *body = rows
-    if not body:
-        return ""
-    lines = (f"| {' | '.join(row)} |\n" for row in (heading, ["---"] * len(heading), *body))
-    return f"### {title}\n\n{''.join(lines)}\n"
 
 
 def markdown(results: Results) -> str:

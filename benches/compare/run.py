@@ -1,6 +1,7 @@
 """Run libspectral and its peers on the same inputs and threads, and print a report in Markdown.
 
 Results accumulate in target/bench/threads-N, beside the embeddings and the plots.
+This compares t-SNEs. For UMAP, see `benches/run umap --help`.
 """
 
 import argparse

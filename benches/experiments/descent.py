@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.library import Array, Options, Problem, Progress
+from compare.library import Array, Options, Problem, Progress
 from experiments.problems import MAX_ITERATIONS, OPTIMIZERS
 
 # A control, run here and not by the library, whose gd divides the gradient by four times the mean degree.

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from compare.library import Array, Options, Problem
 from experiments import output, problems, spectrum
 from experiments.descent import UNSCALED, Run, descend, descend_unscaled
-from experiments.library import Array, Options, Problem
 from experiments.output import COLOURS, count
 from experiments.problems import COIL_POINTS, EE, METHODS, OPTIMIZERS, SSNE
 

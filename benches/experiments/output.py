@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 from PIL import Image
 
+from compare.library import Array
 from experiments.descent import UNSCALED
-from experiments.library import Array
 
 COLOURS = {
     UNSCALED: "0.6",

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.library import Array, Options, Problem
+from compare.library import Array, Options, Problem
 
 COIL_POINTS = 720
 MNIST_POINTS = 20_000

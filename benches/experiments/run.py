@@ -12,8 +12,9 @@ from math import inf
 from pathlib import Path
 from time import process_time
 
+from compare import library
 from compare.paths import work_file
-from experiments import library, output
+from experiments import output
 from experiments.homotopy import Homotopy
 from experiments.large import Large
 from experiments.one_minimum import OneMinimum

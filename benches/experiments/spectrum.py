@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from experiments.library import Array, Options, Problem
+from compare.library import Array, Options, Problem
 
 # Forward differences of an f64 gradient are good to about this share.
 DIFFERENCE = 1e-6

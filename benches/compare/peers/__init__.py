@@ -1,1 +1,1 @@
-"""One runner for each peer: it embeds a file in a process of its own and prints its times as JSON."""
+"""One runner for each peer: a script that prints its times as JSON, or a module that runs trials in a worker."""

@@ -1,4 +1,4 @@
-"""The part of include/spectral.h that the experiments use, through ctypes."""
+"""The part of include/spectral.h that the benchmarks and the experiments use, through ctypes."""
 
 import ctypes
 import os
@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from ctypes import POINTER, byref, c_char_p, c_double, c_int32, c_size_t, c_ssize_t, c_uint64, c_void_p
 from functools import cache
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 from compare.paths import ROOT
 
 Array = NDArray[np.float64]
+Points = NDArray[np.float32] | Array
 Options = Mapping[str, str | float]
 
-F64 = 0
+TYPES: dict[type, int] = {np.float64: 0, np.float32: 1, np.int32: 2, np.int64: 3}
 ROW_MAJOR = 0
 CANCELLED = 6
 
@@ -31,6 +32,21 @@ class Matrix(ctypes.Structure):
         ("row_stride", c_ssize_t),
         ("col_stride", c_ssize_t),
         ("type", c_int32),
+    )
+
+
+class Csr(ctypes.Structure):
+    _fields_ = (
+        ("rows", c_size_t),
+        ("cols", c_size_t),
+        ("nonzeros", c_size_t),
+        ("offsets", c_void_p),
+        ("indices", c_void_p),
+        ("values", c_void_p),
+        ("index_type", c_int32),
+        ("value_type", c_int32),
+        ("index_base", c_int32),
+        ("layout", c_int32),
     )
 
 
@@ -73,6 +89,7 @@ def load() -> ctypes.CDLL:
     library = ctypes.CDLL(str(path()))
     library.spectral_last_error.restype = library.spectral_stop_name.restype = c_char_p
     library.spectral_options_free.restype = library.spectral_problem_free.restype = None
+    library.spectral_model_free.restype = None
     return library
 
 
@@ -81,13 +98,14 @@ def check(status: int) -> None:
         raise LibraryError(load().spectral_last_error().decode())
 
 
-def pointer(array: Array) -> c_void_p:
+def pointer(array: NDArray[Any]) -> c_void_p:
     return c_void_p(array.ctypes.data)
 
 
-def view(array: Array) -> Matrix:
+def view(array: Points) -> Matrix:
     """It is good for as long as the array lives."""
-    return Matrix(pointer(array), *array.shape, *(stride // array.itemsize for stride in array.strides), F64)
+    strides = (stride // array.itemsize for stride in array.strides)
+    return Matrix(pointer(array), *array.shape, *strides, TYPES[array.dtype.type])
 
 
 @contextmanager
@@ -111,10 +129,22 @@ class Problem:
         self.free(self.handle)
 
     @classmethod
-    def from_points(cls, points: Array, options: Options) -> Self:
+    def from_points(cls, points: Points, options: Options) -> Self:
         handle = c_void_p()
         with native(options) as settings:
             check(load().spectral_problem_from_points(byref(view(points)), settings, byref(handle)))
+        return cls(handle)
+
+    @classmethod
+    def from_neighbors(cls, indices: NDArray[np.integer], distances: Points, options: Options) -> Self:
+        """From N x k lists, without the points themselves."""
+        rows, count = indices.shape
+        offsets = np.arange(rows + 1, dtype=np.int64) * count
+        arrays = (offsets, np.ascontiguousarray(indices, np.int64), np.ascontiguousarray(distances, np.float64))
+        lists = Csr(rows, rows, indices.size, *map(pointer, arrays), TYPES[np.int64], TYPES[np.float64], 0, ROW_MAJOR)
+        handle = c_void_p()
+        with native(options) as settings:
+            check(load().spectral_problem_from_neighbors(byref(lists), settings, byref(handle)))
         return cls(handle)
 
     def copy(self, options: Options, start: Array) -> Self:
@@ -137,6 +167,10 @@ class Problem:
         with native({}) as settings:
             check(load().spectral_options_set_monitor(settings, monitor, None))
             check(load().spectral_problem_configure(self.handle, settings))
+
+    def solve(self) -> None:
+        """Runs with no monitor, so that Python takes none of the time."""
+        check(load().spectral_problem_run(self.handle))
 
     def run(self, go_on: Callable[[Progress], bool], lambdas: Array | None = None) -> None:
         """Runs, along a path if there are lambdas, until the library stops or `go_on` says no."""
@@ -181,9 +215,36 @@ class Problem:
         check(load().spectral_problem_read_embedding(self.handle, pointer(x), c_size_t(x.size), ROW_MAJOR))
         return x
 
+    def affinities(self) -> tuple[Array, NDArray[np.int64], NDArray[np.int64]]:
+        """W+ as compressed rows: the values, their columns and the rows' offsets."""
+        read, needed = load().spectral_problem_read_affinities, c_size_t()
+        check(read(self.handle, None, None, None, c_size_t(0), byref(needed)))
+        offsets = np.empty(int(self.stat("points")) + 1, np.int64)
+        indices, values = np.empty(needed.value, np.int64), np.empty(needed.value)
+        check(read(self.handle, pointer(offsets), pointer(indices), pointer(values), needed, byref(needed)))
+        return values, indices, offsets
+
     def evaluate(self) -> tuple[float, Array]:
         """The energy and its gradient."""
         energy, gradient = c_double(), self.blank()
         size = c_size_t(gradient.size)
         check(load().spectral_problem_evaluate(self.handle, byref(energy), pointer(gradient), size, ROW_MAJOR))
         return energy.value, gradient
+
+
+class Model:
+    def __init__(self, problem: Problem) -> None:
+        self.handle = c_void_p()
+        self.free = load().spectral_model_free
+        self.dims = int(problem.stat("dims"))
+        check(load().spectral_model_new(problem.handle, byref(self.handle)))
+
+    def __del__(self) -> None:
+        self.free(self.handle)
+
+    def transform(self, points: Points, options: Options) -> Array:
+        x = np.empty((len(points), self.dims))
+        with native(options) as settings:
+            output = (pointer(x), c_size_t(x.size), ROW_MAJOR)
+            check(load().spectral_model_transform(self.handle, byref(view(points)), settings, *output))
+        return x

@@ -1,0 +1,1 @@
+"""The comparison of UMAP, `global_structure` and five dimensions with their targets."""
