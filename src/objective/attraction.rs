@@ -2,7 +2,7 @@
 
 use super::force::{Force, Unit};
 use super::kernel::{Curved, Kernel, Logarithmic, Profile, Quadratic, Tailed, TailedCost, Umap, UmapCost};
-use super::pairs::{Channels, edges, with_dims};
+use super::pairs::{Channels, edges, with_dims, with_five_or};
 use super::{Attractive, Layout};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
@@ -96,11 +96,15 @@ fn field_in<T: Real>(exec: &Exec, attractive: &Attractive, layout: &Layout<'_>) 
         return mixture.field::<T>(exec, layout);
     }
     let (graph, channels) = (&attractive.graph, Channels::<T>::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?);
-    let field = with_dims!(layout.dims, dims => match attractive.cost {
-        Attraction::Logarithmic if const { T::SINGLE } => {
-            edges::sum(exec, Force { profile: Logarithmic, dims, weighting: Unit }, &channels, graph)
-        }
-        profile => edges::sum(exec, Force { profile, dims, weighting: Unit }, &channels, graph),
-    })?;
+    let any = || {
+        with_dims!(layout.dims, dims => match attractive.cost {
+            Attraction::Logarithmic if const { T::SINGLE } => {
+                edges::sum(exec, Force { profile: Logarithmic, dims, weighting: Unit }, &channels, graph)
+            }
+            profile => edges::sum(exec, Force { profile, dims, weighting: Unit }, &channels, graph),
+        })
+    };
+    let profile = attractive.cost;
+    let field = with_five_or!(T, layout.dims, dims => edges::sum(exec, Force { profile, dims, weighting: Unit }, &channels, graph), any())?;
     Ok((field, attractive.scale))
 }

@@ -54,7 +54,6 @@ impl Problem {
             return if settings.has_meshes() { Sum::Meshes(self.account().mesh_bytes()) } else { Sum::Exact };
         }
         let size = (GROUP / settings.kernel().facts().pair_cost.sqrt()) as usize;
-        let size = std::env::var("XG").map_or(size, |v| v.parse().unwrap());
         let key = (size, self.options.seed());
         let groups = self.cache.groups.take().filter(|groups| groups.0 == key).unwrap_or_else(|| {
             (key, Arc::new(Groups::new(terms.attractive.graph.clone(), &self.data.affinities.copies, size, key.1)))

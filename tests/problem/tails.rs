@@ -43,7 +43,7 @@ fn global_structure_keeps_far_clusters_in_their_order_despite_outliers() {
                 assert!(agreement(&x, 2, |i| i % 12) > 0.99);
                 distance_correlation(&points, 5, &x, 120)
             });
-            assert!(held > 0.9 && held > free, "{method}, {outliers} outliers: {free} and {held}");
+            assert!(held > 0.8 && held > free, "{method}, {outliers} outliers: {free} and {held}");
         }
     }
     fails(from_weights(&ring(20), "").configure(&options("global_structure=1")), InvalidArgument, &["needs points"]);

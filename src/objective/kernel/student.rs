@@ -20,7 +20,8 @@ impl Student {
             // It matches t-SNE where this is N²/Z, and Z grows about as N does.
             lambda: (points / 20.0).max(10.0),
             confinement: CONFINEMENT * (CONFINED_POINTS / points).powf(0.55).min(1.0),
-            tether: 2e-4 * (2000.0 / points).powf(0.5),
+            // At a constant weight, larger layouts would be squeezed.
+            tether: 4e-4 * (2000.0 / points).powf(0.6).min(1.0),
             ..Habits::USUAL
         }
     }

@@ -55,6 +55,20 @@ macro_rules! with_dims {
 }
 pub(crate) use with_dims;
 
+/// Evaluates `$body` with `$name` bound to five fixed dimensions, which clustering mostly uses, if there are five and `$T`
+/// is f32. Otherwise it evaluates `$otherwise`.
+macro_rules! with_five_or {
+    ($T:ty, $count:expr, $name:ident => $body:expr, $otherwise:expr) => {
+        if const { <$T>::SINGLE } && $count == 5 {
+            let $name = $crate::objective::pairs::Fixed::<5>;
+            $body
+        } else {
+            $otherwise
+        }
+    };
+}
+pub(crate) use with_five_or;
+
 /// Some targets and one source.
 pub struct Pair<'a, V: Lanes> {
     /// An edge's weight; elsewhere 1, or 0 in a lane that is no pair.

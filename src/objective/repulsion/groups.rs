@@ -15,7 +15,7 @@ use crate::linalg::graph::Graph;
 use crate::linalg::vector::combine;
 use crate::objective::force::{Force, Weighting};
 use crate::objective::pairs::all::Scope;
-use crate::objective::pairs::{Channels, Pair, edges};
+use crate::objective::pairs::{Channels, Pair, edges, with_five_or};
 use crate::objective::{Kernel, Layout};
 use crate::rng::TieBreak;
 use crate::simd::{Lanes, MAX_LANES, Real};
@@ -88,8 +88,11 @@ impl Groups {
         let mut field = select_into(exec, &within, 1 + dims, &self.places, exec.scratch(within.len())?);
         drop((shuffled, channels, within));
         let number = |point: usize, out: &mut [T]| out[0] = T::of(self.group_of(point) as f64);
-        let force = Force { profile: kernel, dims: *dims, weighting: Correction(self.factor) };
-        let near = edges::sum(exec, force, &Channels::new(exec, x, &extent.mean, 1, number)?, &self.graph)?;
+        let (channels, weighting) = (Channels::new(exec, x, &extent.mean, 1, number)?, Correction(self.factor));
+        let near = with_five_or!(
+            T, *dims, dims => edges::sum(exec, Force { profile: kernel, dims, weighting }, &channels, &self.graph),
+            edges::sum(exec, Force { profile: kernel, dims: *dims, weighting }, &channels, &self.graph)
+        )?;
         combine(exec, &mut field, self.factor, &[(1.0, &near)]);
         Ok(field)
     }

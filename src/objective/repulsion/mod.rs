@@ -12,7 +12,7 @@ pub mod weights;
 use super::force::{Force, Unit};
 use super::kernel::{Kernel, Student};
 use super::pairs::all::{self, Scope};
-use super::pairs::{Channels, edges};
+use super::pairs::{Channels, edges, with_five_or};
 use super::{Layout, Repulsive, add_forces};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
@@ -38,7 +38,13 @@ fn sum_pairs<T: Real>(
     scope: Scope,
 ) -> Result<Buffer<f64>> {
     let student = (kernel == Kernel::Student).then_some(Student);
-    with_force!(T, kernel, student, dims, weights, force => all::sum(exec, force, channels, scope))
+    let any = || with_force!(T, kernel, student, dims, weights, force => all::sum(exec, force, channels, scope));
+    match weights {
+        Weights::Unit => {
+            with_five_or!(T, dims, dims => all::sum(exec, Force { profile: kernel, dims, weighting: Unit }, channels, scope), any())
+        }
+        _ => any(),
+    }
 }
 
 /// Sums of one kernel over all pairs of one layout.
