@@ -193,6 +193,10 @@ public:
     void set_repulsive(const spectral_matrix &w) { detail::check(spectral_problem_set_repulsive_dense(get(), &w)); }
     void set_repulsive(const spectral_csr &w) { detail::check(spectral_problem_set_repulsive_csr(get(), &w)); }
     void set_embedding(const spectral_matrix &x) { detail::check(spectral_problem_set_embedding(get(), &x)); }
+    /// One label a point; a negative one is unknown. An empty vector clears them.
+    void set_labels(const std::vector<int64_t> &labels) {
+        detail::check(spectral_problem_set_labels(get(), labels.data(), labels.size()));
+    }
     void configure(const Options &options) {
         detail::check(spectral_problem_configure(get(), options.get()));
         if (options.monitor_) monitor_ = options.monitor_;

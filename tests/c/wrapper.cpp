@@ -65,6 +65,23 @@ static void it_reaches_every_input_and_setter() {
     CHECK(problem.stat("lambda") == 2);
 }
 
+static void labels_cut_edges_until_cleared() {
+    Problem problem = Problem::from_points(data()->points, Options().set("method", "umap").set("label_weight", 1));
+    const Values plain = problem.affinities().values;
+    std::vector<int64_t> labels;
+    for (int i = 0; i < N; i++) labels.push_back(i < N / 2);
+    problem.set_labels(labels);
+    spectral::SparseRows w = Problem::load(problem.save()).affinities();
+    double within = 0, between = 0;
+    for (size_t i = 0; i < N; i++)
+        for (size_t at = static_cast<size_t>(w.offsets[i]); at < static_cast<size_t>(w.offsets[i + 1]); at++)
+            (labels[i] == labels[static_cast<size_t>(w.indices[at])] ? within : between) += w.values[at];
+    CHECK(close_to(within, 1, 1e-5) && between < 1e-9);
+    CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "labels", [&] { problem.set_labels({0, 1}); }));
+    problem.set_labels({});
+    CHECK(problem.affinities().values == plain && has_clusters(std::move(problem)));
+}
+
 static void it_places_points() {
     Problem problem = Problem::from_points(data()->points, Options().set("perplexity", 8));
     problem.run();
@@ -111,6 +128,7 @@ static void failures_are_exceptions() {
 int main() {
     it_agrees_with_c();
     it_reaches_every_input_and_setter();
+    labels_cut_edges_until_cleared();
     it_places_points();
     failures_are_exceptions();
 }
