@@ -40,8 +40,8 @@ for phase in ("pca", "neighbors", "affinities", "init", "factor", "optimization"
     println(stopped ? "interrupted in " : "finished in ", progress.latest)
 end
 
-# In four dimensions a model needs a sum over all pairs, which takes seconds.
-large = Problem(sin.(1:100_000)'; dims=4, perplexity=2, init=:random)
+# With exact repulsion a model needs a sum over all pairs, which takes seconds.
+large = Problem(sin.(1:100_000)'; dims=4, perplexity=2, init=:random, repulsion=:exact)
 println(interrupted(() -> Model(large; progress=Viewer("", ""))) ? "interrupted" : "finished", " in a model")
 
 # With neither bar nor callback, and a signal from outside. The first, short path compiles the calls.

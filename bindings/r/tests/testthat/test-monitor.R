@@ -86,10 +86,10 @@ test_that("the bar shows no energy before there is one", {
 })
 
 test_that("Ctrl-C ends the making of a model", {
-  # In four dimensions the model sums over all pairs, which takes seconds for so many points.
+  # With exact repulsion the model sums over all pairs, which takes seconds for so many points.
   n <- 60000
   ring <- Matrix::sparseMatrix(1:n, c(2:n, 1), x = 1)
-  made <- spectral_problem(ring, input = "affinities", dims = 4, init = "random", threads = 1)
+  made <- spectral_problem(ring, input = "affinities", dims = 4, init = "random", threads = 1, repulsion = "exact")
   for (problem in list(made, spectral_clone(made), unserialize(serialize(made, NULL)))) {
     reports <- 0
     on_bar <- function(line) {
