@@ -2,12 +2,12 @@
 
 spectral_embed <- function(x, dims = NULL, perplexity = NULL, method = NULL, optimizer = NULL, lambda = NULL,
                            metric = NULL, pca = NULL, init = NULL, max_iterations = NULL, threads = NULL, seed = NULL,
-                           ..., input = NULL, callback = NULL, progress = interactive(), model = TRUE) {
+                           ..., labels = NULL, input = NULL, callback = NULL, progress = interactive(), model = TRUE) {
   check_callback(callback)
   check_flag(model, "model")
   options <- list(
     dims = dims, perplexity = perplexity, method = method, optimizer = optimizer, lambda = lambda, metric = metric,
-    pca = pca, init = init, max_iterations = max_iterations, threads = threads, seed = seed, ...
+    pca = pca, init = init, max_iterations = max_iterations, threads = threads, seed = seed, labels = labels, ...
   )
   problem <- new_problem(read_input(x, input), options, progress)
   on.exit(free_problem(problem))

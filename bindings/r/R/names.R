@@ -42,16 +42,23 @@ match_coordinates <- function(x, points, name) {
   list(data = if (is.null(rows)) x else x[rows, , drop = FALSE], place = moved(rows, NULL))
 }
 
-match_labels <- function(labels, points) {
+match_labels <- function(labels, points, name = "labels") {
   if (is.null(labels)) return(NULL)
   # An S4 class may act as a vector, as Bioconductor's Rle does.
   plain <- is.atomic(labels) || (is.list(labels) && !is.object(labels))
   vector_like <- plain || is_a(labels, "POSIXlt") || (isS4(labels) && length(labels) > 1)
-  if (!vector_like) refuse_class(labels, "labels", "a vector or a factor")
+  if (!vector_like) refuse_class(labels, name, "a vector or a factor")
   # A look-up such as colours[groups] leaves names that repeat. They are of classes, not of points.
   if (anyDuplicated(names(labels))) return(labels)
-  order <- point_order(points, names(labels), "the names of `labels`")
+  order <- point_order(points, names(labels), paste0("the names of `", name, "`"))
   if (is.null(order)) labels else labels[order]
+}
+
+# A whole number for each class, in the points' order. NA stays NA.
+label_codes <- function(labels, points, name = "labels") {
+  labels <- match_labels(labels, points, name)
+  if (isS4(labels)) labels <- as.vector(labels)
+  replace(match(labels, labels), is.na(labels), NA)
 }
 
 # Where each row's own column is, in a matrix over pairs of points. Column names that are not the row names say

@@ -1,11 +1,11 @@
 # Placing new points.
 
 # Where the model's columns are in the new data: NULL if they are to be taken as they come.
-column_order <- function(wanted, found) {
+column_order <- function(wanted, found, name = "newdata") {
   if (is.null(wanted) || is.null(found) || identical(wanted, found)) return(NULL)
   absent <- setdiff(wanted, found)
   if (length(absent) > 0) {
-    fail("`newdata` has ", length(found), " columns and the model ", length(wanted), ": it lacks ", quoted(absent))
+    fail("`", name, "` has ", length(found), " columns and the model ", length(wanted), ": it lacks ", quoted(absent))
   }
   repeated <- intersect(wanted, c(wanted[duplicated(wanted)], found[duplicated(found)]))
   if (length(repeated) > 0) fail("columns cannot be matched by name, since several are named ", quoted(repeated))

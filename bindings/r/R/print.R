@@ -27,6 +27,8 @@ print.spectral_embedding <- function(x, ...) {
 
 summary.spectral_embedding <- function(object, ...) {
   shown <- c("optimizer", "lambda", "kappa", "perplexity", "neighbors", "metric", "pca", "init", "seed")
+  if (identical(object$options$affinity, "fuzzy")) shown <- setdiff(shown, "perplexity")
+  if (object$method == "umap") shown <- c(shown, "umap_a", "umap_b")
   coordinates <- object$embedding
   dimnames(coordinates) <- list(NULL, paste0("dim", seq_len(ncol(coordinates))))
   parts <- list(

@@ -27,22 +27,25 @@ free_problem <- function(problem) {
   .Call(C_free_handle, handle_of(problem))
 }
 
-# `init` and `repulsive_weights` take a matrix as well as a word; the library has a call of its own for each.
+# `init` and `repulsive_weights` take a matrix as well as a word; the library has a call of its own for each,
+# and for `labels`.
 split_settings <- function(options, points, start_name = "init") {
   options <- given(options)
   is_matrix <- names(options) %in% c("init", "repulsive_weights") & !vapply(options, is.character, NA)
   start <- options[is_matrix][["init"]]
   weights <- options[is_matrix][["repulsive_weights"]]
   list(
-    options = options[!is_matrix],
+    options = options[!is_matrix & names(options) != "labels"],
+    labels = if (!is.null(options[["labels"]])) label_codes(options[["labels"]], points),
     start = if (!is.null(start)) match_coordinates(start, points, start_name),
     weights = if (!is.null(weights)) match_weights(weights, points, "repulsive_weights")
   )
 }
 
-set_matrices <- function(handle, settings) {
+set_point_data <- function(handle, settings) {
   weights <- settings$weights
   start <- settings$start
+  if (!is.null(settings$labels)) .Call(C_problem_set_labels, handle, settings$labels)
   if (!is.null(weights)) locating(.Call(C_problem_set_repulsive, handle, weights$data), weights$place)
   if (!is.null(start)) locating(.Call(C_problem_set_embedding, handle, start$data), start$place)
 }
@@ -62,15 +65,15 @@ new_problem <- function(data, options, progress, start_name = "init") {
   make <- function(hook) .Call(C_problem_new, data$data, data$kind, options, hook)
   handle <- locating(watching(make, progress), data$place)
   on.exit(.Call(C_free_handle, handle))
-  set_matrices(handle, settings)
+  set_point_data(handle, settings)
   for (line in problem_warnings(handle)) warn(relocate(line, data$place))
   on.exit()
   fields <- list(version = object_version, handle = handle, input = data$kind, rows = data$rows, columns = data$columns)
   structure(fields, class = "spectral_problem")
 }
 
-spectral_problem <- function(x, ..., input = NULL, progress = interactive()) {
-  new_problem(read_input(x, input), list(...), progress)
+spectral_problem <- function(x, ..., labels = NULL, input = NULL, progress = interactive()) {
+  new_problem(read_input(x, input), list(..., labels = labels), progress)
 }
 
 spectral_clone <- function(problem) {
@@ -79,16 +82,16 @@ spectral_clone <- function(problem) {
   problem
 }
 
-spectral_configure <- function(problem, ...) {
+spectral_configure <- function(problem, ..., labels = NULL) {
   handle <- handle_of(problem)
-  settings <- split_settings(list(...), row_names_of(problem))
+  settings <- split_settings(list(..., labels = labels), row_names_of(problem))
   options <- options_handle(settings$options)
   apply_to <- function(handle) {
     .Call(C_problem_configure, handle, options)
-    set_matrices(handle, settings)
+    set_point_data(handle, settings)
   }
-  # Matrices take further calls. A trial on a clone keeps a failure in one of them from leaving half a change.
-  if (!is.null(settings$start) || !is.null(settings$weights)) {
+  # Matrices and labels take further calls. A trial on a clone keeps a failure in one from leaving half a change.
+  if (!is.null(settings$start) || !is.null(settings$weights) || !is.null(settings$labels)) {
     trial <- spectral_clone(problem)
     on.exit(free_problem(trial))
     apply_to(handle_of(trial))

@@ -4,15 +4,15 @@
 \alias{spectralembed-package}
 \title{Embed data in a few dimensions}
 \description{
-Computes t-SNE, the elastic embedding, SNE or one of their relatives, from points, distances, neighbour lists or
+Computes t-SNE, UMAP, the elastic embedding, SNE or one of their relatives, from points, distances, neighbour lists or
 affinities. The run ends when the layout has settled; there is no learning rate to choose.
 }
 \usage{
 spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
                optimizer = NULL, lambda = NULL, metric = NULL, pca = NULL,
                init = NULL, max_iterations = NULL, threads = NULL,
-               seed = NULL, ..., input = NULL, callback = NULL,
-               progress = interactive(), model = TRUE)
+               seed = NULL, ..., labels = NULL, input = NULL,
+               callback = NULL, progress = interactive(), model = TRUE)
 }
 \arguments{
 \item{x}{The data, with a point in each row. See \sQuote{Input}.}
@@ -20,7 +20,7 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
   leaves the choice to the library.}
 \item{perplexity}{The effective number of neighbours: 30, lowered with a warning for few points. Given several, their
   affinities are averaged.}
-\item{method}{\code{"tsne"} (the default), \code{"ssne"}, \code{"ee"}, \code{"sne"}, \code{"tee"},
+\item{method}{\code{"tsne"} (the default), \code{"umap"}, \code{"ssne"}, \code{"ee"}, \code{"sne"}, \code{"tee"},
   \code{"epanechnikov"}, \code{"eigenmaps"}, \code{"lle"} or \code{"kie"}.}
 \item{optimizer}{\code{"sd-lbfgs"} (the default), \code{"sd"}, \code{"sd-minus"}, \code{"fp"}, \code{"diagh"},
   \code{"gd"}, \code{"cg"} or \code{"lbfgs"}.}
@@ -34,7 +34,12 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
   It does not change the result.}
 \item{seed}{A whole number. By default one is drawn from R's generator, so \code{\link{set.seed}} fixes the result.}
 \item{\dots}{Any other option of the library, by its name in \code{\link{spectral_options}()}.
-  \code{repulsive_weights} may also be a dense or sparse matrix.}
+  Among them are UMAP's \code{min_dist}, \code{spread} and \code{neighbors} (which does not count the point itself),
+  \code{dof} for t-SNE's tails, and \code{global_structure}. \code{repulsive_weights} may also be a dense or sparse
+  matrix.}
+\item{labels}{A class for each point, for a supervised map: a factor, or a vector of text, numbers or logical values.
+  \code{NA} is unknown, and every other value is a class, -1 too. Edges between classes are weakened as the option
+  \code{label_weight} says. See \sQuote{Names}.}
 \item{input}{What a matrix holds: \code{"points"} (the default), \code{"distances"} or \code{"affinities"} (the
   default for a Seurat \code{Graph}).}
 \item{callback}{A function to call after each iteration. Its argument is a list of \code{embedding}, \code{energy},
@@ -93,7 +98,7 @@ embeddings. \emph{International Conference on Machine Learning}.
 }
 \seealso{
 \code{\link{plot.spectral_embedding}}, \code{\link{predict.spectral_embedding}}, \code{\link{spectral_problem}} to step
-and reconfigure, and \code{\link{Rtsne}} for existing scripts.
+and reconfigure, and \code{\link{Rtsne}} and \code{\link{spectral_umap}} for existing scripts.
 }
 \examples{
 set.seed(1)
@@ -104,6 +109,10 @@ plot(fit, iris$Species)
 # From distances, by the elastic embedding
 roads <- spectral_embed(eurodist, method = "ee", perplexity = 6, threads = 2)
 head(roads$embedding)
+
+# UMAP, guided by the species
+guided <- spectral_embed(iris[, 1:4], method = "umap", labels = iris$Species,
+                         threads = 2)
 
 # Stop early
 early <- spectral_embed(iris[, 1:4], threads = 2,

@@ -10,10 +10,11 @@
 A problem computes its neighbours and affinities once. It can then be stepped, run, changed and read in any order.
 }
 \usage{
-spectral_problem(x, ..., input = NULL, progress = interactive())
+spectral_problem(x, ..., labels = NULL, input = NULL,
+                 progress = interactive())
 spectral_step(problem, n = 1)
 spectral_run(problem, path = NULL, callback = NULL, progress = interactive())
-spectral_configure(problem, ...)
+spectral_configure(problem, ..., labels = NULL)
 spectral_clone(problem)
 spectral_result(problem, model = TRUE)
 }
@@ -22,6 +23,8 @@ spectral_result(problem, model = TRUE)
 \item{\dots}{Options of the library: see \code{\link{spectral_options}}. \code{init} and \code{repulsive_weights} may be
   matrices, whose rows are matched to the points by name.
   \code{spectral_configure} refuses those that shape the affinities, such as \code{perplexity}.}
+\item{labels}{As for \code{\link{spectral_embed}}. In \code{spectral_configure} they replace any earlier ones; a vector
+  of length 0 removes them, and \code{NULL} leaves them as they are.}
 \item{problem}{A problem.}
 \item{n}{The number of iterations to make, unless the run stops sooner.}
 \item{path}{Values of \code{lambda} to run at in turn, each from the result of the one before. The callback sees each

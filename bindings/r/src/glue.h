@@ -71,6 +71,9 @@ typedef struct {
 view view_of(SEXP x);
 SEXP expand_dist(SEXP dist, SEXP size);
 
+/* An integer vector as labels, which last until the call returns to R. NA is negative, and so unknown. */
+const int64_t *labels_of(SEXP codes);
+
 static inline const char *text_of(SEXP x) { return CHAR(Rf_asChar(x)); }
 
 /* options.c */
@@ -85,6 +88,7 @@ SEXP problem_clone(SEXP handle);
 SEXP problem_configure(SEXP handle, SEXP options);
 SEXP problem_set_embedding(SEXP handle, SEXP x);
 SEXP problem_set_repulsive(SEXP handle, SEXP weights);
+SEXP problem_set_labels(SEXP handle, SEXP labels);
 SEXP problem_step(SEXP handle, SEXP hook);
 SEXP problem_run(SEXP handle, SEXP path, SEXP hook);
 SEXP problem_stop(SEXP handle);

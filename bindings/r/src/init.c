@@ -16,6 +16,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(problem_configure, 2),
     ENTRY(problem_set_embedding, 2),
     ENTRY(problem_set_repulsive, 2),
+    ENTRY(problem_set_labels, 2),
     ENTRY(problem_step, 2),
     ENTRY(problem_run, 3),
     ENTRY(problem_stop, 1),

@@ -28,8 +28,7 @@ SEXP model_fit_nca(SEXP x, SEXP labels, SEXP options, SEXP hook) {
     view points = view_of(x);
     const spectral_options *settings = handle_address(options, OPTIONS);
     size_t count = (size_t)XLENGTH(labels);
-    int64_t *classes = (int64_t *)R_alloc(count, sizeof *classes);
-    for (size_t i = 0; i < count; i++) classes[i] = INTEGER_ELT(labels, (R_xlen_t)i);
+    const int64_t *classes = labels_of(labels);
     SEXP handle = PROTECT(new_handle(MODEL));
     MAKE(handle, hook, spectral_model, spectral_model_fit_nca(&points.dense, classes, count, settings, &made));
     UNPROTECT(1);

@@ -57,6 +57,14 @@ SEXP problem_set_repulsive(SEXP handle, SEXP weights) {
     return R_NilValue;
 }
 
+SEXP problem_set_labels(SEXP handle, SEXP labels) {
+    spectral_problem *problem = problem_of(handle);
+    size_t count = (size_t)XLENGTH(labels);
+    const int64_t *classes = labels_of(labels);
+    CHECKED(spectral_problem_set_labels(problem, classes, count));
+    return R_NilValue;
+}
+
 SEXP problem_step(SEXP handle, SEXP hook) {
     spectral_problem *problem = problem_of(handle);
     WATCHED(hook, spectral_problem_step(problem));

@@ -66,3 +66,10 @@ SEXP expand_dist(SEXP dist, SEXP size) {
     UNPROTECT(1);
     return matrix;
 }
+
+const int64_t *labels_of(SEXP codes) {
+    R_xlen_t count = XLENGTH(codes);
+    int64_t *labels = (int64_t *)R_alloc((size_t)count, sizeof *labels);
+    for (R_xlen_t i = 0; i < count; i++) labels[i] = INTEGER_ELT(codes, i);
+    return labels;
+}

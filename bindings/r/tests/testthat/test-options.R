@@ -4,7 +4,7 @@ test_that("a bad option is an error that names it and what is allowed", {
     expect_error(spectral_embed(x, threads = threads), "threads.*1.?024", class = "spectral_invalid_argument")
   }
   expect_error(spectral_embed(x, lambda = -1), "lambda")
-  expect_error(spectral_embed(x, method = "umap"), "tsne, ssne")
+  expect_error(spectral_embed(x, method = "isomap"), "tsne, ssne")
   expect_error(spectral_embed(x, tolerence = 0.1), "tolerance")
   expect_error(spectral_embed(x, pca = TRUE), "pca")
   expect_error(spectral_embed(x, kappa = list(1)), "kappa")

@@ -1,0 +1,32 @@
+# uwot's ways to scale the features. A scaling is a `center` and a `divisor` for each column, which new points share.
+
+scaling_kinds <- c("none", "scale", "range", "colrange", "maxabs")
+
+scaling_kind <- function(scale) {
+  if (is.null(scale)) return("none")
+  if (is.logical(scale)) return(if (check_flag(scale, "scale")) "scale" else "none")
+  if (identical(tolower(scale), "z")) return("scale")
+  check_choice(scaling_kinds[pmatch(tolower(scale), scaling_kinds)], "scale", scaling_kinds)
+}
+
+# NULL for none. Data that is empty or not finite is left as it is, so that the library reports the entry at fault.
+fit_scaling <- function(x, kind) {
+  if (kind == "none" || length(x) == 0 || !all(is.finite(x))) return(NULL)
+  low <- as.double(apply(x, 2, min))
+  high <- as.double(apply(x, 2, max))
+  means <- unname(colMeans(x))
+  parts <- switch(kind,
+    scale = list(means, ifelse(low == high, 0, apply(x, 2, stats::sd))),
+    range = list(min(low), max(high) - min(low)),
+    colrange = list(low, high - low),
+    maxabs = list(means, max(high - means, means - low))
+  )
+  # What did not vary becomes 0, in new points too.
+  list(center = rep_len(parts[[1]], ncol(x)), divisor = rep_len(replace(parts[[2]], parts[[2]] == 0, Inf), ncol(x)))
+}
+
+apply_scaling <- function(x, scaling) {
+  # The library reports a wrong number of columns.
+  if (is.null(scaling) || ncol(x) != length(scaling$center)) return(x)
+  (x - rep(scaling$center, each = nrow(x))) / rep(scaling$divisor, each = nrow(x))
+}

@@ -1,0 +1,82 @@
+# The data, neighbours and target of spectral_umap(), read as uwot reads them.
+
+# A matrix of points. Of a data frame only the numeric columns count.
+umap_points <- function(x) {
+  if (!is_a(x, "data.frame")) return(dense_matrix(x, "X", "a matrix, a data frame, a dist or sparse distances"))
+  x <- as.data.frame(x)
+  numeric <- which(vapply(x, is.numeric, NA))
+  if (length(numeric) == 0) fail("`X` has no numeric columns", kind = "invalid_data")
+  widths <- vapply(x[numeric], NCOL, 0)
+  structure(dense_matrix(x[numeric], "X"), frame_columns = rep(unname(numeric), widths))
+}
+
+is_precomputed <- function(nn_method) {
+  is.list(nn_method) || is_sparse(nn_method)
+}
+
+# Neighbour lists, or sparse distances with a row for each point.
+precomputed_neighbors <- function(nn_method) {
+  if (is_sparse(nn_method)) return(Matrix::t(Matrix::drop0(nn_method)))
+  if (any(index_names %in% names(nn_method))) return(nn_method)
+  # A result's `nn` has an element for each metric.
+  if (length(nn_method) == 1 && is_precomputed(nn_method[[1]])) return(precomputed_neighbors(nn_method[[1]]))
+  fail("`nn_method` must hold one set of neighbours, as the matrices `idx` and `dist`")
+}
+
+# The length of the longest list. `data` comes from read_input().
+longest_list <- function(data) {
+  lists <- data$data
+  max(1, if (lists$by_row) diff(lists$offsets) else tabulate(lists$indices + 1))
+}
+
+# The same, without the point itself. Among many copies a point may be missing from its own list, so one is enough.
+listed_neighbors <- function(data) {
+  lists <- data$data
+  owners <- rep(seq_along(lists$offsets[-1]), diff(lists$offsets))
+  max(1, longest_list(data) - any(lists$indices + 1 - lists$base == owners))
+}
+
+# What read_input() gives, as `data`, with whatever else there is: the scaled `points` and their `scaling`, a `dist`,
+# and the precomputed `neighbors`.
+umap_source <- function(x, nn_method, scale) {
+  source <- list(neighbors = if (is_precomputed(nn_method)) precomputed_neighbors(nn_method))
+  if (is_a(x, "dist")) {
+    source$dist <- x
+  } else if (is_sparse(x)) {
+    if (nrow(x) != ncol(x)) {
+      fail("a sparse `X` holds distances, so it must be square: for points use spectral_embed(X, method = \"umap\")")
+    }
+    x <- Matrix::drop0(x)
+  } else if (!is.null(x)) {
+    points <- umap_points(x)
+    source$scaling <- fit_scaling(points, scale)
+    source$points <- x <- apply_scaling(points, source$scaling)
+  }
+  if (!is.null(source$neighbors)) return(c(source, list(data = neighbors_of(x, source$neighbors))))
+  if (is.null(x)) fail("`X` may be NULL only if `nn_method` holds the neighbours")
+  c(source, list(data = read_input(x, if (is.null(source$points)) "distances" else "points", "X")))
+}
+
+# As in uwot, the lists are paired with the rows of `x` by position, and its names come first.
+neighbors_of <- function(x, neighbors) {
+  data <- read_input(neighbors, "distances", "nn_method")
+  if (is.null(x)) return(data)
+  is_dist <- is_a(x, "dist")
+  count <- if (is_dist) attr(x, "Size") else nrow(x)
+  if (count != shape_of(data)[1]) fail("`X` has ", count, " points and `nn_method` ", shape_of(data)[1])
+  names <- if (is_dist) attr(x, "Labels") else rownames(x)
+  if (!is.null(names)) data$rows <- names
+  data
+}
+
+umap_labels <- function(y, target_metric, points) {
+  if (is.null(y)) return(NULL)
+  if (is_plain_list(y) || NCOL(y) != 1) fail("`y` must be one vector of classes: other targets are not supported")
+  if (is.data.frame(y)) y <- y[[1]]
+  categorical <- identical(target_metric, "categorical") || identical(names(target_metric), "categorical")
+  if (is.numeric(y) && !categorical) {
+    fail("a numeric `y` is a continuous target, which is not supported: if it holds classes, pass factor(y)")
+  }
+  if (length(y) == 0) fail("`y` is empty")
+  label_codes(y, points, "y")
+}

@@ -1,0 +1,141 @@
+# The interface of uwot's umap(), on top of the problem object.
+
+# nolint start: object_name_linter.
+
+spectral_umap <- function(X, n_neighbors = 15, n_components = 2, metric = "euclidean", n_epochs = NULL,
+                          learning_rate = 1, scale = FALSE, init = "spectral", init_sdev = NULL, spread = 1,
+                          min_dist = 0.01, set_op_mix_ratio = 1, local_connectivity = 1, bandwidth = 1,
+                          repulsion_strength = 1, negative_sample_rate = 5, a = NULL, b = NULL, nn_method = NULL,
+                          n_trees = 50, search_k = 2 * n_neighbors * n_trees, approx_pow = FALSE, y = NULL,
+                          target_n_neighbors = n_neighbors, target_metric = "euclidean", target_weight = 0.5,
+                          pca = NULL, pca_center = TRUE, pcg_rand = TRUE, fast_sgd = FALSE, ret_model = FALSE,
+                          ret_nn = FALSE, ret_extra = c(), n_threads = NULL, n_sgd_threads = 0, grain_size = 1,
+                          tmpdir = tempdir(), verbose = getOption("verbose", TRUE), batch = FALSE, opt_args = NULL,
+                          epoch_callback = NULL, pca_method = NULL, binary_edge_weights = FALSE, dens_scale = NULL,
+                          seed = NULL, nn_args = list(), rng_type = NULL, ..., n_build_threads = NULL,
+                          search = NULL, repulsion = NULL) {
+  # `search` and `repulsion` are named above only so that R does not take them for the start of a longer name.
+  extra <- given(list(..., search = search, repulsion = repulsion))
+  refuse_changed(mget(names(umap_lacking)), umap_lacking)
+  verbose <- check_flag(verbose, "verbose")
+  start_only <- wants_start(n_epochs)
+  scale <- scaling_kind(scale)
+  source <- umap_source(if (!missing(X)) X, nn_method, scale)
+  wanted <- umap_extras(ret_model, ret_nn, ret_extra, source)
+  if (is.null(source$points) && (scale != "none" || !is.null(pca))) warn("`scale` and `pca` do not apply to distances")
+  labels <- umap_labels(y, target_metric, source$data$rows)
+  options <- c(
+    list(
+      method = "umap", dims = check_number(n_components, "n_components", 1, whole = TRUE), init = umap_init(init),
+      lambda = umap_lambda(repulsion_strength, negative_sample_rate), threads = umap_threads(n_threads),
+      labels = labels, label_weight = if (!is.null(labels)) check_number(target_weight, "target_weight", 0, 1)
+    ),
+    umap_graph_options(source, n_neighbors, metric, nn_method, pca, pca_center),
+    umap_kernel_options(a, b, min_dist, spread)
+  )
+  options[names(extra)] <- extra
+  if (!is.null(seed)) set.seed(check_number(seed, "seed", -.Machine$integer.max, .Machine$integer.max))
+  progress <- verbose && interactive()
+  problem <- started_problem(source, options, init_sdev, progress)
+  on.exit(free_problem(problem))
+  if (!start_only) spectral_run(problem, progress = progress)
+  if (verbose && !start_only) message("UMAP: ", state_text(problem))
+  echoed <- list(gamma = repulsion_strength, negative_sample_rate = negative_sample_rate, seed = seed)
+  umap_result(problem, source, wanted, echoed, progress)
+}
+
+# nolint end
+
+# The arguments that would change the result in a way that the library cannot, and the value at which each does not.
+umap_lacking <- list(
+  set_op_mix_ratio = 1, local_connectivity = 1, bandwidth = 1, binary_edge_weights = FALSE, dens_scale = NULL,
+  epoch_callback = NULL
+)
+
+# The number of negative samples that a lambda of 1 stands for.
+unit_negative_samples <- 5
+
+umap_searches <- c(fnn = "exact", annoy = "approximate", hnsw = "approximate", nndescent = "approximate")
+
+refuse_changed <- function(arguments, defaults) {
+  for (name in names(defaults)) {
+    value <- arguments[[name]]
+    if (is.null(value) || (is.atomic(value) && identical(unname(value == defaults[[name]]), TRUE))) next
+    fail("`", name, "` is not supported: it can only be ", deparse(defaults[[name]]))
+  }
+}
+
+wants_start <- function(n_epochs) {
+  !is.null(n_epochs) && check_number(n_epochs, "n_epochs", 0) == 0
+}
+
+umap_lambda <- function(repulsion_strength, negative_sample_rate) {
+  samples <- check_number(negative_sample_rate, "negative_sample_rate", 0)
+  check_number(repulsion_strength, "repulsion_strength", 0) * samples / unit_negative_samples
+}
+
+# To uwot 0 is no further threads, and to the library it is all of them.
+umap_threads <- function(n_threads) {
+  if (!is.null(n_threads)) max(1, round(check_number(n_threads, "n_threads", 0)))
+}
+
+umap_kernel_options <- function(a, b, min_dist, spread) {
+  if (!is.null(a) && !is.null(b)) return(list(umap_a = a, umap_b = b))
+  if (!is.null(a) || !is.null(b)) warn("one of `a` and `b` is missing, so both follow `min_dist` and `spread`")
+  list(min_dist = min_dist, spread = spread)
+}
+
+umap_graph_options <- function(source, n_neighbors, metric, nn_method, pca, pca_center) {
+  if (!is.character(metric) || length(metric) != 1) fail("`metric` must be one name: several are not supported")
+  if (!is.null(source$neighbors)) return(list(neighbors = listed_neighbors(source$data)))
+  options <- list(neighbors = check_number(n_neighbors, "n_neighbors", 2, whole = TRUE) - 1)
+  if (!is.null(nn_method)) check_choice(nn_method, "nn_method", names(umap_searches))
+  if (is.null(source$points)) return(options)
+  options$metric <- tolower(metric)
+  if (!is.null(nn_method)) options$search <- umap_searches[[nn_method]]
+  reduces <- !is.null(pca) && check_number(pca, "pca", 1, whole = TRUE) < min(dim(source$points))
+  if (reduces && options$metric != "hamming") options[c("pca", "pca_center")] <- list(pca, pca_center)
+  options
+}
+
+# The names of what is to be returned beside the coordinates.
+umap_extras <- function(ret_model, ret_nn, ret_extra, source) {
+  wanted <- c(if (check_flag(ret_model, "ret_model")) "model", if (check_flag(ret_nn, "ret_nn")) "nn", ret_extra)
+  known <- c("model", "nn", "fgraph")
+  lacking <- setdiff(wanted, known)
+  if (length(lacking) > 0) fail("`ret_extra` can hold ", quoted(known), ": ", quoted(lacking), " is not supported")
+  if ("nn" %in% wanted && is.null(source$neighbors)) {
+    fail("`ret_nn` is not supported unless `nn_method` holds the neighbours: the library does not give out its own")
+  }
+  wanted
+}
+
+umap_result <- function(problem, source, wanted, echoed, progress) {
+  if (length(wanted) == 0) return(problem$embedding)
+  result <- list(embedding = problem$embedding)
+  if ("model" %in% wanted) result <- c(result, umap_model(problem, source, result$embedding, progress), given(echoed))
+  if ("nn" %in% wanted) {
+    neighbors <- source$neighbors
+    result$nn <- list(precomputed = if (is_sparse(neighbors)) Matrix::t(neighbors) else neighbors)
+  }
+  if ("fgraph" %in% wanted) {
+    # The library divides the graph by its sum. Before that, the largest membership was 1.
+    affinities <- problem$affinities
+    result$fgraph <- affinities / max(affinities, .Machine$double.xmin)
+  }
+  result
+}
+
+# uwot's fields, and in `spectral` what spectral_umap_transform() needs.
+umap_model <- function(problem, source, embedding, progress) {
+  options <- problem$options
+  has_points <- source$data$kind == "points"
+  own <- list(
+    version = object_version, model = problem_model(problem, progress), scaling = source$scaling, embedding = embedding
+  )
+  list(
+    method = options$method, a = options$umap_a, b = options$umap_b, n_neighbors = options$neighbors + 1,
+    metric = stats::setNames(list(list()), if (has_points) options$metric else "precomputed"),
+    num_precomputed_nns = as.numeric(!has_points), spectral = own
+  )
+}

@@ -1,0 +1,89 @@
+\name{spectral_umap}
+\alias{spectral_umap}
+\title{UMAP with the interface of uwot}
+\description{
+Takes the arguments of \code{umap} in the package \pkg{uwot}, in the same order and with the same defaults, so a script
+changes only the function's name. The library minimises UMAP's expected loss directly, with no sampling, so the
+coordinates are not the same. New code gets more from \code{\link{spectral_embed}} with \code{method = "umap"}.
+}
+\usage{
+spectral_umap(X, n_neighbors = 15, n_components = 2, metric = "euclidean",
+              n_epochs = NULL, learning_rate = 1, scale = FALSE,
+              init = "spectral", init_sdev = NULL, spread = 1,
+              min_dist = 0.01, set_op_mix_ratio = 1, local_connectivity = 1,
+              bandwidth = 1, repulsion_strength = 1, negative_sample_rate = 5,
+              a = NULL, b = NULL, nn_method = NULL, n_trees = 50,
+              search_k = 2 * n_neighbors * n_trees, approx_pow = FALSE,
+              y = NULL, target_n_neighbors = n_neighbors,
+              target_metric = "euclidean", target_weight = 0.5, pca = NULL,
+              pca_center = TRUE, pcg_rand = TRUE, fast_sgd = FALSE,
+              ret_model = FALSE, ret_nn = FALSE, ret_extra = c(),
+              n_threads = NULL, n_sgd_threads = 0, grain_size = 1,
+              tmpdir = tempdir(), verbose = getOption("verbose", TRUE),
+              batch = FALSE, opt_args = NULL, epoch_callback = NULL,
+              pca_method = NULL, binary_edge_weights = FALSE,
+              dens_scale = NULL, seed = NULL, nn_args = list(),
+              rng_type = NULL, ..., n_build_threads = NULL, search = NULL,
+              repulsion = NULL)
+}
+\arguments{
+\item{X}{Points in the rows of a matrix or a data frame, whose columns count only if they are numeric. Or distances: a
+  \code{\link[stats]{dist}}, or a sparse matrix, in which a zero is absent and one triangle is enough. It may be
+  \code{NULL} if \code{nn_method} holds the neighbours.}
+\item{n_neighbors}{The size of each neighbourhood, the point itself included.}
+\item{n_components}{The number of dimensions.}
+\item{metric}{The name of one of the library's metrics, such as \code{"cosine"}: see \code{\link{spectral_options}}.}
+\item{n_epochs}{0 returns the start. Any other value has no effect: the run ends when it converges.}
+\item{scale}{How to scale the points first. \code{TRUE}, \code{"scale"} or \code{"Z"} standardises each column.
+  \code{"colrange"} maps each column to the range from 0 to 1, and \code{"range"} the whole matrix. \code{"maxabs"}
+  centres the columns and makes the largest absolute value 1. \code{FALSE}, \code{NULL} or \code{"none"} does nothing.}
+\item{init}{The start: a matrix of coordinates, \code{"spectral"}, \code{"pca"} (classical scaling, for a \code{dist})
+  or \code{"random"}. \code{"normlaplacian"}, \code{"laplacian"} and \code{"agspectral"} mean \code{"spectral"},
+  \code{"spca"} means \code{"pca"}, and \code{"lvrandom"} means \code{"random"}. The library chooses their scale.}
+\item{init_sdev}{A standard deviation to give each coordinate of the start, or \code{"range"} to spread each from 0 to
+  10.}
+\item{spread, min_dist}{The scale of the layout, and how closely neighbours may pack.}
+\item{a, b}{The kernel \eqn{1 / (1 + a r^{2b})}{1 / (1 + a r^(2b))}, in place of the one that is fitted to
+  \code{spread} and \code{min_dist}. One without the other is not used, and gives a warning.}
+\item{repulsion_strength, negative_sample_rate}{Their product over 5 is the weight of the repulsion, \code{lambda}.}
+\item{nn_method}{\code{"fnn"} for the library's exact search; \code{"annoy"}, \code{"hnsw"} or \code{"nndescent"} for
+  its approximate one; \code{NULL} to choose by size. Or the neighbours themselves: a list of the matrices \code{idx}
+  and \code{dist}, or a sparse matrix of distances with a column for each point. All of them are then used, and
+  \code{n_neighbors}, \code{metric} and \code{pca} do not apply.}
+\item{y}{A class for each point, for a supervised map: a factor, text, logical values, or a data frame of one such
+  column. \code{NA} is unknown. Names are matched as in \code{\link{spectral_embed}}.}
+\item{target_metric, target_n_neighbors}{A numeric \code{y} is an error unless the first is \code{"categorical"}, since
+  the library has no continuous targets. As in \pkg{uwot}, neither applies to classes.}
+\item{target_weight}{From 0 to 1: how much the edges between classes are weakened. 1 cuts them.}
+\item{pca, pca_center}{The number of principal components to keep, if the points have more, and whether to centre the
+  columns for them.}
+\item{ret_model, ret_nn, ret_extra}{What to return beside the coordinates. \code{ret_extra} may hold \code{"model"},
+  \code{"nn"} and \code{"fgraph"}. Asking for neighbours is an error unless \code{nn_method} gave them.}
+\item{n_threads}{The number of threads: all cores by default. It does not change the result.}
+\item{verbose}{Whether to say how the run ended, and to draw a progress bar in an interactive session.}
+\item{seed}{A number to call \code{\link{set.seed}} with first. The library's seed is drawn from R's generator.}
+\item{learning_rate, approx_pow, pcg_rand, rng_type, fast_sgd, batch, opt_args, n_sgd_threads, grain_size}{Accepted,
+  but they have no effect: nothing is sampled, and a line search chooses each step.}
+\item{n_trees, search_k, nn_args, n_build_threads, tmpdir, pca_method}{Accepted, but they have no effect: the library
+  tunes its own search and PCA.}
+\item{set_op_mix_ratio, local_connectivity, bandwidth, binary_edge_weights, dens_scale, epoch_callback}{Not supported:
+  any value but the default is an error.}
+\item{\dots, search, repulsion}{Options of the library, such as \code{global_structure}: see
+  \code{\link{spectral_options}}. They take precedence over the arguments above. An unknown name is an error.}
+}
+\value{
+A matrix of coordinates, with the points' names. If more was asked for, a list that \code{\link{saveRDS}} stores whole:
+\item{embedding}{That matrix.}
+\item{method, a, b, n_neighbors, metric, num_precomputed_nns, gamma, negative_sample_rate, seed}{With the model: the
+  settings, under \pkg{uwot}'s names.}
+\item{spectral}{With the model: what \code{\link{spectral_umap_transform}} needs. \pkg{uwot}'s functions cannot use it.}
+\item{nn}{A list whose element \code{precomputed} holds the neighbours.}
+\item{fgraph}{The fuzzy graph, as a symmetric sparse matrix of the package \pkg{Matrix}. Weak edges are kept.}
+}
+\examples{
+set.seed(1)
+coordinates <- spectral_umap(iris, n_neighbors = 20, min_dist = 0.3, n_threads = 2)
+plot(coordinates, col = iris$Species, asp = 1)
+
+supervised <- spectral_umap(iris, y = iris$Species, n_threads = 2)
+}
