@@ -1,8 +1,9 @@
 """
-Nonlinear embeddings (t-SNE, the elastic embedding, SNE and their relatives) by the spectral direction.
+Nonlinear embeddings (t-SNE, UMAP, the elastic embedding, SNE and their relatives) by the spectral direction.
 
 [`embed`](@ref) does the common case in one call, and [`predict`](@ref) places new points in its result.
-A [`Problem`](@ref) can be stepped and reconfigured. [`tsne`](@ref) takes the arguments of TSne.jl.
+A [`Problem`](@ref) can be stepped and reconfigured. [`tsne`](@ref) takes the arguments of TSne.jl, and
+[`SpectralEmbed.umap`](@ref umap) those of UMAP.jl.
 """
 module SpectralEmbed
 
@@ -16,7 +17,7 @@ export embed, predict, tsne, fit_nca, step!, solve!, configure!
 export Embedding, Model, Problem, SpectralError
 
 # Julia 1.10 cannot parse the keyword.
-VERSION >= v"1.11" && eval(Expr(:public, :options))
+VERSION >= v"1.11" && eval(Expr(:public, :options, :umap))
 
 include("library.jl")
 include("views.jl")
@@ -29,6 +30,7 @@ include("properties.jl")
 include("model.jl")
 include("embedding.jl")
 include("tsne.jl")
+include("umap.jl")
 include("serialization.jl")
 include("show.jl")
 include("precompile.jl")

@@ -73,13 +73,17 @@ Every option of the library is a keyword: [`SpectralEmbed.options()`](@ref optio
 
 - `dims=2`, `perplexity=30` (several are averaged), `metric=:euclidean`.
 - `pca=0`: the number of principal components to keep before the search for neighbours.
-- `method=:tsne`, or `:ssne`, `:ee`, `:sne`, `:tee`, `:epanechnikov`, `:eigenmaps`, `:lle`, `:kie`.
+- `method=:tsne`, or `:umap`, `:ssne`, `:ee`, `:sne`, `:tee`, `:epanechnikov`, `:eigenmaps`, `:lle`, `:kie`.
 - `optimizer=:sd_lbfgs`, or `:sd`, `:sd_minus`, `:fp`, `:diagh`, `:gd`, `:cg`, `:lbfgs`.
 - `lambda`: the weight of the repulsion. For t-SNE, `1/lambda` is the exaggeration.
+- `min_dist=0.1`, `spread=1` and `neighbors=14`, which does not count the point itself, for UMAP.
+- `dof=1`: below 1, t-SNE's tails are heavier. `global_structure`: the pull towards the principal components.
 - `init`: `:pca`, `:spectral`, `:random`, or a matrix of coordinates to start from.
 - `max_iterations`, `threads`, and `seed`, which is drawn from the default random generator if not given.
 
 # Other keywords
+- `labels`: a vector with a class of any type for each point, for a supervised map. `missing` is unknown. Edges between
+  classes are weakened as the option `label_weight` says.
 - `callback(state)` runs after each iteration, and stops the run by returning `true`. `state` has `embedding`, `energy`,
   `iterations`, `evaluations`, `seconds`, `lambda`, `gradient_norm`, `step_size`, `iteration_ended` and `lambda_ended`.
 - `progress`: whether to draw a progress bar on `stderr`, or an `IO` to draw it on.

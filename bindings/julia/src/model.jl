@@ -77,8 +77,7 @@ function fit_nca(
     absent = findfirst(ismissing, labels)
     absent === nothing || throw(ArgumentError("label $absent is missing"))
     transposed = is_transposed(points)
-    x, codes = dense_view(X, transposed), Dict{Any,Int64}()
-    classes = Int64[get!(codes, label, length(codes) + 1) for label in labels]
+    x, classes = dense_view(X, transposed), label_codes(labels)
     return with_options(with_seed!(given(values(options)))) do settings
         new_model(:points, transposed, progress) do out
             @status spectral_model_fit_nca(

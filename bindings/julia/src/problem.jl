@@ -58,15 +58,22 @@ set_start(p::Handle, x::View{CMatrix}) = @status spectral_problem_set_embedding(
 set_weights(p::Handle, w::View{CMatrix}) = @status spectral_problem_set_repulsive_dense(p::Object, w::Ptr{CMatrix})
 set_weights(p::Handle, w::View{CSparse}) = @status spectral_problem_set_repulsive_csr(p::Object, w::Ptr{CSparse})
 
-# `init` and `repulsive_weights` take a matrix as well as a word; the library has a call of its own for each.
-function take_matrices!(options::Options, transposed::Bool)
-    take(name, view) = get(options, name, nothing) isa AbstractMatrix ? view(pop!(options, name), transposed) : nothing
-    return (; start=take(:init, dense_view), weights=take(:repulsive_weights, matrix_view))
+function set_labels(p::Handle, labels::Vector{Int64})
+    return @status spectral_problem_set_labels(p::Object, labels::Ptr{Int64}, length(labels)::Csize_t)
 end
 
-function set_matrices(handle::Handle, matrices, transposed::Bool)
-    matrices.weights === nothing || checked(() -> set_weights(handle, matrices.weights); transposed)
-    matrices.start === nothing || checked(() -> set_start(handle, matrices.start); transposed)
+# `init` and `repulsive_weights` take a matrix as well as a word; the library has a call of its own for each, and for
+# `labels`.
+function take_arrays!(options::Options, transposed::Bool)
+    take(name, view) = get(options, name, nothing) isa AbstractMatrix ? view(pop!(options, name), transposed) : nothing
+    labels = haskey(options, :labels) ? label_codes(pop!(options, :labels)) : nothing
+    return (; start=take(:init, dense_view), weights=take(:repulsive_weights, matrix_view), labels)
+end
+
+function set_arrays(handle::Handle, arrays, transposed::Bool)
+    arrays.labels === nothing || checked(() -> set_labels(handle, arrays.labels))
+    arrays.weights === nothing || checked(() -> set_weights(handle, arrays.weights); transposed)
+    arrays.start === nothing || checked(() -> set_start(handle, arrays.start); transposed)
     return nothing
 end
 
@@ -84,16 +91,16 @@ function problem_warnings(handle::Handle)
 end
 
 function new_problem(x::View, input::Symbol, transposed::Bool, progress::Union{Bool,IO}, options::Options)
-    matrices = take_matrices!(options, transposed)
+    arrays = take_arrays!(options, transposed)
     # A start for other points, or a transposed one, says nothing of the dimensions.
-    if matrices.start !== nothing && point_count(matrices.start) == point_count(x)
-        get!(options, :dims, feature_count(matrices.start))
+    if arrays.start !== nothing && point_count(arrays.start) == point_count(x)
+        get!(options, :dims, feature_count(arrays.start))
     end
     handle = filled_handle(:problem) do handle
         with_options(with_seed!(options)) do settings
             watched(() -> create(x, input, settings, handle.slot), progress; transposed)
         end
-        set_matrices(handle, matrices, transposed)
+        set_arrays(handle, arrays, transposed)
         warn_of(problem_warnings(handle), transposed)
     end
     return Problem(handle, input, transposed)
@@ -123,18 +130,19 @@ Base.deepcopy_internal(problem::Problem, copies::IdDict) = get!(() -> copy(probl
 
 Change options between steps. Only what depends on the change is rebuilt. `init` and `repulsive_weights` may be
 matrices, and `:auto` gives an option back to the library. Options that shape the affinities, such as `perplexity`,
-cannot be changed. A call that fails changes nothing.
+cannot be changed. `labels` replaces any earlier labels, and an empty vector removes them. A call that fails changes
+nothing.
 """
 configure!(problem::Problem; options...) = invokelatest(reconfigure!, problem, given(values(options)))::Problem
 
 function reconfigure!(problem::Problem, settings::Options)
-    matrices = take_matrices!(settings, transposed(problem))
+    arrays = take_arrays!(settings, transposed(problem))
     function apply(target)
         set_options(handle_of(target), settings)
-        return set_matrices(handle_of(target), matrices, transposed(target))
+        return set_arrays(handle_of(target), arrays, transposed(target))
     end
-    # Matrices take further calls. A trial on a clone keeps a failure in one of them from leaving half a change.
-    any(!isnothing, matrices) && finalizing(apply, copy(problem))
+    # Arrays take further calls. A trial on a clone keeps a failure in one of them from leaving half a change.
+    any(!isnothing, arrays) && finalizing(apply, copy(problem))
     apply(problem)
     return problem
 end

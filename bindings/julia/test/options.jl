@@ -4,7 +4,7 @@
         @test_throws r"ArgumentError.*threads.*1.?024" embed(X; threads)
     end
     @test_throws "lambda" embed(X; lambda=-1)
-    @test_throws "tsne, ssne" embed(X; method=:umap)
+    @test_throws "tsne, ssne" embed(X; method=:isomap)
     @test_throws "perplexity" embed(X; perplexty=5)
     @test_throws "pca" embed(X; pca=true)
     @test_throws ":columns or :rows" embed(X; points=2)

@@ -58,7 +58,7 @@ end
     @test tsne(rows; seed=1, method=:barneshut, theta=0) == same(; repulsion=:exact)
     @test tsne(rows; seed=1, method=:ee) == tsne(rows; seed=1, method="ee") == same(; method=:ee)
     @test size(tsne(rows, 4; method=:barneshut)) == (120, 4)
-    @test_throws "tsne, ssne" tsne(rows; method=:umap)
+    @test_throws "tsne, ssne" tsne(rows; method=:isomap)
 end
 
 @testset "`rng` gives the seed, and the default generator is left alone" begin

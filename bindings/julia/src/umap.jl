@@ -1,0 +1,101 @@
+# The interface of UMAP.jl, on top of the problem object.
+
+# The number of negative samples that a lambda of 1 stands for.
+const UNIT_NEGATIVE_SAMPLES = 5
+
+# The types of Distances.jl and UMAP.jl are known by name, since neither is a dependency.
+const METRIC_TYPES = (;
+    Euclidean=:euclidean, CosineDist=:cosine, CorrDist=:correlation, Cityblock=:manhattan, Hamming=:hamming,
+    Jaccard=:jaccard,
+)
+const START_TYPES = (; SpectralInitialization=:spectral, UniformInitialization=:random)
+
+function known_as(value::Any, package::Symbol, types::NamedTuple)::Union{Symbol,Nothing}
+    type = typeof(value)
+    return nameof(parentmodule(type)) === package ? get(types, nameof(type), nothing) : nothing
+end
+
+has_metric(name::Symbol)::Bool = any(o -> o.name === :metric && String(name) in split(o.values, ", "), options())
+
+# The data for the library, and the keywords that say what it holds.
+function umap_source(X::AbstractMatrix, metric::Union{Symbol,AbstractString})::Tuple{AbstractMatrix,NamedTuple}
+    return X, Symbol(metric) === :precomputed ? (; input=:distances) : (; metric)
+end
+
+function umap_source(X::AbstractMatrix, metric::Any)::Tuple{AbstractMatrix,NamedTuple}
+    name = known_as(metric, :Distances, METRIC_TYPES)
+    # The Jaccard of Distances.jl weighs the features, so the library's agrees with it only on zeros and ones.
+    agrees = name !== nothing && has_metric(name) && (name !== :jaccard || all(x -> x in (0, 1), X))
+    agrees && return umap_source(X, name)
+    isempty(methods(metric)) && throw(ArgumentError("`metric` must be a name or a function, not $(repr(metric))"))
+    return pairwise_distances(metric, eachcol(X)), (; input=:distances)
+end
+
+umap_start(init::Union{Symbol,AbstractString,AbstractMatrix}) = init
+
+function umap_start(init::Any)::Symbol
+    name = known_as(init, :UMAP, START_TYPES)
+    name === nothing && throw(ArgumentError("`init` must be :spectral, :random, :pca or a matrix, not $(repr(init))"))
+    return name
+end
+
+function umap_kernel(a::Union{Real,Nothing}, b::Union{Real,Nothing}, min_dist::Real, spread::Real)::NamedTuple
+    a === nothing || b === nothing || return (; umap_a=a, umap_b=b)
+    a === b || @warn "one of `a` and `b` is missing, so both follow `min_dist` and `spread`"
+    return (; min_dist, spread)
+end
+
+"""
+    SpectralEmbed.umap(X, n_components=2; keywords...) -> Matrix
+
+UMAP with the arguments of UMAP.jl: the points are the columns of `X`, and of the `n_components` × N result. That is
+`Float32` if `X` is, and otherwise `Float64`. The name is not exported, so that both packages can be loaded.
+
+- `n_neighbors=15`: the size of each neighbourhood, the point itself included.
+- `metric=:euclidean`: one of the library's names, `:precomputed` if `X` holds distances, or a metric of Distances.jl.
+  One that the library lacks, or any function of two columns, is called on every pair.
+- `init=:spectral`, or `:random`, `:pca`, a matrix, or one of UMAP.jl's initialization objects.
+- `min_dist=0.1`, `spread=1`: how closely neighbours may pack, and the layout's scale. `a` and `b` together give the
+  kernel 1/(1 + a r²ᵇ) in their place.
+- `repulsion_strength=1`, `neg_sample_rate=5`: their product over 5 is the weight of the repulsion, `lambda`.
+- `n_epochs` and `learning_rate` are accepted and have no effect: nothing is sampled, and the run ends when it
+  converges.
+- `set_operation_ratio`, `local_connectivity` and `bandwidth` are not supported: any value but 1 is an error.
+
+Other keywords are `labels`, `progress` and options of the library, as for [`embed`](@ref). To place new points, use
+`embed(X; method=:umap)` and [`predict`](@ref).
+"""
+function umap(
+    X::AbstractMatrix,
+    n_components::Integer=2;
+    n_neighbors::Integer=15,
+    metric::Any=:euclidean,
+    n_epochs::Integer=300,
+    learning_rate::Real=1,
+    init::Any=:spectral,
+    min_dist::Real=0.1,
+    spread::Real=1,
+    set_operation_ratio::Real=1,
+    local_connectivity::Real=1,
+    bandwidth::Real=1,
+    repulsion_strength::Real=1,
+    neg_sample_rate::Real=UNIT_NEGATIVE_SAMPLES,
+    a::Union{Real,Nothing}=nothing,
+    b::Union{Real,Nothing}=nothing,
+    progress::Union{Bool,IO}=isinteractive(),
+    options...,
+)::Matrix
+    for (name, value) in pairs((; set_operation_ratio, local_connectivity, bandwidth))
+        value == 1 || throw(ArgumentError("`$name` is not supported: it can only be 1"))
+    end
+    for (name, value) in pairs((; repulsion_strength, neg_sample_rate))
+        value >= 0 || throw(ArgumentError("`$name` must be 0 or more, not $value"))
+    end
+    n_neighbors >= 1 || throw(ArgumentError("`n_neighbors` must be 1 or more, not $n_neighbors"))
+    lambda = repulsion_strength * neg_sample_rate / UNIT_NEGATIVE_SAMPLES
+    common = (; method=:umap, dims=n_components, neighbors=max(1, n_neighbors - 1), init=umap_start(init), lambda)
+    data, source = umap_source(X, metric)
+    settings = (; common..., source..., umap_kernel(a, b, min_dist, spread)..., options...)
+    Y = finalizing(problem -> solve!(problem; progress).embedding, Problem(data; progress, settings...))
+    return eltype(X) === Float32 ? Float32.(Y) : Y
+end
