@@ -108,6 +108,8 @@ check_parity() {
         "seed=2 init=random dims=3 perplexity=12.5 threads=1"
         "seed=3 method=ee optimizer=sd lambda=0.3 pca=5 metric=cosine"
         "seed=4 search=approximate repulsion=approximate factor=approximate"
+        "seed=5 method=umap min_dist=0.25 neighbors=10 global_structure=0.5"
+        "seed=6 dof=0.7 dims=5 repulsion=approximate"
     )
     build_c_driver
     "$work/embed" "$work/points" 500 "$work/c.out" "${cases[@]}" >/dev/null
