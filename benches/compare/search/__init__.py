@@ -1,0 +1,1 @@
+"""The comparison of the search for neighbours with its targets."""
