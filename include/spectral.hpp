@@ -65,6 +65,7 @@ inline void check(spectral_status status) {
 struct Free {
     void operator()(spectral_options *options) const noexcept { spectral_options_free(options); }
     void operator()(spectral_problem *problem) const noexcept { spectral_problem_free(problem); }
+    void operator()(spectral_search *search) const noexcept { spectral_search_free(search); }
     void operator()(spectral_model *model) const noexcept { spectral_model_free(model); }
 };
 
@@ -160,26 +161,66 @@ struct SparseRows {
     std::vector<double> values;
 };
 
+/// Each point's neighbours, row after row, the nearest first. The indices count from 0.
+struct NeighborLists {
+    std::vector<int64_t> indices;
+    std::vector<double> distances;
+};
+
+/// It can be moved, and shared between threads. Problems that were made from it may outlive it.
+class Search {
+public:
+    static Search from_points(const spectral_matrix &points, const Options &options = Options()) {
+        return Search(detail::create<spectral_search>(spectral_search_from_points, &points, options.get()));
+    }
+    static Search from_sparse_points(const spectral_csr &points, const Options &options = Options()) {
+        return Search(detail::create<spectral_search>(spectral_search_from_sparse_points, &points, options.get()));
+    }
+
+    double stat(const char *name) const {
+        double value = 0;
+        detail::check(spectral_search_stat(get(), name, &value));
+        return value;
+    }
+    size_t points() const { return static_cast<size_t>(stat("points")); }
+    size_t neighbors() const { return static_cast<size_t>(stat("neighbors")); }
+    NeighborLists read() const {
+        size_t len = points() * neighbors();
+        NeighborLists lists = {std::vector<int64_t>(len), std::vector<double>(len)};
+        detail::check(spectral_search_read(get(), lists.indices.data(), lists.distances.data(), len, &len));
+        return lists;
+    }
+    spectral_search *get() const noexcept { return handle_.get(); }
+
+private:
+    explicit Search(detail::Handle<spectral_search> handle) : handle_(std::move(handle)) {}
+
+    detail::Handle<spectral_search> handle_;
+};
+
 /// It can be moved; clone() makes a copy.
 class Problem {
 public:
     static Problem from_points(const spectral_matrix &points, const Options &options = Options()) {
-        return from(spectral_problem_from_points, points, options);
+        return from(spectral_problem_from_points, &points, options);
     }
     static Problem from_sparse_points(const spectral_csr &points, const Options &options = Options()) {
-        return from(spectral_problem_from_sparse_points, points, options);
+        return from(spectral_problem_from_sparse_points, &points, options);
+    }
+    static Problem from_search(const Search &search, const Options &options = Options()) {
+        return from(spectral_problem_from_search, search.get(), options);
     }
     static Problem from_distances(const spectral_matrix &distances, const Options &options = Options()) {
-        return from(spectral_problem_from_distances, distances, options);
+        return from(spectral_problem_from_distances, &distances, options);
     }
     static Problem from_neighbors(const spectral_csr &distances, const Options &options = Options()) {
-        return from(spectral_problem_from_neighbors, distances, options);
+        return from(spectral_problem_from_neighbors, &distances, options);
     }
     static Problem from_dense(const spectral_matrix &affinities, const Options &options = Options()) {
-        return from(spectral_problem_from_dense, affinities, options);
+        return from(spectral_problem_from_dense, &affinities, options);
     }
     static Problem from_csr(const spectral_csr &affinities, const Options &options = Options()) {
-        return from(spectral_problem_from_csr, affinities, options);
+        return from(spectral_problem_from_csr, &affinities, options);
     }
     static Problem load(const std::vector<uint8_t> &bytes) {
         return Problem(detail::create<spectral_problem>(spectral_problem_load, bytes.data(), bytes.size()));
@@ -249,9 +290,9 @@ private:
     explicit Problem(detail::Handle<spectral_problem> handle) : handle_(std::move(handle)) {}
 
     template <class Function, class Input>
-    static Problem from(Function function, const Input &input, const Options &options) {
+    static Problem from(Function function, const Input *input, const Options &options) {
         auto monitor = options.monitor_;
-        Problem problem(detail::create<spectral_problem>(function, &input, options.get()));
+        Problem problem(detail::create<spectral_problem>(function, input, options.get()));
         problem.monitor_ = std::move(monitor);
         return problem;
     }

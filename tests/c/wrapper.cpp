@@ -7,6 +7,7 @@
 using spectral::Model;
 using spectral::Options;
 using spectral::Problem;
+using spectral::Search;
 using Values = std::vector<double>;
 
 template <class Action> static bool throws(spectral_status status, const char *words, Action action) {
@@ -101,6 +102,25 @@ static void it_places_points() {
     CHECK(in_own_clusters(x.data(), N, x.data()));
 }
 
+static void a_search_serves_problems() {
+    Search first = Search::from_points(data()->points, Options().set("perplexity", 5));
+    const Search search = std::move(first);
+    spectral::NeighborLists lists = search.read();
+    CHECK(search.points() == N && search.neighbors() == 15 && search.stat("search_recall") == 1);
+    CHECK(lists.indices.size() == N * 15 && lists.distances.size() == N * 15);
+    CHECK(close_to(lists.distances[0], data()->distance_values[lists.indices[0]], 1e-5));
+    Problem problem = Problem::from_search(search, Options().set("perplexity", 5));
+    Embedding expected = finish(problem_of("perplexity=5"));
+    problem.run();
+    CHECK(problem.embedding() == Values(expected.x, expected.x + N * 2));
+    Problem outliving = Problem::from_search(Search::from_sparse_points(data()->sparse_points));
+    CHECK(has_clusters(std::move(outliving)));
+    CHECK(Search::from_points(spectral::matrix(data()->point_values, 1, D)).read().indices.empty());
+    CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "NULL", [&] { Problem::from_search(first); }));
+    CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "metric",
+                 [&] { Problem::from_search(search, Options().set("metric", "cosine")); }));
+}
+
 static void failures_are_exceptions() {
     CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "threads", [] { Options().set("threads", -1); }));
     CHECK(throws(SPECTRAL_CORRUPT, "", [] { Model::load({1, 2, 3}); }));
@@ -130,5 +150,6 @@ int main() {
     it_reaches_every_input_and_setter();
     labels_cut_edges_until_cleared();
     it_places_points();
+    a_search_serves_problems();
     failures_are_exceptions();
 }

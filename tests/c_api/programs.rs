@@ -49,6 +49,11 @@ fn models() {
 }
 
 #[test]
+fn searches() {
+    passes_under_valgrind_too("searches.c", &[]);
+}
+
+#[test]
 fn random_sequences() {
     passes_under_valgrind_too("sequences.c", &["4"]);
 }

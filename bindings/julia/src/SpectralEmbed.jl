@@ -2,8 +2,8 @@
 Nonlinear embeddings (t-SNE, UMAP, the elastic embedding, SNE and their relatives) by the spectral direction.
 
 [`embed`](@ref) does the common case in one call, and [`predict`](@ref) places new points in its result.
-A [`Problem`](@ref) can be stepped and reconfigured. [`tsne`](@ref) takes the arguments of TSne.jl, and
-[`SpectralEmbed.umap`](@ref umap) those of UMAP.jl.
+A [`Problem`](@ref) can be stepped and reconfigured, and a [`Search`](@ref) finds the neighbours once for many.
+[`tsne`](@ref) takes the arguments of TSne.jl, and [`SpectralEmbed.umap`](@ref umap) those of UMAP.jl.
 """
 module SpectralEmbed
 
@@ -14,7 +14,7 @@ using Serialization: Serialization, AbstractSerializer, deserialize, serialize, 
 using SparseArrays: SparseMatrixCSC, issparse, nnz, nonzeros, rowvals, sparse
 
 export embed, predict, tsne, fit_nca, step!, solve!, configure!
-export Embedding, Model, Problem, SpectralError
+export Embedding, Model, Problem, Search, SpectralError
 
 # Julia 1.10 cannot parse the keyword.
 VERSION >= v"1.11" && eval(Expr(:public, :options, :umap))
@@ -24,6 +24,7 @@ include("views.jl")
 include("calls.jl")
 include("progress.jl")
 include("options.jl")
+include("search.jl")
 include("input.jl")
 include("problem.jl")
 include("properties.jl")

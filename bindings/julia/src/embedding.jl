@@ -66,7 +66,8 @@ Embed `data` in a few dimensions, by t-SNE unless `method` says otherwise, and r
 `Float32` and `Float64` arrays are read where they lie. With `input=:distances` or `input=:affinities` it is N × N;
 distances are plain, not squared. A tuple `(indices, distances)` gives each point's nearest neighbours, as two matrices
 or two vectors of vectors. Among distances `Inf` is far, and a negative of rounding size is 0. In the lists, an index of
-0, -1 or N + 1 whose distance is `Inf` or at least 1e30 is padding.
+0, -1 or N + 1 whose distance is `Inf` or at least 1e30 is padding. A [`Search`](@ref) stands for its points, in the
+layout that they had.
 
 # Options
 Every option of the library is a keyword: [`SpectralEmbed.options()`](@ref options) lists them. The common ones:
@@ -96,9 +97,9 @@ result = embed(X; perplexity=20, seed=1)
 result.embedding   # 2×400
 ```
 """
-embed(data::Data; keywords...) = invokelatest(new_embedding, data, given(values(keywords)))::Embedding
+embed(data::Union{Data,Search}; keywords...) = invokelatest(new_embedding, data, given(values(keywords)))::Embedding
 
-function new_embedding(@nospecialize(data::Data), options::Options)
+function new_embedding(@nospecialize(data::Union{Data,Search}), options::Options)
     callback, model = pop!(options, :callback, nothing), pop!(options, :model, true)::Bool
     progress = take_progress!(options)
     problem = new_problem(data, push!(options, :progress => progress))

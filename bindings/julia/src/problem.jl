@@ -13,6 +13,7 @@ once, here; then use [`step!`](@ref), [`solve!`](@ref) and [`configure!`](@ref) 
 | `energy`, `kl`, `gradient_norm`, `step_size`, `lambda`, `kappa` | Their current values |
 | `stop` | `:running`, `:converged`, `:max_iterations`, `:max_seconds`, `:stalled` or `:cancelled` |
 | `points`, `dims`, `iterations`, `evaluations`, `cg_iterations` | Counts |
+| `search_recall` | As in a [`Search`](@ref), or `NaN` if the problem was not made from points |
 | `affinities` | The attractive weights, as a sparse matrix |
 | `point_kl`, `point_precision` | Each point's share of the KL divergence, and the precision of its Gaussian |
 | `trace`, `seconds`, `options` | As in an `Embedding` |
@@ -54,6 +55,10 @@ function create(x::View{CSparse}, input::Symbol, options::Handle, out)
     return @status spectral_problem_from_sparse_points(x::Ptr{CSparse}, options::Object, out::Out)
 end
 
+function create(search::Search, ::Symbol, options::Handle, out)
+    return @status spectral_problem_from_search(search::Object, options::Object, out::Out)
+end
+
 set_start(p::Handle, x::View{CMatrix}) = @status spectral_problem_set_embedding(p::Object, x::Ptr{CMatrix})
 set_weights(p::Handle, w::View{CMatrix}) = @status spectral_problem_set_repulsive_dense(p::Object, w::Ptr{CMatrix})
 set_weights(p::Handle, w::View{CSparse}) = @status spectral_problem_set_repulsive_csr(p::Object, w::Ptr{CSparse})
@@ -90,7 +95,9 @@ function problem_warnings(handle::Handle)
     end
 end
 
-function new_problem(x::View, input::Symbol, transposed::Bool, progress::Union{Bool,IO}, options::Options)
+function new_problem(
+    x::Union{View,Search}, input::Symbol, transposed::Bool, progress::Union{Bool,IO}, options::Options
+)
     arrays = take_arrays!(options, transposed)
     # A start for other points, or a transposed one, says nothing of the dimensions.
     if arrays.start !== nothing && point_count(arrays.start) == point_count(x)
@@ -113,7 +120,14 @@ function new_problem(@nospecialize(data::Data), options::Options)
     return with_list_places(() -> new_problem(x, input, transposed, progress, options), data, transposed)
 end
 
-Problem(data::Data; keywords...) = invokelatest(new_problem, data, given(values(keywords)))::Problem
+function new_problem(search::Search, options::Options)
+    columns = is_transposed(pop!(options, :points, transposed(search) ? :columns : :rows))
+    input = input_kind(search, pop!(options, :input, nothing), :points)
+    input === :points || throw(ArgumentError("a Search stands for points, not $input"))
+    return new_problem(search, input, columns, take_progress!(options), options)
+end
+
+Problem(data::Union{Data,Search}; keywords...) = invokelatest(new_problem, data, given(values(keywords)))::Problem
 
 function Base.copy(problem::Problem)
     handle = filled_handle(:problem) do clone

@@ -1,7 +1,7 @@
 # Reading a problem's state as its properties.
 
 const COUNTS = (:points, :dims, :iterations, :evaluations, :cg_iterations, :kappa)
-const VALUES = (:energy, :kl, :gradient_norm, :step_size, :lambda)
+const VALUES = (:energy, :kl, :gradient_norm, :step_size, :lambda, :search_recall)
 const TIMED = (:pca, :neighbors, :affinities, :init, :factor, :optimization, :attraction, :repulsion, :direction)
 
 function read_stat(problem::Problem, name::Symbol)

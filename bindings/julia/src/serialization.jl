@@ -29,6 +29,10 @@ function Serialization.serialize(s::AbstractSerializer, x::Union{Embedding,Model
     return serialize(s, record)
 end
 
+function Serialization.serialize(::AbstractSerializer, ::Search)
+    throw(ArgumentError("a Search cannot be serialized: store its `indices` and `distances`, or a Problem of it"))
+end
+
 for T in (Embedding, Model, Problem)
     @eval function Serialization.deserialize(s::AbstractSerializer, ::Type{$T})
         record = deserialize(s)

@@ -42,3 +42,9 @@ Base.show(io::IO, problem::Problem) = print_problem(headline, io, problem)
 function Base.show(io::IO, ::MIME"text/plain", problem::Problem)
     return print_problem(problem -> "$(headline(problem))\n  $(state_text(problem))", io, problem)
 end
+
+function Base.show(io::IO, search::Search)
+    handle_of(search).slot[] == C_NULL && return print(io, "Search(finalized)")
+    sizes = "$(counted(search.neighbors, "neighbour")) for each of $(counted(search.points, "point"))"
+    return print(io, "Search(", sizes, @sprintf(", recall %.3g)", search.search_recall))
+end

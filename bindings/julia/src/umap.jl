@@ -31,6 +31,13 @@ function umap_source(X::AbstractMatrix, metric::Any)::Tuple{AbstractMatrix,Named
     return pairwise_distances(metric, eachcol(X)), (; input=:distances)
 end
 
+function umap_source(search::Search, metric::Any)::Tuple{Search,NamedTuple}
+    named = metric isa Union{Symbol,AbstractString,Nothing}
+    name = named ? metric : known_as(metric, :Distances, METRIC_TYPES)
+    named || name !== nothing || throw(ArgumentError("`metric` must be that of the Search, not $(repr(metric))"))
+    return search, (; metric=name, points=:columns)
+end
+
 umap_start(init::Union{Symbol,AbstractString,AbstractMatrix}) = init
 
 function umap_start(init::Any)::Symbol
@@ -50,6 +57,7 @@ end
 
 UMAP with the arguments of UMAP.jl: the points are the columns of `X`, and of the `n_components` × N result. That is
 `Float32` if `X` is, and otherwise `Float64`. The name is not exported, so that both packages can be loaded.
+`X` may also be a [`Search`](@ref), whose metric is then the default.
 
 - `n_neighbors=15`: the size of each neighbourhood, the point itself included.
 - `metric=:euclidean`: one of the library's names, `:precomputed` if `X` holds distances, or a metric of Distances.jl.
@@ -66,10 +74,10 @@ Other keywords are `labels`, `progress` and options of the library, as for [`emb
 `embed(X; method=:umap)` and [`predict`](@ref).
 """
 function umap(
-    X::AbstractMatrix,
+    X::Union{AbstractMatrix,Search},
     n_components::Integer=2;
     n_neighbors::Integer=15,
-    metric::Any=:euclidean,
+    metric::Any=X isa Search ? nothing : :euclidean,
     n_epochs::Integer=300,
     learning_rate::Real=1,
     init::Any=:spectral,

@@ -62,6 +62,9 @@ function dense_view(A::AbstractMatrix, transposed::Bool)
     return View(Ref(CMatrix(data, order(size(A))..., order(strides(A))..., type_code(eltype(A)))), A)
 end
 
+# A byte for each, where numbers would take eight.
+dense_view(A::AbstractMatrix{Bool}, transposed::Bool) = dense_view(copyto!(Array{UInt8}(undef, size(A)), A), transposed)
+
 function compressed_view(shape, offsets::Vector{I}, indices::Vector{I}, values::Vector, layout) where {I}
     count = offsets[end] - 1
     length(offsets) == shape[layout + 1] + 1 && 0 <= count <= min(length(indices), length(values)) ||

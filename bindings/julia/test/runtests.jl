@@ -6,7 +6,7 @@ Base.Experimental.@optlevel 0
 include("helpers.jl")
 
 @testset "SpectralEmbed" begin
-    for part in split("embed options input problem labels monitor predict saving tsne umap process build")
+    for part in split("embed options input problem search labels monitor predict saving tsne umap process build")
         @testset "$part" include("$part.jl")
     end
 end

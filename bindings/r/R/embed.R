@@ -9,7 +9,7 @@ spectral_embed <- function(x, dims = NULL, perplexity = NULL, method = NULL, opt
     dims = dims, perplexity = perplexity, method = method, optimizer = optimizer, lambda = lambda, metric = metric,
     pca = pca, init = init, max_iterations = max_iterations, threads = threads, seed = seed, labels = labels, ...
   )
-  problem <- new_problem(read_input(x, input), options, progress)
+  problem <- new_problem(problem_input(x, input), options, progress)
   on.exit(free_problem(problem))
   spectral_run(problem, callback = callback, progress = progress)
   new_result(problem, model, progress)

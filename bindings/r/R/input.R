@@ -180,3 +180,7 @@ read_input <- function(x, input, name = "x", default = if (is_graph(x)) "affinit
 shape_of <- function(input) {
   if (is.list(input$data)) input$data$dim else dim(input$data)
 }
+
+point_count <- function(input) {
+  if (is.null(input$search)) shape_of(input)[1] else as.integer(input$search$points)
+}

@@ -64,3 +64,16 @@ print.spectral_problem <- function(x, ...) {
   ))
   invisible(x)
 }
+
+# A search that was read from a file has nothing left to show.
+print.spectral_search <- function(x, ...) {
+  text <- tryCatch(
+    paste0(
+      counted(x$neighbors, "neighbour"), " for each of ", counted(x$points, "point"), ", recall ",
+      format(x$search_recall, digits = 3)
+    ),
+    spectral_error = conditionMessage
+  )
+  writeLines(paste("<spectral_search>", text))
+  invisible(x)
+}

@@ -54,15 +54,18 @@ problem_warnings <- function(handle) {
   lines_of(.Call(C_problem_warnings, handle))
 }
 
-# `data` comes from read_input().
+# `data` comes from read_input() or problem_input().
 new_problem <- function(data, options, progress, start_name = "init") {
   settings <- split_settings(options, data$rows, start_name)
   # A start for other points, or a transposed one, says nothing of the dimensions.
-  if (is.null(settings$options[["dims"]]) && identical(nrow(settings$start$data), shape_of(data)[1])) {
+  if (is.null(settings$options[["dims"]]) && identical(nrow(settings$start$data), point_count(data))) {
     settings$options$dims <- ncol(settings$start$data)
   }
   options <- options_handle(with_seed(settings$options))
-  make <- function(hook) .Call(C_problem_new, data$data, data$kind, options, hook)
+  make <- function(hook) {
+    if (is.null(data$search)) return(.Call(C_problem_new, data$data, data$kind, options, hook))
+    .Call(C_problem_from_search, search_handle(data$search), options, hook)
+  }
   handle <- locating(watching(make, progress), data$place)
   on.exit(.Call(C_free_handle, handle))
   set_point_data(handle, settings)
@@ -73,7 +76,7 @@ new_problem <- function(data, options, progress, start_name = "init") {
 }
 
 spectral_problem <- function(x, ..., labels = NULL, input = NULL, progress = interactive()) {
-  new_problem(read_input(x, input), list(..., labels = labels), progress)
+  new_problem(problem_input(x, input), list(..., labels = labels), progress)
 }
 
 spectral_clone <- function(problem) {

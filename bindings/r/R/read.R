@@ -2,7 +2,7 @@
 
 stat_names <- c(
   "points", "dims", "iterations", "evaluations", "cg_iterations", "energy", "kl", "gradient_norm", "step_size",
-  "lambda", "kappa"
+  "lambda", "kappa", "search_recall"
 )
 
 timed_parts <- c(

@@ -36,9 +36,20 @@ listed_neighbors <- function(data) {
   max(1, longest_list(data) - any(lists$indices + 1 - lists$base == owners))
 }
 
-# What read_input() gives, as `data`, with whatever else there is: the scaled `points` and their `scaling`, a `dist`,
-# and the precomputed `neighbors`.
+# What problem_input() gives, as `data`, with whatever else there is: the scaled `points` and their `scaling`, a
+# `dist`, and the precomputed `neighbors`.
 umap_source <- function(x, nn_method, scale) {
+  if (is_search(nn_method)) fail("a search stands for the points, so pass it as `X`, not as `nn_method`")
+  if (is_search(x)) search_source(x, nn_method, scale) else data_source(x, nn_method, scale)
+}
+
+search_source <- function(search, nn_method, scale) {
+  if (is_precomputed(nn_method)) fail("`X` is a search, so `nn_method` cannot hold neighbours too")
+  if (scale != "none") fail("`scale` does not apply to a search: scale the points before spectral_search()")
+  list(data = problem_input(search, "points", "X"))
+}
+
+data_source <- function(x, nn_method, scale) {
   source <- list(neighbors = if (is_precomputed(nn_method)) precomputed_neighbors(nn_method))
   if (is_a(x, "dist")) {
     source$dist <- x

@@ -22,7 +22,9 @@ spectral_umap <- function(X, n_neighbors = 15, n_components = 2, metric = "eucli
   scale <- scaling_kind(scale)
   source <- umap_source(if (!missing(X)) X, nn_method, scale)
   wanted <- umap_extras(ret_model, ret_nn, ret_extra, source)
-  if (is.null(source$points) && (scale != "none" || !is.null(pca))) warn("`scale` and `pca` do not apply to distances")
+  warn_of_unused(source, scale, pca)
+  # A search has settings of its own, which the defaults here must not contradict.
+  stated <- list(metric = metric, pca = pca, pca_center = pca_center)[!c(missing(metric), FALSE, missing(pca_center))]
   labels <- umap_labels(y, target_metric, source$data$rows)
   options <- c(
     list(
@@ -30,14 +32,20 @@ spectral_umap <- function(X, n_neighbors = 15, n_components = 2, metric = "eucli
       lambda = umap_lambda(repulsion_strength, negative_sample_rate), threads = umap_threads(n_threads),
       labels = labels, label_weight = if (!is.null(labels)) check_number(target_weight, "target_weight", 0, 1)
     ),
-    umap_graph_options(source, n_neighbors, metric, nn_method, pca, pca_center),
+    umap_graph_options(source, n_neighbors, metric, nn_method, pca, pca_center, stated),
     umap_kernel_options(a, b, min_dist, spread)
   )
   options[names(extra)] <- extra
   if (!is.null(seed)) set.seed(check_number(seed, "seed", -.Machine$integer.max, .Machine$integer.max))
   progress <- verbose && interactive()
+  if (needs_search(source, wanted)) {
+    options <- with_seed(options)
+    search <- new_search(source$data, split_settings(options, source$data$rows)$options, progress)
+    on.exit(.Call(C_free_handle, search_handle(search)))
+    source$data$search <- search
+  }
   problem <- started_problem(source, options, init_sdev, progress)
-  on.exit(free_problem(problem))
+  on.exit(free_problem(problem), add = TRUE)
   if (!start_only) spectral_run(problem, progress = progress)
   if (verbose && !start_only) message("UMAP: ", state_text(problem))
   echoed <- list(gamma = repulsion_strength, negative_sample_rate = negative_sample_rate, seed = seed)
@@ -65,6 +73,17 @@ refuse_changed <- function(arguments, defaults) {
   }
 }
 
+warn_of_unused <- function(source, scale, pca) {
+  if (is.null(source$points) && is.null(source$data$search) && (scale != "none" || !is.null(pca))) {
+    warn("`scale` and `pca` do not apply to distances")
+  }
+}
+
+# A problem does not keep its lists, so to return them the search is made first.
+needs_search <- function(source, wanted) {
+  "nn" %in% wanted && source$data$kind == "points" && is.null(source$data$search)
+}
+
 wants_start <- function(n_epochs) {
   !is.null(n_epochs) && check_number(n_epochs, "n_epochs", 0) == 0
 }
@@ -85,15 +104,21 @@ umap_kernel_options <- function(a, b, min_dist, spread) {
   list(min_dist = min_dist, spread = spread)
 }
 
-umap_graph_options <- function(source, n_neighbors, metric, nn_method, pca, pca_center) {
+umap_graph_options <- function(source, n_neighbors, metric, nn_method, pca, pca_center, stated) {
   if (!is.character(metric) || length(metric) != 1) fail("`metric` must be one name: several are not supported")
   if (!is.null(source$neighbors)) return(list(neighbors = listed_neighbors(source$data)))
   options <- list(neighbors = check_number(n_neighbors, "n_neighbors", 2, whole = TRUE) - 1)
   if (!is.null(nn_method)) check_choice(nn_method, "nn_method", names(umap_searches))
-  if (is.null(source$points)) return(options)
-  options$metric <- tolower(metric)
+  if (source$data$kind != "points") return(options)
   if (!is.null(nn_method)) options$search <- umap_searches[[nn_method]]
-  reduces <- !is.null(pca) && check_number(pca, "pca", 1, whole = TRUE) < min(dim(source$points))
+  if (is.null(source$data$search)) return(c(options, umap_metric_options(source$points, metric, pca, pca_center)))
+  if (!is.null(stated$metric)) stated$metric <- tolower(metric)
+  c(options, stated)
+}
+
+umap_metric_options <- function(points, metric, pca, pca_center) {
+  options <- list(metric = tolower(metric))
+  reduces <- !is.null(pca) && check_number(pca, "pca", 1, whole = TRUE) < min(dim(points))
   if (reduces && options$metric != "hamming") options[c("pca", "pca_center")] <- list(pca, pca_center)
   options
 }
@@ -104,8 +129,8 @@ umap_extras <- function(ret_model, ret_nn, ret_extra, source) {
   known <- c("model", "nn", "fgraph")
   lacking <- setdiff(wanted, known)
   if (length(lacking) > 0) fail("`ret_extra` can hold ", quoted(known), ": ", quoted(lacking), " is not supported")
-  if ("nn" %in% wanted && is.null(source$neighbors)) {
-    fail("`ret_nn` is not supported unless `nn_method` holds the neighbours: the library does not give out its own")
+  if ("nn" %in% wanted && is.null(source$neighbors) && source$data$kind != "points") {
+    fail("`ret_nn` is not supported for distances: it needs points or a search as `X`, or neighbours as `nn_method`")
   }
   wanted
 }
@@ -114,16 +139,27 @@ umap_result <- function(problem, source, wanted, echoed, progress) {
   if (length(wanted) == 0) return(problem$embedding)
   result <- list(embedding = problem$embedding)
   if ("model" %in% wanted) result <- c(result, umap_model(problem, source, result$embedding, progress), given(echoed))
-  if ("nn" %in% wanted) {
-    neighbors <- source$neighbors
-    result$nn <- list(precomputed = if (is_sparse(neighbors)) Matrix::t(neighbors) else neighbors)
-  }
+  if ("nn" %in% wanted) result$nn <- umap_neighbors(problem, source)
   if ("fgraph" %in% wanted) {
     # The library divides the graph by its sum. Before that, the largest membership was 1.
     affinities <- problem$affinities
     result$fgraph <- affinities / max(affinities, .Machine$double.xmin)
   }
   result
+}
+
+# uwot's lists are named by their metric, and begin with the point itself.
+umap_neighbors <- function(problem, source) {
+  passed <- source$neighbors
+  if (!is.null(passed)) return(list(precomputed = if (is_sparse(passed)) Matrix::t(passed) else passed))
+  search <- source$data$search
+  options <- problem$options
+  used <- seq_len(min(options$neighbors, search$neighbors))
+  lists <- list(
+    idx = cbind(seq_len(search$points), search$idx[, used, drop = FALSE]),
+    dist = cbind(0, search$dist[, used, drop = FALSE])
+  )
+  stats::setNames(list(lists), options$metric)
 }
 
 # uwot's fields, and in `spectral` what spectral_umap_transform() needs.

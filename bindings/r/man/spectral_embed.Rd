@@ -25,7 +25,8 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
 \item{optimizer}{\code{"sd-lbfgs"} (the default), \code{"sd"}, \code{"sd-minus"}, \code{"fp"}, \code{"diagh"},
   \code{"gd"}, \code{"cg"} or \code{"lbfgs"}.}
 \item{lambda}{The weight of the repulsion. For t-SNE it is 1, and \code{1 / lambda} is the exaggeration.}
-\item{metric}{\code{"euclidean"} (the default), \code{"cosine"}, \code{"correlation"} or \code{"manhattan"}.}
+\item{metric}{\code{"euclidean"} (the default), \code{"cosine"}, \code{"correlation"}, \code{"manhattan"},
+  \code{"jaccard"} or \code{"hamming"}. The last two do not take \code{pca}.}
 \item{pca}{The number of principal components to keep before the search for neighbours. The default, 0, skips PCA.}
 \item{init}{The start: \code{"pca"} (the default for points), \code{"spectral"} (otherwise), \code{"random"}, or a matrix
   of coordinates. See \sQuote{Names}.}
@@ -52,7 +53,8 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
 \section{Input}{
 \describe{
 \item{Points}{A numeric or logical matrix, a data frame of such columns, or any class of the package \pkg{Matrix}. A
-  sparse matrix is not made dense.}
+  sparse matrix is made dense only if at least 1 entry in 16 is stored.}
+\item{A search}{A \code{\link{spectral_search}} stands for its points, whose neighbours are then not sought again.}
 \item{Distances}{A \code{\link[stats]{dist}} object, or a square matrix with \code{input = "distances"}. They are plain,
   not squared. In a sparse matrix an absent entry is far, and a stored zero is a duplicate point. \code{Inf} is far too,
   and a negative of rounding size is 0. The diagonal serves only to warn of a similarity that was given as distances.}

@@ -47,6 +47,7 @@ nothing.
 \item{\code{energy}, \code{kl}, \code{gradient_norm}, \code{step_size}, \code{lambda}, \code{kappa}}{Their current
   values.}
 \item{\code{points}, \code{dims}, \code{iterations}, \code{evaluations}, \code{cg_iterations}}{Counts.}
+\item{\code{search_recall}}{As in a \code{\link{spectral_search}}. \code{NaN} if the problem was not made from points.}
 \item{\code{affinities}}{The attractive weights, as a sparse matrix of the package \pkg{Matrix}.}
 \item{\code{point_kl}, \code{point_precision}}{Each point's share of the KL divergence, and the precision of its
   Gaussian.}

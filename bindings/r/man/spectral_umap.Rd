@@ -29,7 +29,8 @@ spectral_umap(X, n_neighbors = 15, n_components = 2, metric = "euclidean",
 \arguments{
 \item{X}{Points in the rows of a matrix or a data frame, whose columns count only if they are numeric. Or distances: a
   \code{\link[stats]{dist}}, or a sparse matrix, in which a zero is absent and one triangle is enough. It may be
-  \code{NULL} if \code{nn_method} holds the neighbours.}
+  \code{NULL} if \code{nn_method} holds the neighbours. Or a \code{\link{spectral_search}}, whose \code{metric} and
+  \code{pca} then hold; \code{scale} is an error with it.}
 \item{n_neighbors}{The size of each neighbourhood, the point itself included.}
 \item{n_components}{The number of dimensions.}
 \item{metric}{The name of one of the library's metrics, such as \code{"cosine"}: see \code{\link{spectral_options}}.}
@@ -58,7 +59,7 @@ spectral_umap(X, n_neighbors = 15, n_components = 2, metric = "euclidean",
 \item{pca, pca_center}{The number of principal components to keep, if the points have more, and whether to centre the
   columns for them.}
 \item{ret_model, ret_nn, ret_extra}{What to return beside the coordinates. \code{ret_extra} may hold \code{"model"},
-  \code{"nn"} and \code{"fgraph"}. Asking for neighbours is an error unless \code{nn_method} gave them.}
+  \code{"nn"} and \code{"fgraph"}. Asking for neighbours is an error if there are only distances in \code{X}.}
 \item{n_threads}{The number of threads: all cores by default. It does not change the result.}
 \item{verbose}{Whether to say how the run ended, and to draw a progress bar in an interactive session.}
 \item{seed}{A number to call \code{\link{set.seed}} with first. The library's seed is drawn from R's generator.}
@@ -77,7 +78,8 @@ A matrix of coordinates, with the points' names. If more was asked for, a list t
 \item{method, a, b, n_neighbors, metric, num_precomputed_nns, gamma, negative_sample_rate, seed}{With the model: the
   settings, under \pkg{uwot}'s names.}
 \item{spectral}{With the model: what \code{\link{spectral_umap_transform}} needs. \pkg{uwot}'s functions cannot use it.}
-\item{nn}{A list whose element \code{precomputed} holds the neighbours.}
+\item{nn}{A list of one element, named by the metric: the matrices \code{idx} and \code{dist}, with a row for each point
+  and the point itself first. Neighbours that \code{nn_method} gave come back as the element \code{precomputed}.}
 \item{fgraph}{The fuzzy graph, as a symmetric sparse matrix of the package \pkg{Matrix}. Weak edges are kept.}
 }
 \examples{

@@ -20,6 +20,9 @@ typedef struct watch {
 void watch_begin(watch *call, SEXP hook);
 void watch_end(watch *call, int32_t status);
 
+/* Signals an R error with the class that goes with the status. */
+void raise_error(int32_t status, const char *text);
+
 /* Makes a call that the user may interrupt, and turns its failure into an R error. `expression` must not use R's API.
  */
 #define WATCHED(hook, expression)           \
@@ -34,7 +37,7 @@ int32_t monitor(const spectral_progress *progress, void *user);
 
 /* handles.c: the library's objects, owned by external pointers. */
 
-typedef enum { OPTIONS, PROBLEM, MODEL } handle_kind;
+typedef enum { OPTIONS, PROBLEM, MODEL, SEARCH } handle_kind;
 
 /* The handle comes first, so that no R allocation can fail while the object has no owner. */
 SEXP new_handle(handle_kind kind);
@@ -99,6 +102,14 @@ SEXP problem_warnings(SEXP handle);
 SEXP problem_embedding(SEXP handle);
 SEXP problem_gradient(SEXP handle);
 SEXP problem_affinities(SEXP handle);
+
+/* search.c */
+
+SEXP search_new(SEXP x, SEXP options, SEXP hook);
+SEXP search_stat(SEXP handle, SEXP name);
+SEXP search_indices(SEXP handle);
+SEXP search_distances(SEXP handle);
+SEXP problem_from_search(SEXP search, SEXP options, SEXP hook);
 
 /* model.c */
 

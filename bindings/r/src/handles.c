@@ -10,7 +10,7 @@
 static R_altrep_class_t saver_class;
 
 static SEXP tag_of(handle_kind kind) {
-    const char *names[] = {"spectral_options", "spectral_problem", "spectral_model"};
+    const char *names[] = {"spectral_options", "spectral_problem", "spectral_model", "spectral_search"};
     return Rf_install(names[kind]);
 }
 
@@ -21,6 +21,7 @@ static void finalize(SEXP handle) {
     if (tag == tag_of(OPTIONS)) spectral_options_free(address);
     if (tag == tag_of(PROBLEM)) spectral_problem_free(address);
     if (tag == tag_of(MODEL)) spectral_model_free(address);
+    if (tag == tag_of(SEARCH)) spectral_search_free(address);
 }
 
 /* R's collector does not know how large the objects are, so those that serve one call are freed at its end. */
@@ -70,6 +71,10 @@ void *handle_address(SEXP handle, handle_kind kind) {
         Rf_errorcall(R_NilValue, "not a %s", CHAR(PRINTNAME(tag_of(kind))));
     SEXP saved = R_ExternalPtrProtected(handle);
     if (!R_ExternalPtrAddr(handle)) {
+        if (kind == SEARCH)
+            raise_error(SPECTRAL_INVALID_ARGUMENT,
+                        "a search does not survive being saved or sent to another process: call spectral_search() "
+                        "again, or save its `idx` and `dist`, or a problem made from it");
         if (TYPEOF(saved) != RAWSXP || XLENGTH(saved) == 0)
             Rf_errorcall(R_NilValue,
                          "the problem was saved without its state: save it in format version 3, R's default");

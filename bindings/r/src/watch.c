@@ -14,8 +14,8 @@ void watch_begin(watch *call, SEXP hook) {
     current = call;
 }
 
-static void raise_error(int32_t status) {
-    SEXP message = PROTECT(Rf_ScalarString(Rf_mkCharCE(spectral_last_error(), CE_UTF8)));
+void raise_error(int32_t status, const char *text) {
+    SEXP message = PROTECT(Rf_ScalarString(Rf_mkCharCE(text, CE_UTF8)));
     SEXP kind = PROTECT(Rf_mkString(spectral_status_name(status)));
     SEXP package = PROTECT(R_FindNamespace(PROTECT(Rf_mkString("spectralembed"))));
     Rf_eval(PROTECT(Rf_lang3(Rf_install("library_error"), kind, message)), package);
@@ -26,7 +26,8 @@ void watch_end(watch *call, int32_t status) {
     current = call->outer;
     if (call->jumped) R_ContinueUnwind(call->jump);
     UNPROTECT(1);
-    if (status != SPECTRAL_OK && !(status == SPECTRAL_CANCELLED && call->stopped)) raise_error(status);
+    if (status != SPECTRAL_OK && !(status == SPECTRAL_CANCELLED && call->stopped))
+        raise_error(status, spectral_last_error());
 }
 
 static SEXP copy_embedding(const spectral_matrix *x) {

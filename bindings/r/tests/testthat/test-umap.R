@@ -126,7 +126,7 @@ test_that("what the library lacks is an error that names the argument", {
   x <- blobs()
   lacking <- list(
     set_op_mix_ratio = 0.5, local_connectivity = 2, bandwidth = 2, binary_edge_weights = TRUE, dens_scale = 1,
-    epoch_callback = print, ret_extra = "sigma", ret_nn = TRUE, metric = list(euclidean = 1:2), metric = "yule",
+    epoch_callback = print, ret_extra = "sigma", metric = list(euclidean = 1:2), metric = "yule",
     y = x[, 1], y = data.frame(a = "a", b = groups()), init = "other", scale = "other", nn_method = "other",
     nn_method = list(1, 2), n_neighbors = 1, init_sdev = "other", n_nieghbors = 5
   )
@@ -135,6 +135,7 @@ test_that("what the library lacks is an error that names the argument", {
   }
   expect_error(spectral_umap(Matrix::Matrix(x, sparse = TRUE)), "spectral_embed")
   expect_error(spectral_umap(NULL), "nn_method")
+  expect_error(spectral_umap(dist(x), ret_nn = TRUE), "ret_nn", class = "spectral_error")
 })
 
 test_that("a model places new points, scaled and matched by name, in another process too", {
