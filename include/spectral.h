@@ -462,9 +462,9 @@ spectral_status spectral_problem_read_embedding(spectral_problem *problem,
                                                 spectral_layout layout);
 
 /// Reads one number: "points", "dims", "iterations", "evaluations", "cg_iterations", "energy", "kl" (at lambda = 1,
-/// without confinement), "gradient_norm", "step_size", "lambda", "kappa", "stop" (a spectral_stop), or the time
-/// spent, as "seconds_" and one of pca, neighbors, affinities, init, factor, optimization, attraction, repulsion and
-/// direction.
+/// without confinement), "gradient_norm", "step_size", "lambda", "kappa", "stop" (a spectral_stop),
+/// "search_recall" (NaN if there was no search), or the time spent, as "seconds_" and one of pca, neighbors,
+/// affinities, init, factor, optimization, attraction, repulsion and direction.
 spectral_status spectral_problem_stat(spectral_problem *problem, const char *name, double *value);
 
 /// Reads a vector. One value a point: "kl" (its share) and "precision" (of its Gaussian). One value an iteration:
@@ -501,6 +501,47 @@ spectral_status spectral_problem_read_option(spectral_problem *problem,
 
 /// Reads the warnings, such as a lowered perplexity or isolated points: one a line, with no last newline, or "".
 spectral_status spectral_problem_read_warnings(spectral_problem *problem, char *text, size_t len, size_t *needed);
+
+// === Searching once ==================================================================================================
+//
+// A search holds each point's nearest neighbours. Make any number of problems from it, or read the lists for a
+// clustering. It never changes, so threads may share it. Free it with spectral_search_free.
+
+/// The nearest neighbours of some points.
+typedef struct spectral_search spectral_search;
+
+/// Of N points, one a row. The options read are neighbors (else as many as their affinities would use), metric,
+/// search, the pca options, seed, threads, memory_limit, index_base and the monitor.
+spectral_status spectral_search_from_points(const spectral_matrix *points,
+                                            const spectral_options *options,
+                                            spectral_search **out);
+
+/// The same, for points whose features are mostly zero.
+spectral_status spectral_search_from_sparse_points(const spectral_csr *points,
+                                                   const spectral_options *options,
+                                                   spectral_search **out);
+
+/// Copies the N x k lists, row after row, the nearest first, without the point itself. The indices count from 0, and
+/// the distances are plain ones. Each buffer has room for `len` values, or is NULL. N x k goes to `*needed`, which may
+/// be NULL if a buffer is given.
+spectral_status spectral_search_read(const spectral_search *search,
+                                     int64_t *indices,
+                                     double *distances,
+                                     size_t len,
+                                     size_t *needed);
+
+/// Reads one number: "points", "neighbors", "seconds_pca", "seconds_neighbors", or "search_recall", the share of the
+/// true neighbours that a sample of the points found.
+spectral_status spectral_search_stat(const spectral_search *search, const char *name, double *value);
+
+/// A problem with any perplexity, affinity and number of neighbours that the lists are long enough for. With the
+/// search's options it is the problem that the points would give. A metric or pca other than the search's is an error.
+spectral_status spectral_problem_from_search(const spectral_search *search,
+                                             const spectral_options *options,
+                                             spectral_problem **out);
+
+/// Frees the search, but not the problems made from it. NULL does nothing.
+void spectral_search_free(spectral_search *search);
 
 // === Placing new points ==============================================================================================
 //

@@ -1,4 +1,4 @@
-//! Nonlinear embeddings (t-SNE, the elastic embedding, SNE and their relatives) by the spectral direction of
+//! Nonlinear embeddings (t-SNE, UMAP, the elastic embedding, SNE and their relatives) by the spectral direction of
 //! Vladymyrov & Carreira-Perpiñán (ICML 2012).
 //!
 //! Make a [`Problem`] from a view of your data ([`Matrix`] or [`SparseMatrix`]) and some [`Options`], run it, and read
@@ -52,4 +52,4 @@ pub use input::{Element, Layout, Matrix, SparseMatrix};
 pub use model::Model;
 pub use optimize::Stop;
 pub use options::{Method, Optimizer, OptionInfo, OptionKind, Options};
-pub use problem::{Problem, SparseRows};
+pub use problem::{Problem, Search, SparseRows};

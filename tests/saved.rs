@@ -311,12 +311,13 @@ fn fixture(name: &str, kind: &str) -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), "tests", "fixtures", "v1", &format!("{name}.{kind}")].iter().collect()
 }
 
-/// Each line of `expected.txt` names a fixture, and gives a problem's embedding or a model's places.
+/// Each line of `expected.txt` and `added.txt` names a fixture, and gives a problem's embedding or a model's places.
 #[test]
 fn the_fixtures_of_version_1_load_and_work() {
     let expected = std::fs::read_to_string(fixture("expected", "txt")).unwrap();
-    assert_eq!(expected.lines().count(), 14);
-    for line in expected.lines() {
+    let added = std::fs::read_to_string(fixture("added", "txt")).unwrap();
+    assert_eq!((expected.lines().count(), added.lines().count()), (14, 8));
+    for line in expected.lines().chain(added.lines()) {
         let [name, kind, numbers @ ..] = &line.split(' ').collect::<Vec<&str>>()[..] else { panic!("{line}") };
         let (bytes, numbers) =
             (std::fs::read(fixture(name, kind)).unwrap(), numbers.iter().map(|text| text.parse().unwrap()));

@@ -20,5 +20,6 @@ mod problem;
 mod results;
 mod running;
 mod saving;
+mod search;
 mod settings;
 mod status;

@@ -28,9 +28,9 @@ pub unsafe extern "C" fn spectral_problem_read_embedding(
 }
 
 /// Reads one number: "points", "dims", "iterations", "evaluations", "cg_iterations", "energy", "kl" (at lambda = 1,
-/// without confinement), "gradient_norm", "step_size", "lambda", "kappa", "stop" (a spectral_stop), or the time
-/// spent, as "seconds_" and one of pca, neighbors, affinities, init, factor, optimization, attraction, repulsion and
-/// direction.
+/// without confinement), "gradient_norm", "step_size", "lambda", "kappa", "stop" (a spectral_stop),
+/// "search_recall" (NaN if there was no search), or the time spent, as "seconds_" and one of pca, neighbors,
+/// affinities, init, factor, optimization, attraction, repulsion and direction.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_stat(
     problem: *mut spectral_problem,

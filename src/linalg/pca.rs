@@ -34,7 +34,7 @@ pub trait Data: Sync {
 
     /// Rows in one block of work.
     fn block_rows(&self) -> usize {
-        ((1 << 20) / self.shape().1).clamp(16, DENSE_ROWS)
+        ((1 << 20) / self.shape().1).clamp(LEAST_DENSE_ROWS, DENSE_ROWS)
     }
 
     /// The transpose of some rows.
@@ -62,9 +62,14 @@ fn method(rows: usize, cols: usize, count: usize) -> (usize, bool) {
     if cols <= COVARIANCE_RATIO * width && cols <= rows.max(width) { (cols, true) } else { (width, false) }
 }
 
+/// The fewest rows in a block.
+const LEAST_DENSE_ROWS: usize = 16;
+pub const LEAST_SPARSE_ROWS: usize = 256;
+
 /// The memory that [`basis`] and [`project`] need.
-pub fn bytes(rows: usize, cols: usize, count: usize) -> f64 {
-    8.0 * ((PARTS + 4) as f64 * cols as f64 * method(rows, cols, count).0 as f64 + rows as f64 * count as f64)
+pub fn bytes(rows: usize, cols: usize, count: usize, is_sparse: bool) -> f64 {
+    let parts = rows.div_ceil(if is_sparse { LEAST_SPARSE_ROWS } else { LEAST_DENSE_ROWS }).min(PARTS);
+    8.0 * ((parts + 4) as f64 * cols as f64 * method(rows, cols, count).0 as f64 + rows as f64 * count as f64)
 }
 
 /// The sum over all blocks of rows of what `add` puts into a matrix of `width` columns.

@@ -69,12 +69,13 @@ impl Model {
         subject.check_shape(rows, cols)?;
         ensure!(labels.len() == rows, InvalidArgument, "there are {rows} points, but {} labels", labels.len());
         let (settings, mut search) = (settings(options), search_settings(options));
+        search.check_continuous("NCA")?;
         // The points span no more dimensions than there are rows, so this loses nothing, and keeps B small.
         if search.pca == 0 && cols > rows && !search.metric.is_angular() {
             (search.pca, search.pca_center, search.pca_scale) = (rows, true, false);
         }
         exec::run(options.resources(), |exec| {
-            exec.require(0.0, Space::bytes(rows, cols, &search), "a copy of the points", "set pca")?;
+            exec.require(0.0, Space::bytes(&Features::Dense(*points), &search), "a copy of the points", "set pca")?;
             let (space, points) = Space::fit(exec, points, subject, &search)?;
             let (map, outcome) = nca::fit(exec, &points, labels, space.reduction.is_some(), &settings)?;
             let linear = Linear { space, map, outcome };

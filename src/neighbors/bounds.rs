@@ -27,13 +27,15 @@ impl Bounds {
                 bounds.feature /= space.scale;
                 bounds
             }
-            Reference::Sparse { points: points @ SparsePoints { rows, metric, features, .. }, .. } => {
-                Self::around(features + 1, (0..points.len()).map(|point| rows.row(point)), metric.is_angular())
-            }
+            Reference::Sparse { points: points @ SparsePoints { rows, metric, features, .. }, .. } => Self::around(
+                features + 1,
+                (0..points.len()).map(|point| rows.row(point)),
+                metric.is_angular() || metric.is_discrete(),
+            ),
         }
     }
 
-    fn around(cols: usize, rows: impl Iterator<Item = impl Iterator<Item = (usize, f64)>>, angular: bool) -> Self {
+    fn around(cols: usize, rows: impl Iterator<Item = impl Iterator<Item = (usize, f64)>>, bounded: bool) -> Self {
         let mut columns = vec![0.0_f64; cols];
         let norms = rows.map(|row| {
             let squares = row.map(|(col, value)| {
@@ -43,8 +45,8 @@ impl Bounds {
             squares.sum::<f64>().sqrt()
         });
         let mut norms: Vec<f64> = norms.filter(|&norm| norm > 0.0).collect();
-        // A direction is bounded already, and a reference that is one point gives no measure.
-        if angular || norms.is_empty() {
+        // A direction or a category is bounded already, and a reference that is one point gives no measure.
+        if bounded || norms.is_empty() {
             return Self { columns: vec![f64::INFINITY; cols], feature: f64::INFINITY };
         }
         let (largest, margin) = (norms.iter().copied().fold(0.0, f64::max), MARGIN * median(&mut norms));

@@ -1,7 +1,7 @@
 //! A caller's features, dense or sparse.
 
 use crate::error::Result;
-use crate::exec::Exec;
+use crate::exec::{Exec, blocks};
 use crate::input::{Matrix, SparseMatrix, Subject};
 use crate::linalg::csr::Csr;
 
@@ -13,6 +13,14 @@ pub enum Features<'a> {
 }
 
 impl Features<'_> {
+    /// The entries that are not 0, checked.
+    pub fn compressed(&self, exec: &Exec, subject: Subject) -> Result<Csr<f64>> {
+        match self {
+            Features::Dense(matrix) => compress(exec, matrix, subject),
+            Features::Sparse(matrix) => read_sparse(exec, matrix, subject),
+        }
+    }
+
     pub fn shape(&self) -> (usize, usize) {
         match self {
             Features::Dense(matrix) => (matrix.rows, matrix.cols),
@@ -23,12 +31,36 @@ impl Features<'_> {
 
 /// The memory that reading, mapping and searching a sparse matrix needs.
 pub fn sparse_bytes(matrix: &SparseMatrix<'_>) -> f64 {
-    48.0 * matrix.entries() as f64 + 96.0 * (matrix.rows as f64 + matrix.cols as f64)
+    sparse_bytes_of(matrix.entries()) + 96.0 * (matrix.rows as f64 + matrix.cols as f64)
+}
+
+pub fn sparse_bytes_of(entries: usize) -> f64 {
+    48.0 * entries as f64
 }
 
 /// A caller's features, checked, with repeats added up and no zeros.
 pub fn read_sparse(exec: &Exec, matrix: &SparseMatrix<'_>, subject: Subject) -> Result<Csr<f64>> {
     matrix.cleaned(exec, subject, |a, b| a + b, |_, _, value| value != 0.0)
+}
+
+/// The entries of a dense matrix that are not 0.
+fn compress(exec: &Exec, matrix: &Matrix<'_>, subject: Subject) -> Result<Csr<f64>> {
+    let counts = exec.try_map(blocks(matrix.rows, 64), |rows| {
+        let mut dense = vec![0.0; matrix.cols];
+        let count = |row| {
+            matrix.read_checked(subject, row, &mut dense)?;
+            Ok(dense.iter().filter(|&&value| value != 0.0).count())
+        };
+        rows.map(count).collect::<Result<Vec<usize>>>()
+    })?;
+    let (counts, scratch) = (counts.concat(), || vec![0.0; matrix.cols]);
+    exec.require(0.0, sparse_bytes_of(counts.iter().sum::<usize>()), "a sparse copy of the points", "pass fewer")?;
+    Csr::build(exec, counts, scratch, |dense, row, indices, values| {
+        matrix.read_row(row, dense);
+        let entries = dense.iter().zip(0..).filter(|entry| *entry.0 != 0.0);
+        entries.enumerate().for_each(|(at, (&value, col))| (indices[at], values[at]) = (col, value));
+        Ok(indices.len())
+    })
 }
 
 /// Calls `visit(column, a, b)` for each column that either sorted row uses.

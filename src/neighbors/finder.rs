@@ -1,20 +1,26 @@
 //! The nearest reference points of new points. Each query's list is the same in any batch.
 
 use super::bounds::Bounds;
-use super::features::{Features, read_sparse, sparse_bytes};
+use super::features::{Features, sparse_bytes};
 use super::index::Index;
+use super::reference::is_searched_sparsely;
 use super::shortlist::Role;
-use super::sparse::Postings;
-use super::{Points, Reference};
+use super::sparse_index::SparseIndex;
+use super::{Points, Reference, SparsePoints};
 use crate::error::{Result, ensure};
-use crate::exec::{Exec, Phase, blocks};
-use crate::input::{Matrix, Subject};
+use crate::exec::{Exec, Phase};
+use crate::input::Subject;
 use crate::linalg::csr::Csr;
 use std::sync::Arc;
 
+/// The neighbours that a new point is expected to want, when the index is built.
+const USUAL_COUNT: usize = 30;
+
 enum Lookup {
     Dense(Index),
-    Sparse(Postings),
+    /// Dense points that are nearly all zeros.
+    Compressed(SparsePoints, SparseIndex),
+    Sparse(SparseIndex),
 }
 
 pub struct Finder {
@@ -23,35 +29,23 @@ pub struct Finder {
     bounds: Bounds,
 }
 
-/// The entries of a dense matrix that are not 0.
-fn compress(exec: &Exec, matrix: &Matrix<'_>, subject: Subject) -> Result<Csr<f64>> {
-    let counts = exec.try_map(blocks(matrix.rows, 64), |rows| {
-        let mut dense = vec![0.0; matrix.cols];
-        let count = |row| {
-            matrix.read_checked(subject, row, &mut dense)?;
-            Ok(dense.iter().filter(|&&value| value != 0.0).count())
-        };
-        rows.map(count).collect::<Result<Vec<usize>>>()
-    })?;
-    let (counts, scratch) = (counts.concat(), || vec![0.0; matrix.cols]);
-    exec.require(0.0, 24.0 * counts.iter().sum::<usize>() as f64, "a sparse copy of the points", "pass fewer at once")?;
-    Csr::build(exec, counts, scratch, |dense, row, indices, values| {
-        matrix.read_row(row, dense);
-        let entries = dense.iter().zip(0..).filter(|entry| *entry.0 != 0.0);
-        entries.enumerate().for_each(|(at, (&value, col))| (indices[at], values[at]) = (col, value));
-        Ok(indices.len())
-    })
-}
-
 impl Finder {
     pub fn new(exec: &Exec, reference: Arc<Reference>) -> Result<Self> {
         // Padding the cells to whole panels adds to the copy of the points.
-        exec.require(reference.bytes(), 1.5 * reference.bytes(), "the model's neighbour index", "set pca")?;
+        exec.require(reference.bytes(), 1.9 * reference.bytes(), "the model's neighbour index", "set pca")?;
         let lookup = match &*reference {
-            Reference::Dense { space, points, cells } => {
-                Lookup::Dense(Index::with_cells(exec, points, space.metric, cells.clone())?)
+            Reference::Dense { space, points, cells, effort } => {
+                if cells.centres.len() == 1 && is_searched_sparsely(points, space.metric) {
+                    let rows = SparsePoints::of_dense(exec, points, space.metric)?;
+                    let index = SparseIndex::new(exec, &rows, effort.budget)?;
+                    Lookup::Compressed(rows, index)
+                } else {
+                    let mut index = Index::with_cells(exec, points, space.metric, cells.clone())?;
+                    index.encode(exec, points, USUAL_COUNT)?;
+                    Lookup::Dense(index)
+                }
             }
-            Reference::Sparse { points, .. } => Lookup::Sparse(points.postings(exec)?),
+            Reference::Sparse { points, effort, .. } => Lookup::Sparse(SparseIndex::new(exec, points, effort.budget)?),
         };
         Ok(Self { bounds: Bounds::of(&reference), reference, lookup })
     }
@@ -73,25 +67,32 @@ impl Finder {
         let need = copy + rows as f64 * (4.0 * width as f64 + 24.0 * count as f64 + 32.0);
         exec.require(0.0, need, &job, "pass fewer at once")?;
         exec.phase(Phase::Neighbors, || match (&*self.reference, &self.lookup) {
-            (Reference::Dense { space, .. }, Lookup::Dense(index)) => {
+            (Reference::Dense { space, points, .. }, lookup) => {
                 let mut queries = space.apply(exec, features, subject, self.bounds.feature)?;
                 if space.reduction.is_none() {
                     for (value, col) in queries.values.iter_mut().zip((0..queries.dims).cycle()) {
                         *value = self.bounds.clamp(col, f64::from(*value)) as f32;
                     }
                 }
-                Ok((index.neighbors_of(exec, &queries, count)?, Some(queries)))
-            }
-            (Reference::Sparse { space, points }, Lookup::Sparse(postings)) => {
-                let rows = match features {
-                    Features::Dense(matrix) => compress(exec, &matrix, subject)?,
-                    Features::Sparse(matrix) => read_sparse(exec, &matrix, subject)?,
+                let lists = match lookup {
+                    Lookup::Dense(index) => index.neighbors_of(exec, points, &queries, count)?,
+                    Lookup::Compressed(rows, index) => index.search(
+                        exec,
+                        rows,
+                        &SparsePoints::of_dense(exec, &queries, space.metric)?,
+                        count,
+                        Role::New,
+                    )?,
+                    Lookup::Sparse(_) => unreachable!("the lookup was built for the reference"),
                 };
-                let mut queries = space.apply(exec, &rows)?;
+                Ok((lists, Some(queries)))
+            }
+            (Reference::Sparse { space, points, .. }, Lookup::Sparse(index)) => {
+                let mut queries = space.apply(exec, &features.compressed(exec, subject)?)?;
                 for (value, &col) in queries.rows.values.iter_mut().zip(&queries.rows.indices) {
                     *value = self.bounds.clamp(col as usize, *value);
                 }
-                Ok((points.search(exec, postings, &queries, count, Role::New)?, None))
+                Ok((index.search(exec, points, &queries, count, Role::New)?, None))
             }
             _ => unreachable!("the lookup was built for the reference"),
         })

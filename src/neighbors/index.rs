@@ -1,74 +1,39 @@
 //! Nearest neighbours through an inverted file: k-means cuts the points into cells, and each query scans the cells
 //! whose centres are nearest to it. How many is measured on a sample, so data without clusters gets more. The exact
-//! search is the case of one cell.
+//! search is the case of one cell. Where the scan is most of the work, it is done in 8-bit codes.
 
+use super::cells::{BATCH, Cells, Centres};
+use super::codes::{self, Coded, Codes, Rank, Visitor};
+use super::recall::{self, Aim, Found};
 use super::scan::{Panels, finish};
 use super::shortlist::{Role, Shortlist};
 use super::{Metric, Points};
 use crate::error::Result;
-use crate::exec::{Exec, blocks};
+use crate::exec::Exec;
 use crate::linalg::csr::{Csr, invert};
-use crate::linalg::graph::members;
-use crate::rng::{Rng, Stream};
+use crate::rng::TieBreak;
 
-/// The recall aimed at on the sample, above the 0.95 promised by more than the sample's error.
-const RECALL: f64 = 0.97;
-const RECALL_SAMPLE: usize = 384;
-
-/// k-means runs this many rounds, on this many points a cell.
-const ROUNDS: usize = 4;
-const TRAINING_POINTS: usize = 32;
-
-/// Queries searched together; their lists fit a level-2 cache.
-const BATCH: usize = 192;
-
-/// What is kept of an index: with the points, it is enough to build the same one again.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Cells {
-    pub centres: Points,
-    /// The number of cells that a query scans.
-    pub probes: usize,
-}
+/// From this many coordinates, codes are always faster.
+const WIDE: usize = 128;
 
 pub struct Index {
     metric: Metric,
-    pub cells: Cells,
+    centres: Centres,
+    probes: usize,
     /// The points, cell by cell. Their own lists name neighbours by their place here.
-    pub order: Vec<u32>,
+    order: Vec<u32>,
     members: Vec<Vec<u32>>,
-    centre_panels: Panels,
-    panels: Panels,
+    /// Wide points have only codes, and a cell's panels are made when the codes will not do.
+    panels: Option<Panels>,
+    codes: Option<Codes>,
 }
 
 fn rows<'a>(points: &'a Points, which: &[u32]) -> Vec<&'a [f32]> {
     which.iter().map(|&point| points.row(point as usize)).collect()
 }
 
-/// The points nearest to each centre.
-fn assign(exec: &Exec, centres: &Panels, count: usize, points: &Points) -> Result<Vec<Vec<u32>>> {
-    if count == 1 {
-        return Ok(vec![(0..points.len() as u32).collect()]);
-    }
-    let labels = exec.try_map(blocks(points.len(), BATCH), |block| {
-        let lists = centres.nearest(exec, &block.map(|point| points.row(point)).collect::<Vec<_>>(), 1)?;
-        Ok(lists.iter().map(|list| list.ids()[0]).collect::<Vec<u32>>())
-    })?;
-    Ok(members(&labels.concat(), count))
-}
-
-fn k_means(exec: &Exec, points: &Points, count: usize, metric: Metric, seed: u64) -> Result<Points> {
-    let sample = points.select(exec, &Rng::new(seed, Stream::Cells).sample(points.len(), count * TRAINING_POINTS))?;
-    let mut centres = Points { values: sample.values[..count * points.dims].to_vec(), dims: points.dims };
-    for _ in 0..ROUNDS {
-        let cells = assign(exec, &Panels::whole(exec, &centres, metric)?, count, &sample)?;
-        for (centre, cell) in centres.values.chunks_mut(points.dims).zip(&cells).filter(|(_, cell)| !cell.is_empty()) {
-            centre.fill(0.0);
-            for row in rows(&sample, cell) {
-                centre.iter_mut().zip(row).for_each(|(mean, value)| *mean += value / cell.len() as f32);
-            }
-        }
-    }
-    Ok(centres)
+fn is_wide(points: &Points, metric: Metric) -> bool {
+    points.dims >= WIDE && codes::are_possible(metric, points.dims)
 }
 
 /// A list's candidates, the nearest first.
@@ -80,84 +45,207 @@ fn ranked(list: &Shortlist) -> Vec<u32> {
 }
 
 impl Index {
-    /// An index that finds `count` neighbours, exactly or with the promised recall.
-    pub fn new(exec: &Exec, points: &Points, metric: Metric, exact: bool, count: usize, seed: u64) -> Result<Self> {
+    /// Each point's `count` nearest others, the cells that found them, and their recall.
+    pub fn fit(
+        exec: &Exec,
+        points: &Points,
+        metric: Metric,
+        exact: bool,
+        count: usize,
+        seed: u64,
+    ) -> Result<(Cells, Found, f64)> {
         // 2√N cells balance the scan of the centres against that of the cells; each should also fill a few panels.
-        let cells = if exact { 1 } else { (2 * points.len().isqrt()).min(points.len() / 64).max(1) };
-        let centres = match cells {
-            1 => points.select(exec, &[0])?,
-            _ => k_means(exec, points, cells, metric, seed)?,
+        // Codes make the cells cheaper, but for ranking the centres.
+        let balanced = points.len().isqrt() * if is_wide(points, metric) { 5 } else { 8 } / 4;
+        let cells = match balanced.min(points.len() / 64) {
+            cells if cells > 1 && !exact && count > 0 => Cells::train(exec, points, cells, metric, seed)?,
+            _ => Cells::one(points),
         };
-        let mut index = Self::with_cells(exec, points, metric, Cells { centres, probes: 1 })?;
-        if cells > 1 && count > 0 {
-            index.cells.probes = index.probes_for_recall(exec, points, (count + 1).min(points.len()), seed)?;
+        let mut index = Self::with_cells(exec, points, metric, cells)?;
+        let (lists, recall) = match index.members.len() {
+            1 => (index.own_lists(exec, points, count, seed)?, 1.0),
+            _ => index.approximate(exec, points, count, seed)?,
+        };
+        Ok((Cells { centres: index.centres.points, probes: index.probes }, Found { lists, order: index.order }, recall))
+    }
+
+    fn own_lists(&self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<Csr<f32>> {
+        self.search(exec, (points, points), &self.members, count, Role::Own { seed })
+    }
+
+    /// Sets the fewest probes that meet the recall on a sample. Gives the lists and their recall.
+    fn approximate(&mut self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<(Csr<f32>, f64)> {
+        let aim = if is_wide(points, self.metric) { Aim::CLOSE } else { Aim::USUAL };
+        let (sample, place) = (aim.sample(points.len(), seed), invert(&self.order));
+        let (ranks, radii) = self.survey(exec, points, &sample, count)?;
+        let sample: Vec<u32> = sample.iter().map(|&point| place[point as usize]).collect();
+        self.probes = ranks[(aim.recall * ranks.len() as f64) as usize] as usize + 1;
+        self.encode(exec, points, count)?;
+        loop {
+            let lists = self.own_lists(exec, points, count, seed)?;
+            let recall = recall::share(&radii, sample.iter().map(|&row| &lists.values[lists.span(row as usize)]));
+            if aim.accepts(recall) || self.codes.take().is_none() {
+                return Ok((lists, recall));
+            }
         }
-        Ok(index)
     }
 
-    pub fn with_cells(exec: &Exec, points: &Points, metric: Metric, cells: Cells) -> Result<Self> {
-        let centre_panels = Panels::whole(exec, &cells.centres, metric)?;
-        let members = assign(exec, &centre_panels, cells.centres.len(), points)?;
-        let panels = Panels::new(exec, points, &members, metric)?;
-        Ok(Self { metric, cells, order: members.concat(), members, centre_panels, panels })
+    pub fn with_cells(exec: &Exec, points: &Points, metric: Metric, Cells { centres, probes }: Cells) -> Result<Self> {
+        let centres = Centres::new(exec, centres, metric)?;
+        let members = centres.assign(exec, points)?;
+        let (panels, codes) = match members.len() > 1 && is_wide(points, metric) {
+            true => (None, Some(Codes::new(exec, points, &members, &centres.points)?)),
+            false => (Some(Panels::new(exec, points, &members, metric)?), None),
+        };
+        Ok(Self { metric, centres, probes, order: members.concat(), members, panels, codes })
     }
 
-    /// The fewest probes with which a sample of the points finds [`RECALL`] of its true neighbours.
-    fn probes_for_recall(&self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<usize> {
+    /// Codes the points, if that makes a search for `count` neighbours faster.
+    pub fn encode(&mut self, exec: &Exec, points: &Points, count: usize) -> Result<()> {
+        let candidates = points.len() * self.probes / self.members.len();
+        if self.codes.is_none()
+            && self.members.len() > 1
+            && codes::are_worthwhile(self.metric, points.dims, candidates, count)
+        {
+            self.codes = Some(Codes::new(exec, points, &self.members, &self.centres.points)?);
+        }
+        Ok(())
+    }
+
+    /// Offers a cell's points to the lists of the `active` queries, at exact distances.
+    fn scan(
+        &self,
+        exec: &Exec,
+        (points, cell): (&Points, usize),
+        queries: &[&[f32]],
+        active: &[u32],
+        lists: &mut [Shortlist],
+    ) -> Result<()> {
+        match &self.panels {
+            _ if active.is_empty() => Ok(()),
+            Some(panels) => panels.scan(exec, panels.group(cell), queries, active, lists),
+            None => {
+                let panels = Panels::new(exec, points, &self.members[cell..=cell], self.metric)?;
+                panels.scan(exec, panels.all(), queries, active, lists)
+            }
+        }
+    }
+
+    /// The `count` nearest of all the points. Codes only pick a generous shortlist here.
+    fn truth(&self, exec: &Exec, points: &Points, queries: &[&[f32]], count: usize) -> Result<Vec<Shortlist>> {
+        let exactly = |queries: &[&[f32]]| {
+            let mut lists: Vec<Shortlist> =
+                queries.iter().map(|_| Shortlist::new(count, TieBreak::default())).collect();
+            let all: Vec<u32> = (0..queries.len() as u32).collect();
+            (0..self.members.len()).try_for_each(|cell| self.scan(exec, (points, cell), queries, &all, &mut lists))?;
+            finish(exec, &mut lists);
+            Ok(lists)
+        };
+        match &self.codes {
+            Some(codes) => {
+                codes.nearest(exec, (points, &self.centres.points), queries, (count, 2 * count + 64), &exactly)
+            }
+            None => exactly(queries),
+        }
+    }
+
+    /// For the true neighbours of a `sample`: how many cells come before each one's own, in rising order, and the
+    /// distance of each point's last.
+    fn survey(&self, exec: &Exec, points: &Points, sample: &[u32], count: usize) -> Result<(Vec<u32>, Vec<f32>)> {
         let mut cell_of = vec![0; points.len()];
         self.members.iter().zip(0..).for_each(|(cell, at)| cell.iter().for_each(|&point| cell_of[point as usize] = at));
-        let sample = Rng::new(seed, Stream::Probes).sample(points.len(), RECALL_SAMPLE);
-        let ranks = exec.try_map(sample.chunks(48), |sample| {
+        let parts = exec.try_map(sample.chunks(sample.len().div_ceil(8)), |sample| {
             let queries = rows(points, sample);
-            let cells = self.centre_panels.nearest(exec, &queries, self.members.len())?;
-            let mut ranks = Vec::new();
-            for ((truth, cells), &query) in self.panels.nearest(exec, &queries, count)?.iter().zip(&cells).zip(sample) {
+            let cells = self.centres.nearest(exec, &queries, self.members.len())?;
+            let (mut ranks, mut radii) = (Vec::new(), Vec::new());
+            for ((truth, cells), &query) in
+                self.truth(exec, points, &queries, count + 1)?.iter().zip(&cells).zip(sample)
+            {
                 let rank = invert(&ranked(cells));
                 let others = truth.ids().iter().filter(|&&id| id != query);
                 ranks.extend(others.map(|&id| rank[cell_of[id as usize] as usize]));
+                radii.push(self.metric.distance(recall::radius(truth.distances())));
             }
-            Ok(ranks)
+            Ok((ranks, radii))
         })?;
-        let mut ranks = ranks.concat();
-        let needed = (RECALL * ranks.len() as f64) as usize;
-        Ok(*ranks.select_nth_unstable(needed).1 as usize + 1)
+        let mut ranks: Vec<u32> = parts.iter().flat_map(|part| &part.0).copied().collect();
+        ranks.sort_unstable();
+        Ok((ranks, parts.into_iter().flat_map(|part| part.1).collect()))
     }
 
-    /// The lists of queries that share the nearest cell `home`. The cells are scanned outwards from it, which
-    /// tightens the thresholds early and makes each list independent of the other queries.
-    fn search_batch(
-        &self,
-        exec: &Exec,
-        home: usize,
-        queries: &[&[f32]],
-        empty: impl Fn(usize) -> Shortlist,
-    ) -> Result<Vec<Shortlist>> {
+    /// The cells that some queries probe, each with its visitors, outwards from the cell `home` that is nearest to them
+    /// all. That order tightens the thresholds early, and makes each list independent of the other queries.
+    fn route(&self, exec: &Exec, home: usize, queries: &[&[f32]]) -> Result<Vec<(usize, Vec<Visitor>)>> {
         let mut visitors = vec![Vec::new(); self.members.len()];
-        for (cells, query) in self.centre_panels.nearest(exec, queries, self.cells.probes)?.iter().zip(0..) {
-            cells.ids().iter().for_each(|&cell| visitors[cell as usize].push(query));
+        for (cells, query) in self.centres.nearest(exec, queries, self.probes)?.iter().zip(0..) {
+            cells
+                .ids()
+                .iter()
+                .zip(cells.distances())
+                .for_each(|(&cell, &far)| visitors[cell as usize].push((query, far)));
         }
-        let outwards = &self.centre_panels.nearest(exec, &[self.cells.centres.row(home)], self.members.len())?[0];
+        let outwards = &self.centres.nearest(exec, &[self.centres.points.row(home)], self.members.len())?[0];
         let visited =
             outwards.distances().iter().zip(outwards.ids()).filter(|(_, cell)| !visitors[**cell as usize].is_empty());
         let mut visited: Vec<(u32, usize)> =
             visited.map(|(distance, &cell)| (distance.to_bits(), cell as usize)).collect();
         visited.sort_unstable();
-        let mut lists: Vec<Shortlist> = (0..queries.len()).map(&empty).collect();
-        for (_, cell) in visited {
-            self.panels.scan(exec, self.panels.group(cell), queries, &visitors[cell], &mut lists)?;
+        Ok(visited.into_iter().map(|(_, cell)| (cell, std::mem::take(&mut visitors[cell]))).collect())
+    }
+
+    /// The `count` nearest `points` for each of some queries that share the nearest cell `home`.
+    fn search_batch(
+        &self,
+        exec: &Exec,
+        points: &Points,
+        (home, queries): (usize, &[&[f32]]),
+        count: usize,
+        tie_breaks: &[TieBreak],
+    ) -> Result<Vec<Shortlist>> {
+        let empty =
+            |count: usize| tie_breaks.iter().map(|&ties| Shortlist::new(count, ties)).collect::<Vec<Shortlist>>();
+        let (route, mut lists, mut settled) =
+            (self.route(exec, home, queries)?, empty(count), vec![false; queries.len()]);
+        if let Some(codes) = &self.codes {
+            let (centre, mut shortlists) = (self.centres.points.row(home), empty(codes::shortlisted(count)));
+            let coded: Vec<Coded> = queries.iter().map(|query| Coded::new(exec, query, centre)).collect();
+            for (cell, visitors) in &route {
+                let shift = Coded::new(exec, centre, self.centres.points.row(*cell));
+                codes.scan(exec, *cell, (&shift, &coded), visitors, &mut shortlists)?;
+            }
+            finish(exec, &mut shortlists);
+            for (at, shortlist) in shortlists.iter().enumerate().filter(|pair| !pair.1.is_short()) {
+                settled[at] = exec.isa.run(Rank { points, query: queries[at], shortlist, nearest: &mut lists[at] });
+                if !settled[at] {
+                    lists[at] = Shortlist::new(count, tie_breaks[at]);
+                }
+            }
+        }
+        for (cell, visitors) in &route {
+            let active: Vec<u32> =
+                visitors.iter().map(|visitor| visitor.0).filter(|&at| !settled[at as usize]).collect();
+            self.scan(exec, (points, *cell), queries, &active, &mut lists)?;
         }
         // A query whose cells hold too few points scans them all.
         let short: Vec<u32> = (0..lists.len() as u32).filter(|&query| lists[query as usize].is_short()).collect();
         if !short.is_empty() {
-            short.iter().for_each(|&query| lists[query as usize] = empty(query as usize));
-            self.panels.scan(exec, self.panels.all(), queries, &short, &mut lists)?;
+            short.iter().for_each(|&query| lists[query as usize] = Shortlist::new(count, tie_breaks[query as usize]));
+            (0..self.members.len())
+                .try_for_each(|cell| self.scan(exec, (points, cell), queries, &short, &mut lists))?;
         }
         finish(exec, &mut lists);
         Ok(lists)
     }
 
     /// A row of `count` plain distances for each query, taken cell by cell.
-    fn search(&self, exec: &Exec, queries: &Points, cells: &[Vec<u32>], count: usize, role: Role) -> Result<Csr<f32>> {
+    fn search(
+        &self,
+        exec: &Exec,
+        (points, queries): (&Points, &Points),
+        cells: &[Vec<u32>],
+        count: usize,
+        role: Role,
+    ) -> Result<Csr<f32>> {
         let own = role != Role::New;
         let place = if own { invert(&self.order) } else { Vec::new() };
         let mut found = Csr::with_lengths(std::iter::repeat_n(count, queries.len()))?;
@@ -173,11 +261,11 @@ impl Index {
         let outputs = found.split_rows(ranges.collect());
         exec.try_map_tracked(batches.into_iter().zip(outputs), |((home, batch), mut out)| {
             let queries = rows(queries, batch);
-            let empty = |at: usize| {
-                let contents = queries[at].iter().map(|value| value.to_bits().into());
-                Shortlist::new(count + usize::from(own), role.tie_break(batch[at] as usize, contents))
+            let tie_break = |(&number, query): (&u32, &&[f32])| {
+                role.tie_break(number as usize, query.iter().map(|value| value.to_bits().into()))
             };
-            let lists = self.search_batch(exec, home, &queries, empty)?;
+            let tie_breaks: Vec<TieBreak> = batch.iter().zip(&queries).map(tie_break).collect();
+            let lists = self.search_batch(exec, points, (home, &queries), count + usize::from(own), &tie_breaks)?;
             for ((row, list), query) in out.rows.clone().zip(&lists).zip(batch) {
                 let (ids, distances) = (list.ids(), list.distances());
                 let (indices, values) = out.row(row);
@@ -199,15 +287,10 @@ impl Index {
         Ok(found)
     }
 
-    /// The neighbours of the index's own points, with rows and columns both numbered as in `order`.
-    pub fn own_neighbors(&self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<Csr<f32>> {
-        self.search(exec, points, &self.members, count, Role::Own { seed })
-    }
-
     /// The neighbours of other points, with rows in their order and columns in that of the index's points.
-    pub fn neighbors_of(&self, exec: &Exec, queries: &Points, count: usize) -> Result<Csr<f32>> {
-        let cells = assign(exec, &self.centre_panels, self.members.len(), queries)?;
-        let (found, place) = (self.search(exec, queries, &cells, count, Role::New)?, invert(&cells.concat()));
+    pub fn neighbors_of(&self, exec: &Exec, points: &Points, queries: &Points, count: usize) -> Result<Csr<f32>> {
+        let cells = self.centres.assign(exec, queries)?;
+        let (found, place) = (self.search(exec, (points, queries), &cells, count, Role::New)?, invert(&cells.concat()));
         Csr::build(
             exec,
             found.lengths(),
@@ -227,6 +310,7 @@ mod tests {
     use super::*;
     use crate::input::{Layout, Matrix, Subject, Values};
     use crate::neighbors::{Settings, Space};
+    use crate::rng::{Rng, Stream};
 
     const METRICS: [Metric; 4] = [Metric::Euclidean, Metric::Cosine, Metric::Correlation, Metric::Manhattan];
 
@@ -248,13 +332,12 @@ mod tests {
         let (dims, count, mut rng) = (21, 30, Rng::new(1, Stream::Start));
         let centres: Vec<f64> = (0..8 * dims).map(|_| separation * rng.normal()).collect();
         let data: Vec<f64> = (0..n * dims).map(|at| centres[at % centres.len()] + rng.normal()).collect();
-        let settings = Settings { metric, pca: 0, pca_center: true, pca_scale: false, seed: 0 };
+        let settings = Settings { metric, pca: 0, pca_center: true, pca_scale: false, seed: 0, room: 0.0 };
         let matrix = Matrix::new(&data, n, dims, Layout::RowMajor).unwrap();
         let (space, points) =
             Space::fit(exec, &matrix, Subject::new("points", Values::Features, 0), &settings).unwrap();
-        let index = Index::new(exec, &points, metric, exact, count, 0).unwrap();
-        let found = index.own_neighbors(exec, &points, count, 0).unwrap();
-        let row = |at: usize| &data[index.order[at] as usize * dims..][..dims];
+        let Found { lists: found, order } = Index::fit(exec, &points, metric, exact, count, 0).unwrap().1;
+        let row = |at: usize| &data[order[at] as usize * dims..][..dims];
         let mut hits = 0;
         for i in (0..n).step_by(step) {
             let truth: Vec<f64> = (0..n).map(|j| distance(metric, row(i), row(j))).collect();

@@ -1,10 +1,15 @@
 //! From a caller's features to each point's nearest neighbours.
 
+mod bitmaps;
 mod bounds;
+mod cells;
+mod codes;
 mod features;
 mod finder;
 mod index;
 mod points;
+mod postings;
+mod recall;
 mod reduce;
 mod reference;
 mod scale;
@@ -14,11 +19,15 @@ mod shifted;
 mod shortlist;
 mod space;
 mod sparse;
+mod sparse_index;
+mod strips;
 
+pub use cells::Cells;
 pub use features::Features;
 pub use finder::Finder;
-pub use index::Cells;
 pub use points::{Metric, Points};
+pub use postings::WALKED_PER_RANKED;
+pub use recall::{Effort, Found};
 pub use reduce::Reduction;
 pub use reference::{Reference, Storage};
 pub use scale::FARTHEST;

@@ -12,6 +12,10 @@ pub enum Metric {
     /// The cosine distance of rows less their means.
     Correlation,
     Manhattan,
+    /// Of the columns where either row is not 0, the share where one is. Two empty rows are at 0.
+    Jaccard,
+    /// The share of the columns whose values differ.
+    Hamming,
 }
 
 impl Metric {
@@ -20,13 +24,36 @@ impl Metric {
         matches!(self, Metric::Cosine | Metric::Correlation)
     }
 
-    /// The plain distance, from the sum of squared (for Manhattan, absolute) differences.
+    /// Whether it counts columns. Such points are always kept sparse.
+    pub fn is_discrete(self) -> bool {
+        matches!(self, Metric::Jaccard | Metric::Hamming)
+    }
+
+    /// Whether two rows that share no column are equally far whatever their sizes.
+    pub fn is_scale_free(self) -> bool {
+        self.is_angular() || self == Metric::Jaccard
+    }
+
+    /// Whether it follows from the rows' lengths and their dot product.
+    pub fn has_products(self) -> bool {
+        self.is_angular() || self == Metric::Euclidean
+    }
+
+    /// What a search sorts by, from the sum of two rows' sizes and their overlap: the sum of squared or absolute
+    /// differences, the number of differences, or Jaccard's distance itself.
+    #[inline(always)]
+    pub fn key(self, sizes: f64, overlap: f64) -> f32 {
+        let difference = if sizes > overlap { (sizes - overlap) as f32 } else { 0.0 };
+        if self == Metric::Jaccard { difference / (sizes - 0.5 * overlap) as f32 } else { difference }
+    }
+
+    /// The plain distance, from the key.
     #[inline]
     pub fn distance(self, sum: f32) -> f32 {
         match self {
             Metric::Euclidean => sum.sqrt(),
             Metric::Cosine | Metric::Correlation => 0.5 * sum,
-            Metric::Manhattan => sum,
+            Metric::Manhattan | Metric::Jaccard | Metric::Hamming => sum,
         }
     }
 }

@@ -1,18 +1,26 @@
 //! The points of a problem or a model, as the neighbour search keeps them.
 
+use super::cells::Cells;
 use super::features::{Features, read_sparse, sparse_bytes};
-use super::index::{Cells, Index};
+use super::index::Index;
+use super::recall::{Effort, Found};
 use super::sparse::{SparsePoints, SparseSpace};
-use super::{Points, Settings, Space};
+use super::sparse_index::SparseIndex;
+use super::{Metric, Points, Settings, Space};
 use crate::error::Result;
 use crate::exec::{Exec, Phase, memory};
 use crate::input::Subject;
-use crate::linalg::csr::Csr;
 use crate::linalg::pca;
 use crate::rng::{Rng, Stream};
 
 /// The most N²D at which the search is exact unless the caller chooses: about a tenth of a second.
 const EXACT_WORK: f64 = 5e9;
+
+/// Sparse features are kept dense if one in this many is stored.
+const DENSE_ONE_IN: usize = 16;
+
+/// Dense points are searched as sparse ones if at most one coordinate in this many is not 0.
+const SPARSE_ONE_IN: usize = 32;
 
 /// Points from which the axes of a start are found. More would not change the picture.
 const AXIS_SAMPLE: usize = 8192;
@@ -27,11 +35,13 @@ pub enum Reference {
         space: Space,
         points: Points,
         cells: Cells,
+        effort: Effort,
     },
-    /// Sparse features that were not reduced. Their search is always exact.
+    /// Sparse features that were not reduced, and any under a discrete metric.
     Sparse {
         space: SparseSpace,
         points: SparsePoints,
+        effort: Effort,
     },
 }
 
@@ -45,13 +55,48 @@ pub struct Storage {
 impl Storage {
     pub fn of(features: &Features<'_>, settings: &Settings) -> Self {
         let (rows, cols) = features.shape();
-        let dense = matches!(features, Features::Dense(_)) || settings.components(rows, cols) > 0;
+        let dense = match features {
+            _ if settings.metric.is_discrete() => false,
+            Features::Dense(_) => true,
+            Features::Sparse(matrix) => {
+                let is_full = matrix.entries() as f64 * DENSE_ONE_IN as f64 >= rows as f64 * cols as f64;
+                let fits = dense_sizes(features, settings).1 + sparse_bytes(matrix) <= settings.room;
+                settings.components(rows, cols) > 0 || (is_full && fits)
+            }
+        };
         Self { cols: settings.width(rows, cols), dense }
     }
 
     pub fn cols(self) -> usize {
         self.cols
     }
+}
+
+/// As [`Reference::sizes`], for dense points.
+fn dense_sizes(features: &Features<'_>, settings: &Settings) -> (f64, f64) {
+    let (rows, cols) = features.shape();
+    let points = 4.0 * settings.width(rows, cols) as f64 * (rows + 64) as f64;
+    let kept = points + 8.0 * cols as f64 * (settings.components(rows, cols) + 2) as f64;
+    // The index holds the points again, transposed and padded, and their codes.
+    let index = if is_quick(rows, settings.width(rows, cols)) { 1.5 } else { 1.9 } * points;
+    (kept, Space::bytes(features, settings) + index + 32.0 * rows as f64)
+}
+
+fn is_quick(rows: usize, dims: usize) -> bool {
+    (rows as f64).powi(2) * dims as f64 <= EXACT_WORK
+}
+
+/// Whether dense points are many, and so nearly all zeros that the sparse search is the faster.
+pub fn is_searched_sparsely(points: &Points, metric: Metric) -> bool {
+    let limit = points.values.len() / SPARSE_ONE_IN;
+    let mut entries = 0;
+    let is_within = |rows: &[f32]| {
+        entries += rows.iter().map(|&value| u32::from(value != 0.0)).sum::<u32>() as usize;
+        entries <= limit
+    };
+    metric != Metric::Correlation
+        && !is_quick(points.len(), points.dims)
+        && points.values.chunks(1 << 12).all(is_within)
 }
 
 impl Reference {
@@ -63,19 +108,21 @@ impl Reference {
     /// it is made and searched.
     pub fn sizes(features: &Features<'_>, settings: &Settings) -> (f64, f64) {
         let (rows, cols) = features.shape();
-        let points = 4.0 * settings.width(rows, cols) as f64 * (rows + 64) as f64;
-        let kept = points + 8.0 * cols as f64 * (settings.components(rows, cols) + 2) as f64;
-        // The index holds the points again, transposed and padded.
-        let dense = Space::bytes(rows, cols, settings) + 1.5 * points + 32.0 * rows as f64;
+        let ((kept, searching), dense) = (dense_sizes(features, settings), Storage::of(features, settings).dense);
         match features {
-            Features::Dense(_) => (kept, dense),
-            Features::Sparse(matrix) if settings.components(rows, cols) > 0 => (kept, dense + sparse_bytes(matrix)),
+            Features::Dense(_) if dense => (kept, searching),
+            // The entries are checked once they are counted.
+            Features::Dense(_) => (0.0, 96.0 * (rows + cols) as f64),
+            Features::Sparse(matrix) if dense => (kept, searching + sparse_bytes(matrix)),
+            Features::Sparse(matrix) if settings.metric.is_discrete() => {
+                (0.5 * sparse_bytes(matrix), 1.5 * sparse_bytes(matrix))
+            }
             Features::Sparse(matrix) => (0.5 * sparse_bytes(matrix), sparse_bytes(matrix)),
         }
     }
 
-    /// The reference, each point's `count` nearest others at plain distances in [`Reference::unit`]s, and the
-    /// caller's number for each row and column of those lists. `count` is less than the number of points.
+    /// The reference, and each point's `count` nearest others at distances in [`Reference::unit`]s. `count` is less than
+    /// the number of points.
     pub fn fit(
         exec: &Exec,
         features: Features<'_>,
@@ -83,27 +130,41 @@ impl Reference {
         settings: &Settings,
         exact: Option<bool>,
         count: usize,
-    ) -> Result<(Self, Csr<f32>, Vec<u32>)> {
-        let (rows, cols) = features.shape();
+    ) -> Result<(Self, Found)> {
+        let ((rows, cols), Settings { metric, seed, .. }) = (features.shape(), *settings);
         subject.check_shape(rows, cols)?;
+        if settings.pca > 0 {
+            settings.check_continuous("pca")?;
+        }
+        let exact = if count + 1 == rows { Some(true) } else { exact };
+        if !Storage::of(&features, settings).dense {
+            let (space, points) = SparseSpace::fit(exec, features.compressed(exec, subject)?, cols, metric)?;
+            let (effort, found) =
+                exec.phase(Phase::Neighbors, || SparseIndex::fit(exec, &points, exact, count, seed))?;
+            return Ok((Self::Sparse { space, points, effort }, found));
+        }
         let (space, points) = match features {
             Features::Dense(matrix) => Space::fit(exec, &matrix, subject, settings)?,
-            Features::Sparse(matrix) if settings.components(rows, cols) > 0 => {
+            Features::Sparse(matrix) => {
                 Space::fit_sparse(exec, &read_sparse(exec, &matrix, subject)?, cols, subject, settings)?
             }
-            Features::Sparse(matrix) => {
-                let (space, points) =
-                    SparseSpace::fit(exec, read_sparse(exec, &matrix, subject)?, cols, settings.metric)?;
-                let lists = exec.phase(Phase::Neighbors, || points.own_neighbors(exec, count, settings.seed))?;
-                return Ok((Self::Sparse { space, points }, lists, (0..rows as u32).collect()));
-            }
         };
-        let exact = exact.unwrap_or((rows as f64).powi(2) * points.dims as f64 <= EXACT_WORK) || count + 1 == rows;
         exec.phase(Phase::Neighbors, || {
-            let index = Index::new(exec, &points, settings.metric, exact, count, settings.seed)?;
-            let lists = index.own_neighbors(exec, &points, count, settings.seed)?;
-            Ok((Self::Dense { space, points, cells: index.cells }, lists, index.order))
+            if is_searched_sparsely(&points, metric) {
+                let (effort, found) =
+                    SparseIndex::fit(exec, &SparsePoints::of_dense(exec, &points, metric)?, exact, count, seed)?;
+                return Ok((Self::Dense { cells: Cells::one(&points), space, points, effort }, found));
+            }
+            let exact = exact.unwrap_or(is_quick(rows, points.dims));
+            let (cells, found, recall) = Index::fit(exec, &points, metric, exact, count, seed)?;
+            let effort = Effort { is_exact: cells.centres.len() == 1, budget: 0, recall };
+            Ok((Self::Dense { space, points, cells, effort }, found))
         })
+    }
+
+    pub fn effort(&self) -> Effort {
+        let (Self::Dense { effort, .. } | Self::Sparse { effort, .. }) = self;
+        *effort
     }
 
     /// The length of one unit of the lists' distances, in the caller's units.
@@ -123,10 +184,7 @@ impl Reference {
     }
 
     pub fn is_exact(&self) -> bool {
-        match self {
-            Self::Dense { cells, .. } => cells.centres.len() == 1,
-            Self::Sparse { .. } => true,
-        }
+        self.effort().is_exact
     }
 
     /// The number of principal components that the features were reduced to, or 0.
@@ -139,11 +197,13 @@ impl Reference {
 
     pub fn bytes(&self) -> f64 {
         match self {
-            Self::Dense { space, points, cells } => {
+            Self::Dense { space, points, cells, .. } => {
                 let map = space.features * (self.components() + 2);
                 (4 * (points.values.len() + cells.centres.values.len()) + 8 * map) as f64
             }
-            Self::Sparse { space, points } => points.rows.bytes() + 8.0 * (space.centre.len() + points.len()) as f64,
+            Self::Sparse { space, points, .. } => {
+                points.rows.bytes() + 8.0 * (space.centre.len() + points.len()) as f64
+            }
         }
     }
 
@@ -158,7 +218,7 @@ impl Reference {
     /// The memory that [`Reference::principal`] takes for points of this shape.
     pub fn principal_bytes(Storage { cols, dense }: Storage, rows: usize, count: usize) -> f64 {
         let sample = if dense { 4.0 * rows.min(AXIS_SAMPLE) as f64 * cols as f64 } else { 0.0 };
-        pca::bytes(rows, cols, count.min(cols).min(rows)) + sample
+        pca::bytes(rows, cols, count.min(cols).min(rows), !dense) + sample
     }
 
     /// The first `count` principal components, a point a row, in no particular unit. Those that the points lack are 0.
@@ -210,7 +270,6 @@ fn usual_rows(n: usize, count: usize, size: impl Fn(usize) -> f64, seed: u64) ->
 mod tests {
     use super::*;
     use crate::input::{Layout, Matrix, SparseMatrix, Values};
-    use crate::neighbors::Metric;
 
     const SUBJECT: Subject = Subject::new("points", Values::Features, 0);
 
@@ -236,7 +295,7 @@ mod tests {
     /// Each point's sorted distances in the caller's units, and the size of its first principal component.
     fn summary(features: Features<'_>, settings: &Settings) -> (Vec<Vec<f64>>, Vec<f64>) {
         let exec = Exec::serial();
-        let (reference, lists, order) = Reference::fit(&exec, features, SUBJECT, settings, None, 12).unwrap();
+        let (reference, Found { lists, order }) = Reference::fit(&exec, features, SUBJECT, settings, None, 12).unwrap();
         let mut rows = vec![Vec::new(); order.len()];
         for (row, &point) in order.iter().enumerate() {
             assert!(lists.row(row).all(|(other, _)| other != row));
@@ -261,7 +320,7 @@ mod tests {
                 let indices: Vec<i32> = stored.iter().map(|at| (at % cols) as i32).collect();
                 let values: Vec<f64> = stored.iter().map(|&at| data[at]).collect();
                 let sparse = SparseMatrix::new([n, cols], &offsets, &indices, &values, 0, Layout::RowMajor).unwrap();
-                let settings = Settings { metric, pca, pca_center: true, pca_scale, seed: 0 };
+                let settings = Settings { metric, pca, pca_center: true, pca_scale, seed: 0, room: 0.0 };
                 let dense = summary(Features::Dense(Matrix::new(&data, n, cols, Layout::RowMajor).unwrap()), &settings);
                 let sparse = summary(Features::Sparse(sparse), &settings);
                 assert_eq!(sparse.0[3][0], 0.0);
@@ -276,8 +335,9 @@ mod tests {
     #[test]
     fn one_point_has_no_neighbours_and_no_components() {
         let (exec, matrix) = (Exec::serial(), Matrix::new(&[1.0, 2.0], 1, 2, Layout::RowMajor).unwrap());
-        let settings = Settings { metric: Metric::Euclidean, pca: 0, pca_center: true, pca_scale: false, seed: 0 };
-        let (reference, lists, order) =
+        let settings =
+            Settings { metric: Metric::Euclidean, pca: 0, pca_center: true, pca_scale: false, seed: 0, room: 0.0 };
+        let (reference, Found { lists, order }) =
             Reference::fit(&exec, Features::Dense(matrix), SUBJECT, &settings, None, 0).unwrap();
         assert_eq!((lists.offsets, order), (vec![0, 0], vec![0]));
         assert_eq!(reference.principal(&exec, 3, 0).unwrap(), [0.0; 3]);

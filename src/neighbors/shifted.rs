@@ -81,7 +81,7 @@ impl pca::Data for Shifted<'_> {
     fn block_rows(&self) -> usize {
         let (rows, cols) = self.shape();
         let per_row = self.rows.values.len() / rows + 1;
-        (64 * cols / per_row).clamp(256, 1 << 16)
+        (64 * cols / per_row).clamp(pca::LEAST_SPARSE_ROWS, 1 << 16)
     }
 
     fn times(&self, rows: Range<usize>, basis: MatRef<'_, f64>) -> Mat<f64> {

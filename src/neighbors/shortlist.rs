@@ -78,6 +78,16 @@ impl Shortlist {
         self.len += bits.count_ones() as usize;
     }
 
+    /// Takes one candidate, if it is under the threshold.
+    #[inline(always)]
+    pub fn push<V: Lanes<Real = f32>>(&mut self, zero: V, distance: f32, id: u32) {
+        (self.keys[self.len], self.ids[self.len]) = (distance.to_bits(), id);
+        self.len += usize::from(distance < self.threshold);
+        if self.is_full() {
+            self.cut(zero, false);
+        }
+    }
+
     /// Whether there may be no room for two more vectors.
     #[inline(always)]
     pub fn is_full(&self) -> bool {

@@ -13,6 +13,9 @@ use crate::linalg::vector::median;
 /// Rows from which each column's median is taken. Unlike the mean, one far point does not move it.
 const MEDIAN_ROWS: usize = 63;
 
+/// A number of rows, and what writes one out.
+type Rows<'a> = (usize, &'a (dyn Fn(usize, &mut [f64]) + Sync));
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Space {
     pub metric: Metric,
@@ -25,9 +28,10 @@ pub struct Space {
 
 impl Space {
     /// The memory that fitting takes: the points, the reduction, and a few rows of statistics.
-    pub fn bytes(rows: usize, cols: usize, settings: &Settings) -> f64 {
+    pub fn bytes(features: &Features<'_>, settings: &Settings) -> f64 {
+        let ((rows, cols), is_sparse) = (features.shape(), matches!(features, Features::Sparse(_)));
         let components = settings.components(rows, cols);
-        let reduction = if components > 0 { crate::linalg::pca::bytes(rows, cols, components) } else { 0.0 };
+        let reduction = if components > 0 { crate::linalg::pca::bytes(rows, cols, components, is_sparse) } else { 0.0 };
         reduction + 4.0 * rows as f64 * settings.width(rows, cols) as f64 + 600.0 * cols as f64
     }
 
@@ -39,7 +43,7 @@ impl Space {
         Self::of_scores(exec, reduction, &scores, subject, settings.metric)
     }
 
-    /// For sparse rows of `cols` columns, which the settings reduce.
+    /// For sparse rows of `cols` columns.
     pub fn fit_sparse(
         exec: &Exec,
         rows: &Csr<f64>,
@@ -47,6 +51,16 @@ impl Space {
         subject: Subject,
         settings: &Settings,
     ) -> Result<(Self, Points)> {
+        if settings.components(rows.rows(), cols) == 0 {
+            let columns = Columns::of_sparse(rows, &rows.column_counts(cols));
+            return Self::of_rows(
+                exec,
+                None,
+                &columns,
+                (rows.rows(), &|row, out| expand(rows, row, out)),
+                settings.metric,
+            );
+        }
         let (reduction, scores) = exec.phase(Phase::Pca, || Reduction::fit_sparse(exec, rows, cols, settings))?;
         Self::of_scores(exec, reduction, &scores, subject, settings.metric)
     }
@@ -71,19 +85,32 @@ impl Space {
         subject: Subject,
         metric: Metric,
     ) -> Result<(Self, Points)> {
-        let features = reduction.as_ref().map_or(matrix.cols, |reduction| reduction.centre.len());
         let columns = Columns::scan(exec, matrix, subject)?;
-        let mut space = Self { metric, features, reduction, centre: vec![0.0; matrix.cols], scale: 1.0 };
+        Self::of_rows(exec, reduction, &columns, (matrix.rows, &|row, out| matrix.read_row(row, out)), metric)
+    }
+
+    fn of_rows(
+        exec: &Exec,
+        reduction: Option<Reduction>,
+        columns: &Columns,
+        (rows, read): Rows<'_>,
+        metric: Metric,
+    ) -> Result<(Self, Points)> {
+        let cols = columns.mean.len();
+        let features = reduction.as_ref().map_or(cols, |reduction| reduction.centre.len());
+        let mut space = Self { metric, features, reduction, centre: vec![0.0; cols], scale: 1.0 };
         if !metric.is_angular() {
-            let sample = sample(matrix);
-            let column = |col: usize| sample[col..].iter().step_by(matrix.cols).copied().collect::<Vec<f64>>();
-            space.centre = (0..matrix.cols).map(|col| median(&mut column(col))).collect();
-            let reach = (0..matrix.cols).map(|col| columns.reach(col, space.centre[col])).fold(0.0, f64::max);
+            let count = rows.min(MEDIAN_ROWS);
+            let mut sample = vec![0.0; count * cols];
+            sample.chunks_mut(cols).enumerate().for_each(|(at, out)| read(at * rows / count, out));
+            let column = |col: usize| sample[col..].iter().step_by(cols).copied().collect::<Vec<f64>>();
+            space.centre = (0..cols).map(|col| median(&mut column(col))).collect();
+            let reach = (0..cols).map(|col| columns.reach(col, space.centre[col])).fold(0.0, f64::max);
             let largest = |row: &[f64]| row.iter().zip(&space.centre).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-            space.scale = storage_scale(reach, sample.chunks(matrix.cols).map(largest));
+            space.scale = storage_scale(reach, sample.chunks(cols).map(largest));
         }
-        let points = space.store(exec, matrix.rows, |row, out| {
-            matrix.read_row(row, out);
+        let points = space.store(exec, rows, |row, out| {
+            read(row, out);
             Ok(())
         })?;
         Ok((space, points))
@@ -99,8 +126,7 @@ impl Space {
             (Features::Sparse(matrix), None) => {
                 let sparse = read_sparse(exec, &matrix, subject)?;
                 self.store(exec, rows, |row, out| {
-                    out.fill(0.0);
-                    sparse.row(row).for_each(|(col, value)| out[col] = value);
+                    expand(&sparse, row, out);
                     Ok(())
                 })
             }
@@ -150,11 +176,7 @@ impl Space {
     }
 }
 
-fn sample(matrix: &Matrix<'_>) -> Vec<f64> {
-    let count = matrix.rows.min(MEDIAN_ROWS);
-    let mut sample = vec![0.0; count * matrix.cols];
-    for (at, out) in sample.chunks_mut(matrix.cols).enumerate() {
-        matrix.read_row(at * matrix.rows / count, out);
-    }
-    sample
+fn expand(rows: &Csr<f64>, row: usize, out: &mut [f64]) {
+    out.fill(0.0);
+    rows.row(row).for_each(|(col, value)| out[col] = value);
 }

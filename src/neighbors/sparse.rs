@@ -1,22 +1,22 @@
-//! Sparse features, kept sparse, and their exact nearest neighbours.
-//!
-//! ‖a − b‖² = ‖a‖² + ‖b‖² − 2a·b, and the Manhattan distance likewise, needs only the columns that both rows use, so
-//! a query walks the lists of its own columns. That picks the neighbours. Their distances are then summed term by
-//! term, so that a duplicate is at exactly 0.
+//! Sparse features, kept sparse.
 
-use super::Metric;
 use super::features::merge;
 use super::scale::{FARTHEST, normalize, storage_scale};
 use super::shifted::Shifted;
-use super::shortlist::{Role, Shortlist};
+use super::{Metric, Points};
 use crate::error::Result;
-use crate::exec::{Exec, blocks};
+use crate::exec::Exec;
 use crate::linalg::csr::Csr;
 use crate::linalg::vector::{median, serial_dot, sum};
-use crate::simd::{Lanes, MAX_LANES, Task};
 
-/// Queries in one piece of parallel work.
-const BATCH: usize = 32;
+/// What is stored of a value under the Hamming metric: 1 for 1, and otherwise a hash with a mean of 0 and a variance
+/// of 1. So equal values stay equal, and principal components see categories and not magnitudes. Saved models hold
+/// these, so they must never change.
+fn category(col: usize, value: f64) -> f64 {
+    let mix = |word: u64| (word ^ (word >> 32)).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+    let hash = mix(mix(mix(value.to_bits()).wrapping_add(col as u64)));
+    if value == 1.0 { 1.0 } else { ((hash >> 12) as f64 + 0.5 - (1_u64 << 51) as f64) * (1.75 / (1_u64 << 51) as f64) }
+}
 
 /// The map from a caller's sparse features to [`SparsePoints`]: what `Space` is for dense ones.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,7 +40,9 @@ pub struct SparsePoints {
 impl SparseSpace {
     pub fn fit(exec: &Exec, rows: Csr<f64>, cols: usize, metric: Metric) -> Result<(Self, SparsePoints)> {
         let mut space = Self { metric, centre: vec![0.0; cols], scale: 1.0 };
-        if !metric.is_angular() {
+        if metric == Metric::Hamming {
+            space.scale = cols as f64;
+        } else if !metric.is_scale_free() {
             let (n, columns) = (rows.rows(), rows.transposed(exec, cols)?);
             let mut reach = 0.0_f64;
             for (col, centre) in space.centre.iter_mut().enumerate() {
@@ -82,6 +84,11 @@ impl SparseSpace {
                 let filled = filled(rows.span(row).len());
                 if filled {
                     merge(rows.row(row), (0..features).map(|col| (col, 0.0)), |col, value, _| push(col, value));
+                } else if metric == Metric::Hamming {
+                    rows.row(row).for_each(|(col, value)| push(col, category(col, value)));
+                } else if metric == Metric::Jaccard {
+                    // Scaled to unit length below, so that the principal components follow the overlaps, not the sizes.
+                    rows.row(row).for_each(|(col, _)| push(col, 1.0));
                 } else if metric.is_angular() {
                     rows.row(row).for_each(|(col, value)| push(col, value));
                 } else {
@@ -89,7 +96,7 @@ impl SparseSpace {
                         push(col, ((value - centre) * self.scale).clamp(-FARTHEST, FARTHEST));
                     });
                 }
-                if metric.is_angular() && (count == 0 || !normalize(&mut values[..count], filled)) {
+                if metric.is_scale_free() && (count == 0 || !normalize(&mut values[..count], filled)) {
                     (indices[0], values[0]) = (features as u32, 1.0);
                     return Ok(1);
                 }
@@ -104,12 +111,6 @@ impl SparseSpace {
     }
 }
 
-/// For each column, the points that use it.
-pub struct Postings {
-    columns: Csr<f64>,
-    sizes: Vec<f64>,
-}
-
 impl SparsePoints {
     pub fn new(metric: Metric, features: usize, rows: Csr<f64>) -> Self {
         let mean =
@@ -118,89 +119,57 @@ impl SparsePoints {
         Self { metric, features, rows, offsets }
     }
 
+    /// The same points as dense ones, which have been through their `Space`.
+    pub fn of_dense(exec: &Exec, points: &Points, metric: Metric) -> Result<Self> {
+        let count = |row: &[f32]| row.iter().filter(|&&value| value != 0.0).count();
+        let counts = exec.map(points.values.chunks(256 * points.dims), |rows| {
+            rows.chunks(points.dims).map(count).collect::<Vec<usize>>()
+        });
+        let rows = Csr::build(
+            exec,
+            counts.concat(),
+            || (),
+            |(), row, indices, values| {
+                let entries = points.row(row).iter().zip(0..).filter(|entry| *entry.0 != 0.0);
+                entries.enumerate().for_each(|(at, (&value, col))| (indices[at], values[at]) = (col, value.into()));
+                Ok(indices.len())
+            },
+        )?;
+        Ok(Self { metric, features: points.dims, rows, offsets: Vec::new() })
+    }
+
+    /// Whether a discrete metric sees only zeros and ones in a point.
+    pub fn is_binary(&self, point: usize) -> bool {
+        self.metric == Metric::Jaccard || self.rows.row(point).all(|entry| entry.1 == 1.0)
+    }
+
     pub fn len(&self) -> usize {
         self.rows.rows()
     }
 
-    fn offset(&self, point: usize) -> f64 {
+    #[inline]
+    pub fn offset(&self, point: usize) -> f64 {
         self.offsets.get(point).copied().unwrap_or(0.0)
     }
 
-    /// The point's sum of squares or, for Manhattan, of absolute values.
-    fn size(&self, point: usize) -> f64 {
+    /// The point's sum of squares or, for Manhattan, of absolute values; under a discrete metric, its entries.
+    pub fn size(&self, point: usize) -> f64 {
         let values = &self.rows.values[self.rows.span(point)];
         match self.metric {
+            Metric::Jaccard | Metric::Hamming => values.len() as f64,
             Metric::Manhattan => values.iter().map(|value| value.abs()).sum(),
             _ => serial_dot(values, values) - self.features as f64 * self.offset(point).powi(2),
         }
     }
 
-    /// The plain distance from one of these points to one of `others`.
-    fn distance(&self, point: usize, others: &Self, other: usize) -> f32 {
+    /// The sum of squared (for Manhattan, absolute) differences from one of these points to one of `others`.
+    pub fn difference(&self, point: usize, others: &Self, other: usize) -> f32 {
         let (mut total, absolute) = (0.0, self.metric == Metric::Manhattan);
         merge(self.rows.row(point), others.rows.row(other), |_, a, b| {
             total += if absolute { (a - b).abs() } else { (a - b) * (a - b) };
         });
         total -= self.features as f64 * (self.offset(point) - others.offset(other)).powi(2);
-        self.metric.distance(total.max(0.0) as f32)
-    }
-
-    pub fn postings(&self, exec: &Exec) -> Result<Postings> {
-        let sizes = (0..self.len()).map(|point| self.size(point)).collect();
-        Ok(Postings { columns: self.rows.transposed(exec, self.features + 1)?, sizes })
-    }
-
-    /// The sum of squared (for Manhattan, absolute) differences from a query to every point.
-    fn sums(&self, postings: &Postings, queries: &Self, query: usize, sums: &mut [f64]) {
-        let (size, offset) = (queries.size(query), 2.0 * self.features as f64 * queries.offset(query));
-        sums.iter_mut().zip(&postings.sizes).for_each(|(sum, other)| *sum = size + other);
-        sums.iter_mut().zip(&self.offsets).for_each(|(sum, other)| *sum += offset * other);
-        for (col, a) in queries.rows.row(query) {
-            let column = postings.columns.row(col);
-            match self.metric {
-                Metric::Manhattan => column.for_each(|(point, b)| sums[point] += (a - b).abs() - a.abs() - b.abs()),
-                _ => column.for_each(|(point, b)| sums[point] -= 2.0 * a * b),
-            }
-        }
-    }
-
-    /// A row of `count` plain distances for each query.
-    pub fn search(
-        &self,
-        exec: &Exec,
-        postings: &Postings,
-        queries: &Self,
-        count: usize,
-        role: Role,
-    ) -> Result<Csr<f32>> {
-        let mut found = Csr::with_lengths(std::iter::repeat_n(count, queries.len()))?;
-        if count == 0 {
-            return Ok(found);
-        }
-        let ids: Vec<u32> = (0..self.len().next_multiple_of(MAX_LANES) as u32).collect();
-        exec.try_map_tracked(found.split_rows(blocks(queries.len(), BATCH).collect()), |mut out| {
-            let (mut sums, mut keys) = (vec![0.0; self.len()], vec![f32::MAX; ids.len()]);
-            for query in out.rows.clone() {
-                exec.check()?;
-                self.sums(postings, queries, query, &mut sums);
-                keys.iter_mut().zip(&sums).for_each(|(key, &sum)| *key = if sum > 0.0 { sum as f32 } else { 0.0 });
-                if role != Role::New {
-                    keys[query] = f32::MAX;
-                }
-                let contents = queries.rows.row(query).map(|(col, value)| col as u64 ^ value.to_bits());
-                let list = Shortlist::new(count, role.tie_break(query, contents));
-                let list = exec.isa.run(Least { keys: &keys, ids: &ids, list });
-                let (indices, values) = out.row(query);
-                indices.copy_from_slice(list.ids());
-                (0..count).for_each(|at| values[at] = queries.distance(query, self, indices[at] as usize));
-            }
-            Ok(())
-        })?;
-        Ok(found)
-    }
-
-    pub fn own_neighbors(&self, exec: &Exec, count: usize, seed: u64) -> Result<Csr<f32>> {
-        self.search(exec, &self.postings(exec)?, self, count, Role::Own { seed })
+        total.max(0.0) as f32
     }
 
     /// The rows that `which` names, in its order.
@@ -237,31 +206,5 @@ impl SparsePoints {
     /// The points less their mean.
     pub fn centred(&self) -> Shifted<'_> {
         self.less(&self.mean())
-    }
-}
-
-/// Fills a list with the least of `keys`, which fill whole vectors.
-struct Least<'a> {
-    keys: &'a [f32],
-    ids: &'a [u32],
-    list: Shortlist,
-}
-
-impl Task<f32> for Least<'_> {
-    type Output = Shortlist;
-
-    #[inline(always)]
-    fn run<V: Lanes<Real = f32>>(self, zero: V) -> Shortlist {
-        let mut list = self.list;
-        for (keys, ids) in self.keys.chunks_exact(V::LANES).zip(self.ids.chunks_exact(V::LANES)) {
-            if zero.load(keys).below(zero.splat(list.threshold)) != 0 {
-                list.offer(zero.load(keys), ids);
-                if list.is_full() {
-                    list.cut(zero, false);
-                }
-            }
-        }
-        list.cut(zero, true);
-        list
     }
 }

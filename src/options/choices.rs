@@ -41,7 +41,10 @@ choices! {
     Init { "pca" => Pca, "spectral" => Spectral, "random" => Random }
     LineSearch { "backtracking" => Backtracking, "wolfe" => Wolfe }
     Weighting { "entropic" => Entropic, "uniform" => Uniform, "fuzzy" => Fuzzy }
-    Metric { "euclidean" => Euclidean, "cosine" => Cosine, "correlation" => Correlation, "manhattan" => Manhattan }
+    Metric {
+        "euclidean" => Euclidean, "cosine" => Cosine, "correlation" => Correlation, "manhattan" => Manhattan,
+        "jaccard" => Jaccard, "hamming" => Hamming
+    }
 }
 
 /// What is minimised.

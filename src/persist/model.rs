@@ -2,7 +2,7 @@
 
 use super::container::{Content, Packer, Sections};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
-use super::reference::{POINTS, read_reference, read_rows, write_reference, write_rows};
+use super::reference::{EFFORT, POINTS, pack_reference, read_rows, unpack_reference, write_rows};
 use super::values::{AMOUNT, ANY, FINITE, POSITIVE, Reader, Tag, Writer};
 use crate::error::Result;
 use crate::input::MAX_POINTS;
@@ -11,7 +11,6 @@ use crate::nca::Outcome;
 use crate::neighbors::{Reduction, Space};
 use crate::options::{Key, MAX_DIMS};
 use crate::placement::{Energy, MAX_STRETCH, Repulsion, Rule};
-use std::sync::Arc;
 
 const EMBEDDING: &Tag = b"EMBD";
 const RULE: &Tag = b"RULE";
@@ -101,7 +100,7 @@ impl Model {
             packer.section(SCALE, |out| _ = out.put(scale));
         }
         if let Kind::Frozen(Frozen { reference: Some(reference), .. }) = &self.kind {
-            packer.section(POINTS, |out| write_reference(out, reference));
+            pack_reference(&mut packer, reference);
         }
         packer
     }
@@ -109,7 +108,7 @@ impl Model {
     /// The model that [`Model::save`] wrote. Bytes that are truncated, altered or of a newer format give
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
-        let sections = Sections::open(bytes, Content::Model, &[OPTIONS, EMBEDDING, RULE, SCALE, POINTS])?;
+        let sections = Sections::open(bytes, Content::Model, &[OPTIONS, EMBEDDING, RULE, SCALE, POINTS, EFFORT])?;
         let options = sections.required(OPTIONS, |from| {
             let options = read_options(from)?;
             let kept = options.entries().all(|(name, _)| Key::named(name).is_ok_and(|key| KEPT_OPTIONS.contains(&key)));
@@ -125,7 +124,7 @@ impl Model {
             let scale: f64 = from.within(POSITIVE, "a scale")?;
             from.check(embedding.iter().all(|value| (scale * value).is_finite()), "a scale").map(|()| scale)
         })?;
-        let reference = sections.optional(POINTS, |from| read_reference(from, n))?.map(Arc::new);
+        let reference = unpack_reference(&sections, n)?;
         let has_points = reference.as_ref().is_some_and(|reference| reference.points().is_some());
         let kind = sections.required(RULE, |from| {
             let rule = match from.sized()? {

@@ -3,7 +3,7 @@
 use super::container::{Content, Packer, Sections};
 use super::optimizer::{OPTIMIZER, read_optimizer, write_optimizer};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
-use super::reference::{POINTS, read_reference, read_rows, write_reference, write_rows};
+use super::reference::{EFFORT, POINTS, pack_reference, read_rows, unpack_reference, write_rows};
 use super::values::{AMOUNT, ANY, COUNT, FINITE, POSITIVE, Reader, Tag, Writer};
 use crate::affinities::{Affinities, Copies, Union, Weighting, symmetrize};
 use crate::error::{Result, error};
@@ -188,7 +188,7 @@ impl Problem {
         packer.section(OPTIONS, |out| write_options(out, &self.options));
         packer.section(AFFINITIES, |out| write_data(out, &self.data));
         if let Some(reference) = &self.data.reference {
-            packer.section(POINTS, |out| write_reference(out, reference));
+            pack_reference(&mut packer, reference);
         }
         if let Some(labels) = &self.given.labels {
             packer.section(LABELS, |out| _ = out.list(labels));
@@ -212,7 +212,7 @@ impl Problem {
     /// bits as the saved one would have. Bytes that are truncated, altered or of a newer format give
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
-        let known = [OPTIONS, AFFINITIES, POINTS, REPULSION, LABELS, COPIES, STATE, RESUMPTION, OPTIMIZER];
+        let known = [EFFORT, OPTIONS, AFFINITIES, POINTS, REPULSION, LABELS, COPIES, STATE, RESUMPTION, OPTIMIZER];
         let sections = Sections::open(bytes, Content::Problem, &known)?;
         let options = sections.required(OPTIONS, read_options)?;
         exec::memory::require(
@@ -226,7 +226,7 @@ impl Problem {
             let mut data = sections.required(AFFINITIES, |from| read_data(exec, from, &options))?;
             let n = data.affinities.points();
             data.affinities.copies = sections.optional(COPIES, |from| read_copies(from, n))?.unwrap_or_default();
-            data.reference = sections.optional(POINTS, |from| read_reference(from, n))?.map(Arc::new);
+            data.reference = unpack_reference(&sections, n)?;
             let repulsion = sections.optional(REPULSION, |from| {
                 // This changes nothing in weights that are symmetric, as saved ones should be.
                 let (scale, weights) = (from.within(POSITIVE, "a scale")?, symmetrize(exec, &read_given(from, n)?)?);

@@ -1,15 +1,20 @@
 //! The saved form of sparse rows, and of the points and maps of the neighbour search.
 
+use super::container::{Packer, Sections};
 use super::values::{FINITE, POSITIVE, Reader, Tag, Value, Writer};
 use crate::error::Result;
 use crate::input::MAX_COLUMNS;
 use crate::linalg::csr::Csr;
-use crate::neighbors::{Cells, FARTHEST, Metric, Points, Reduction, Reference, Space, SparsePoints, SparseSpace};
+use crate::neighbors::{
+    Cells, Effort, FARTHEST, Metric, Points, Reduction, Reference, Space, SparsePoints, SparseSpace, WALKED_PER_RANKED,
+};
 use crate::options::Choice;
 use crate::simd::Real;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 pub const POINTS: &Tag = b"PNTS";
+pub const EFFORT: &Tag = b"srch";
 
 /// The coordinates between which a search's sums stay finite.
 const COORDINATES: RangeInclusive<f64> = -2.0 * FARTHEST..=2.0 * FARTHEST;
@@ -68,6 +73,7 @@ impl Value for Space {
 
     fn read(from: &mut Reader<'_>) -> Result<Self> {
         let (metric, reduction) = (from.get::<Metric>()?, from.get::<Option<Reduction>>()?);
+        from.check(!metric.is_discrete(), "dense points under a discrete metric")?;
         let fits = |len| reduction.as_ref().map_or((1..=MAX_COLUMNS).contains(&len), |map| map.components() == len);
         let centre = from.list(fits, FINITE, "centres")?;
         let features = reduction.as_ref().map_or(centre.len(), |map| map.centre.len());
@@ -83,29 +89,54 @@ fn read_points(from: &mut Reader<'_>, counts: RangeInclusive<usize>, dims: usize
     })
 }
 
-pub fn write_reference(out: &mut Writer, reference: &Reference) {
+pub fn pack_reference(packer: &mut Packer, reference: &Reference) {
+    packer.section(POINTS, |out| write_reference(out, reference));
+    let Effort { is_exact, budget, recall } = reference.effort();
+    if !is_exact && !recall.is_nan() {
+        packer.section(EFFORT, |out| _ = out.put(&budget).put(&recall));
+    }
+}
+
+/// The reference of `n` points, if one was saved.
+pub fn unpack_reference(sections: &Sections<'_>, n: usize) -> Result<Option<Arc<Reference>>> {
+    let effort = sections.optional(EFFORT, |from| {
+        Ok(Effort {
+            is_exact: false,
+            budget: from.within(0..=n.saturating_mul(WALKED_PER_RANKED), "a budget")?,
+            recall: from.within(0.0..=1.0, "a recall")?,
+        })
+    })?;
+    Ok(sections.optional(POINTS, |from| read_reference(from, n, effort))?.map(Arc::new))
+}
+
+fn write_reference(out: &mut Writer, reference: &Reference) {
     match reference {
-        Reference::Dense { space, points, cells } => {
+        Reference::Dense { space, points, cells, .. } => {
             out.put(&false).put(space).put(&points.values).put(&cells.centres.values).put(&cells.probes);
         }
-        Reference::Sparse { space, points } => {
+        Reference::Sparse { space, points, .. } => {
             write_rows(out.put(&true).put(&space.metric).put(&space.centre).put(&space.scale), &points.rows);
         }
     }
 }
 
-/// A reference of `n` points.
-pub fn read_reference(from: &mut Reader<'_>, n: usize) -> Result<Reference> {
+fn read_reference(from: &mut Reader<'_>, n: usize, effort: Option<Effort>) -> Result<Reference> {
     if from.get()? {
         let metric = from.get::<Metric>()?;
         let centre = from.list(|len| (1..=MAX_COLUMNS).contains(&len), FINITE, "centres")?;
         let (features, scale) = (centre.len(), from.within(POSITIVE, "a scale")?);
         let points = SparsePoints::new(metric, features, read_rows(from, n, features + 1, COORDINATES)?);
-        return Ok(Reference::Sparse { space: SparseSpace { metric, centre, scale }, points });
+        let has_empty = points.rows.lengths().any(|length| length == 0);
+        from.check(metric != Metric::Jaccard || !has_empty, "an empty row without its mark")?;
+        from.check(!metric.is_discrete() || centre.iter().all(|&centre| centre == 0.0), "centres of categories")?;
+        let (space, effort) = (SparseSpace { metric, centre, scale }, effort.unwrap_or(Effort::EXACT));
+        return Ok(Reference::Sparse { space, points, effort });
     }
     let space: Space = from.get()?;
     let (points, centres) =
         (read_points(from, n..=n, space.dims())?, read_points(from, 1..=n.div_ceil(8), space.dims())?);
     let probes = from.within(1..=centres.len(), "a number of probes")?;
-    Ok(Reference::Dense { space, points, cells: Cells { centres, probes } })
+    let unknown = Effort { is_exact: false, budget: 0, recall: f64::NAN };
+    let effort = effort.unwrap_or(if centres.len() == 1 { Effort::EXACT } else { unknown });
+    Ok(Reference::Dense { space, points, cells: Cells { centres, probes }, effort })
 }

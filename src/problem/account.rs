@@ -50,6 +50,7 @@ pub enum Job {
 /// What a problem is about to be made from.
 pub enum Source<'a> {
     Points(&'a Features<'a>),
+    Search(&'a Reference),
     /// Distances, of which this many entries are read before each row is cut to its nearest.
     Lists(f64),
     Weights,
@@ -101,6 +102,9 @@ impl<'a> Account<'a> {
                 let (kept, searching) = Reference::sizes(features, &search);
                 let making = (searching + 8.0 * entries).max(kept + FOUND_ENTRY_BYTES * entries);
                 (kept, making, Some(Storage::of(features, &search)))
+            }
+            Source::Search(reference) => {
+                (reference.bytes(), reference.bytes() + FOUND_ENTRY_BYTES * entries, Some(reference.storage()))
             }
             Source::Lists(read) => (0.0, LISTED_ENTRY_BYTES * entries.max(*read), None),
             Source::Weights => (0.0, GIVEN_ENTRY_BYTES * entries, None),

@@ -7,7 +7,7 @@ use crate::exec::Exec;
 use crate::init;
 use crate::linalg::vector::{Extent, median, squared_distance};
 use crate::optimize::Rule;
-use crate::options::{Exactness, Key, Method, RepulsiveWeights, TABLE};
+use crate::options::{Key, Method, RepulsiveWeights, TABLE};
 
 /// Fewer points may well be a dot or a line by right.
 const FEWEST_POINTS: usize = 11;
@@ -21,6 +21,9 @@ const LINE: f64 = 1e-5;
 /// The length of a usual edge over the layout's spread, under which the clusters are dots.
 const DOTS: f64 = 1e-4;
 
+/// The share of the usual λ that callers still choose for a picture of tight clusters.
+const EXAGGERATED: f64 = 0.2;
+
 /// The squared distance of a point over a usual one's, from which the covariance keeps too few digits of the others.
 const PCA_OUTLIER: f64 = 1e14;
 
@@ -32,15 +35,11 @@ impl Problem {
     fn why_unused(&self, key: Key) -> Option<&'static str> {
         let (settings, data, options) = (self.settings(), &self.data, &self.options);
         let (recipe, iterative) = (settings.recipe(), settings.is_iterative());
-        let is_sparse = data.reference.as_ref().is_some_and(|reference| reference.points().is_none());
         Some(match key {
             Key::Metric | Key::Search | Key::Pca | Key::PcaCenter | Key::PcaScale if data.reference.is_none() => {
                 "the problem was not made from points"
             }
             Key::PcaCenter | Key::PcaScale if options.count(Key::Pca).unwrap_or(0) == 0 => "pca is 0",
-            Key::Search if is_sparse && options.choice(key) == Some(Exactness::Approximate) => {
-                "sparse points are searched exactly unless pca is set"
-            }
             Key::Perplexity | Key::Neighbors | Key::Affinity if data.neighborhood.is_none() => {
                 "the affinities were given"
             }
@@ -137,8 +136,10 @@ impl Problem {
             _ if self.points() < FEWEST_POINTS => return Vec::new(),
             _ if spread < DOT * settings.kernel().facts().unit => "a dot",
             _ if dims > 1 && init::variances(exec, x, dims, spread).is_ok_and(|all| all[1] < LINE * all[0]) => "a line",
-            // At the usual λ, cliques and copies are dots by right.
-            _ if settings.lambda() < settings.usual_lambda() && self.usual_edge() < DOTS * spread => "a set of dots",
+            // Down to a usual exaggeration, cliques, copies and tight clusters are dots by right.
+            _ if settings.lambda() < EXAGGERATED * settings.usual_lambda() && self.usual_edge() < DOTS * spread => {
+                "a set of dots"
+            }
             _ => return Vec::new(),
         };
         let lambda = crate::options::Value::Real(settings.lambda());

@@ -8,9 +8,10 @@ use crate::exec::{Exec, Phase};
 use crate::input::{Matrix, Require, SparseMatrix, Subject, Values};
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
-use crate::neighbors::{self, Features, Metric, Points, Reference};
+use crate::neighbors::{self, Features, Found, Metric, Points, Reference};
 use crate::objective::pairs::{Dims, with_dims};
-use crate::options::{Exactness, Key, Options};
+use crate::options::{Choice, Exactness, Key, Method, Options};
+use crate::rng::TieBreak;
 use std::sync::Arc;
 
 pub const PERPLEXITY: f64 = 30.0;
@@ -56,11 +57,46 @@ pub fn search_settings(options: &Options) -> neighbors::Settings {
         pca_center: options.count(Key::PcaCenter) != Some(0),
         pca_scale: options.count(Key::PcaScale) == Some(1),
         seed: options.seed(),
+        room: options.integer(Key::MemoryLimit).map_or(f64::INFINITY, |limit| 0.4 * limit as f64),
     }
 }
 
-/// The settings for `n` points, once the memory for the whole job is known to be there. `stored` is the number of
-/// entries in a caller's sparse lists.
+/// The options with the affinities that their method takes. Those stay when the method changes, so they are fixed now.
+pub fn with_default_affinity(options: &Options) -> Result<Options> {
+    let mut options = options.clone();
+    if options.get(Key::Affinity).is_none() && options.choice(Key::Method) == Some(Method::Umap) {
+        options.set("affinity", Weighting::Fuzzy.name())?;
+    }
+    Ok(options)
+}
+
+/// The settings for `n` points, with so many `neighbors` or else the usual number.
+fn wanted(options: &Options, n: usize, neighbors: Option<usize>) -> Result<Neighborhood> {
+    let weighting = options.choice(Key::Affinity).unwrap_or(Weighting::Entropic);
+    Neighborhood::new("", weighting, options.reals(Key::Perplexity), PERPLEXITY, neighbors, n - 1)
+}
+
+pub fn neighborhood_of_points(options: &Options, features: &Features<'_>) -> Result<Neighborhood> {
+    let (rows, cols) = features.shape();
+    options.subject("points", Values::Features).check_shape(rows, cols)?;
+    wanted(options, rows, options.count(Key::Neighbors))
+}
+
+/// Checks the memory for the whole job. `stored` is the number of entries in a caller's sparse lists.
+fn require(
+    exec: &Exec,
+    options: &Options,
+    (n, count): (usize, usize),
+    stored: Option<usize>,
+    source: &Source<'_>,
+) -> Result<()> {
+    // One triangle is mirrored.
+    let entries = (n as f64 * count as f64).min(stored.map_or(f64::INFINITY, |stored| 2.0 * stored as f64));
+    let what = format!("{n} points with {count} neighbours each");
+    Account::require_ahead(exec, options, (n, entries, source), &what, "lower perplexity or neighbors")
+}
+
+/// The settings for a caller's distances, once the memory for the whole job is known to be there.
 fn neighborhood(
     exec: &Exec,
     options: &Options,
@@ -68,24 +104,58 @@ fn neighborhood(
     stored: Option<usize>,
     source: &Source<'_>,
 ) -> Result<Neighborhood> {
-    let weighting = options.choice(Key::Affinity).unwrap_or(Weighting::Entropic);
-    let (perplexities, neighbors) = (options.reals(Key::Perplexity), options.count(Key::Neighbors));
     // A caller's lists are no complete graph, however few the points, so they need no cutting short.
-    let neighbors = neighbors.or(stored.and(weighting.usual_neighbors()));
-    let neighborhood = Neighborhood::new("", weighting, perplexities, PERPLEXITY, neighbors, n - 1)?;
-    let count = neighborhood.neighbors;
-    // One triangle is mirrored.
-    let entries = (n as f64 * count as f64).min(stored.map_or(f64::INFINITY, |stored| 2.0 * stored as f64));
-    let what = format!("{n} points with {count} neighbours each");
-    Account::require_ahead(exec, options, (n, entries, source), &what, "lower perplexity or neighbors")?;
+    let usual = stored.and(options.choice(Key::Affinity)).and_then(Weighting::usual_neighbors);
+    let neighborhood = wanted(options, n, options.count(Key::Neighbors).or(usual))?;
+    require(exec, options, (n, neighborhood.neighbors), stored, source)?;
     Ok(neighborhood)
+}
+
+/// Points and their lists.
+pub struct Neighbors {
+    pub reference: Arc<Reference>,
+    pub found: Found,
+}
+
+impl Neighbors {
+    /// Checks the memory for the search alone.
+    pub fn require(exec: &Exec, options: &Options, features: &Features<'_>, count: usize) -> Result<()> {
+        let n = features.shape().0;
+        let bytes = Reference::sizes(features, &search_settings(options)).1 + n as f64 * (8.0 * count as f64 + 128.0);
+        exec.require(0.0, bytes, &format!("finding {count} neighbours for each of {n} points"), "lower neighbors")
+    }
+
+    pub fn find(exec: &Exec, options: &Options, features: Features<'_>, count: usize) -> Result<Self> {
+        let exact = options.choice(Key::Search).map(|search: Exactness| search == Exactness::Exact);
+        let subject = options.subject("points", Values::Features);
+        let (reference, found) = Reference::fit(exec, features, subject, &search_settings(options), exact, count)?;
+        Ok(Self { reference: Arc::new(reference), found })
+    }
+
+    /// A copy with each list cut to its `count` nearest.
+    fn nearest(&self, exec: &Exec, count: usize, seed: u64) -> Result<Self> {
+        let Found { lists, order } = &self.found;
+        let lists =
+            Csr::build(exec, std::iter::repeat_n(count, order.len()), Vec::new, |entries, row, indices, values| {
+                entries.clear();
+                entries.extend(lists.row(row).map(|(id, distance)| (distance, id as u32)));
+                if count < entries.len() {
+                    let tie_break = TieBreak::new(seed, [row as u64]);
+                    entries
+                        .select_nth_unstable_by_key(count, |&(distance, id)| (distance.to_bits(), tie_break.rank(id)));
+                }
+                (0..count).for_each(|at| (values[at], indices[at]) = entries[at]);
+                Ok(count)
+            })?;
+        Ok(Self { reference: self.reference.clone(), found: Found { lists, order: order.clone() } })
+    }
 }
 
 impl Data {
     fn new(
         options: &Options,
         affinities: Affinities,
-        reference: Option<Reference>,
+        reference: Option<Arc<Reference>>,
         neighborhood: Option<Neighborhood>,
     ) -> Self {
         let mut warnings = neighborhood.as_ref().map_or(Vec::new(), |made| made.warnings.clone());
@@ -97,7 +167,7 @@ impl Data {
         }
         Self {
             affinities,
-            reference: reference.map(Arc::new),
+            reference,
             neighborhood: neighborhood.map(|made| (made.perplexities, made.neighbors)),
             warnings,
         }
@@ -134,12 +204,30 @@ impl Data {
     }
 
     pub fn from_points(exec: &Exec, options: &Options, features: Features<'_>) -> Result<Self> {
-        let (subject, (rows, cols)) = (options.subject("points", Values::Features), features.shape());
-        subject.check_shape(rows, cols)?;
-        let neighborhood = neighborhood(exec, options, rows, None, &Source::Points(&features))?;
-        let exact = options.choice(Key::Search).map(|search: Exactness| search == Exactness::Exact);
-        let (reference, lists, numbering) =
-            Reference::fit(exec, features, subject, &search_settings(options), exact, neighborhood.neighbors)?;
+        let neighborhood = neighborhood_of_points(options, &features)?;
+        require(exec, options, (features.shape().0, neighborhood.neighbors), None, &Source::Points(&features))?;
+        Self::from_found(exec, options, Neighbors::find(exec, options, features, neighborhood.neighbors)?, neighborhood)
+    }
+
+    pub fn from_search(exec: &Exec, options: &Options, neighbors: &Neighbors) -> Result<Self> {
+        let (n, found, asked) =
+            (neighbors.found.order.len(), neighbors.found.lists.span(0).len(), options.count(Key::Neighbors));
+        let mut neighborhood = wanted(options, n, asked)?;
+        if neighborhood.neighbors > found {
+            let count = neighborhood.neighbors;
+            ensure!(
+                asked.is_none(),
+                InvalidArgument,
+                "neighbors is {count}, but the search found only {found} for each point"
+            );
+            neighborhood = wanted(options, n, Some(found))?;
+        }
+        require(exec, options, (n, neighborhood.neighbors), None, &Source::Search(&neighbors.reference))?;
+        Self::from_found(exec, options, neighbors.nearest(exec, neighborhood.neighbors, options.seed())?, neighborhood)
+    }
+
+    fn from_found(exec: &Exec, options: &Options, neighbors: Neighbors, neighborhood: Neighborhood) -> Result<Self> {
+        let Neighbors { reference, found: Found { lists, order: numbering } } = neighbors;
         let affinities = exec.phase(Phase::Affinities, || {
             Affinities::from_distances(exec, lists, Some(&numbering), reference.unit(), &neighborhood)
         })?;
@@ -187,7 +275,12 @@ impl Data {
     /// The dense points, which `user` needs.
     pub fn points_for(&self, user: &str) -> Result<&Points> {
         let absent = || error!(InvalidArgument, "{user} needs points, and this problem was made without them");
-        let sparse = || error!(InvalidArgument, "{user} needs dense points: set pca to reduce the sparse ones");
+        let sparse = || {
+            error!(
+                InvalidArgument,
+                "{user} needs dense points: set pca to reduce the sparse ones, under a metric that allows it"
+            )
+        };
         self.reference.as_ref().ok_or_else(absent)?.points().ok_or_else(sparse)
     }
 

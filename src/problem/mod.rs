@@ -13,6 +13,7 @@ mod objective;
 pub mod optimizers;
 mod read;
 mod run;
+mod search;
 pub mod settings;
 mod snapshot;
 pub mod stage;
@@ -23,8 +24,8 @@ mod terms;
 mod warmup;
 
 pub use read::SparseRows;
+pub use search::Search;
 
-use crate::affinities::Weighting;
 use crate::error::Result;
 use crate::exec::{self, Exec};
 use crate::input::{Matrix, SparseMatrix};
@@ -32,7 +33,7 @@ use crate::neighbors::Features;
 use crate::objective::Workspace;
 use crate::objective::repulsion::groups::Groups;
 use crate::objective::terms::Guide;
-use crate::options::{AUTO, Choice, Key, Method, Options};
+use crate::options::{AUTO, Key, Options};
 use crate::precondition::Preconditioner;
 use account::{Account, Job};
 use curvature::Blueprint;
@@ -114,9 +115,15 @@ impl Problem {
         Self::create(options, |exec, options| Data::from_points(exec, options, Features::Dense(*points)))
     }
 
-    /// From points whose features are mostly zeros, one a row. They are never made dense.
+    /// From points whose features are mostly zeros, one a row. They stay sparse unless one in 16 is stored.
     pub fn from_sparse_points(points: &SparseMatrix<'_>, options: &Options) -> Result<Self> {
         Self::create(options, |exec, options| Data::from_points(exec, options, Features::Sparse(*points)))
+    }
+
+    /// From a finished search, with any perplexity, affinity and number of neighbours that its lists are long enough
+    /// for. With the search's options it is the problem that the points would give.
+    pub fn from_search(search: &Search, options: &Options) -> Result<Self> {
+        Self::create(&search.complete(options)?, |exec, options| Data::from_search(exec, options, &search.neighbors))
     }
 
     /// From a square matrix of plain, not squared, distances. If one triangle is all zeros, the other is mirrored.
@@ -130,13 +137,8 @@ impl Problem {
     }
 
     fn create(options: &Options, make: impl FnOnce(&Exec, &Options) -> Result<Data> + Send) -> Result<Self> {
-        let mut options = options.clone();
-        Choices::new(&options, 1).check_kernel()?;
-        // The affinities stay when the method changes, so this default is fixed now.
-        let chosen = options.get(Key::Affinity).is_some();
-        if !chosen && options.choice(Key::Method) == Some(Method::Umap) {
-            options.set("affinity", Weighting::Fuzzy.name())?;
-        }
+        Choices::new(options, 1).check_kernel()?;
+        let (chosen, mut options) = (options.get(Key::Affinity).is_some(), data::with_default_affinity(options)?);
         let (data, seconds) = exec::run(options.resources(), |exec| Ok((make(exec, &options)?, exec.seconds())))?;
         if !chosen && data.neighborhood.is_none() {
             options.set("affinity", AUTO)?;

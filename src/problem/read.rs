@@ -39,6 +39,7 @@ const STATS: &[(&str, Stat)] = &[
     ("lambda", |p| Ok(p.warming().unwrap_or(p.settings().lambda()))),
     ("kappa", |p| Ok(p.settings().kappa() as f64)),
     ("stop", |p| Ok(p.stop() as u8 as f64)),
+    ("search_recall", |p| Ok(p.data.reference.as_ref().map_or(f64::NAN, |reference| reference.effort().recall))),
     ("seconds_pca", |p| Ok(p.seconds(Phase::Pca))),
     ("seconds_neighbors", |p| Ok(p.seconds(Phase::Neighbors))),
     ("seconds_affinities", |p| Ok(p.seconds(Phase::Affinities))),
@@ -151,6 +152,7 @@ impl Problem {
     /// - `energy`, `gradient_norm` and `lambda`, of the present X, and the last `step_size`. Between two steps of the
     ///   warm-up they are at its lowered λ;
     /// - `kl`: the Kullback–Leibler divergence of the present X, at λ = 1 and without confinement;
+    /// - `search_recall`: the share of the true neighbours that a sample of the points found, or NaN with no search;
     /// - `seconds_pca`, `seconds_neighbors`, `seconds_affinities`, `seconds_init`, `seconds_factor` and
     ///   `seconds_optimization`, and within the last `seconds_attraction`, `seconds_repulsion` and `seconds_direction`.
     pub fn stat(&mut self, name: &str) -> Result<f64> {

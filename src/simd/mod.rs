@@ -5,6 +5,7 @@
 //! vector instructions.
 
 mod backend;
+pub mod bytes;
 mod lanes;
 mod math;
 

@@ -69,6 +69,15 @@
     F(int32_t, spectral_model_stat, (const spectral_model *, const char *, double *)) \
     F(int32_t, spectral_model_read_warnings, (const spectral_model *, char *, size_t, size_t *)) \
     F(void, spectral_model_free, (spectral_model *)) \
+    F(int32_t, spectral_problem_set_labels, (spectral_problem *, const int64_t *, size_t)) \
+    F(int32_t, spectral_search_from_points, (const spectral_matrix *, const spectral_options *, spectral_search **)) \
+    F(int32_t, spectral_search_from_sparse_points, (const spectral_csr *, const spectral_options *, spectral_search \
+      **)) \
+    F(int32_t, spectral_search_read, (const spectral_search *, int64_t *, double *, size_t, size_t *)) \
+    F(int32_t, spectral_search_stat, (const spectral_search *, const char *, double *)) \
+    F(int32_t, spectral_problem_from_search, (const spectral_search *, const spectral_options *, spectral_problem \
+      **)) \
+    F(void, spectral_search_free, (spectral_search *)) \
     F(int32_t, spectral_problem_save, (const spectral_problem *, uint8_t *, size_t, size_t *)) \
     F(int32_t, spectral_problem_load, (const uint8_t *, size_t, spectral_problem **)) \
     F(int32_t, spectral_model_save, (const spectral_model *, uint8_t *, size_t, size_t *)) \
@@ -132,6 +141,7 @@ static void numbers(void) {
     VALUE(OPTION_INTEGER, 0); VALUE(OPTION_REAL, 1); VALUE(OPTION_CHOICE, 2); VALUE(OPTION_REALS, 3);
     VALUE(METHOD_TSNE, 0); VALUE(METHOD_SSNE, 1); VALUE(METHOD_EE, 2); VALUE(METHOD_SNE, 3); VALUE(METHOD_TEE, 4);
     VALUE(METHOD_EPANECHNIKOV, 5); VALUE(METHOD_EIGENMAPS, 6); VALUE(METHOD_LLE, 7); VALUE(METHOD_KIE, 8);
+    VALUE(METHOD_UMAP, 9);
     VALUE(OPTIMIZER_SD_LBFGS, 0); VALUE(OPTIMIZER_SD, 1); VALUE(OPTIMIZER_SD_MINUS, 2); VALUE(OPTIMIZER_FP, 3);
     VALUE(OPTIMIZER_DIAGH, 4); VALUE(OPTIMIZER_GD, 5); VALUE(OPTIMIZER_CG, 6); VALUE(OPTIMIZER_LBFGS, 7);
     NAMED(stop, STOP_RUNNING, 0, "running"); NAMED(stop, STOP_CONVERGED, 1, "converged");
@@ -149,12 +159,19 @@ static const char *const OPTIONS[] = {
     "cg_iterations 50", "perplexity 1 2.5 30,700", "affinity entropic uniform", "neighbors 1",
     "search exact approximate", "metric euclidean cosine correlation manhattan", "pca 0 50", "pca_center 0 1",
     "pca_scale 0 1", "index_base 0 1", "threads 0 1024", "seed -9223372036854775808 18446744073709551615",
-    "memory_limit 1000000000000", "placement_perplexity 2.5", "placement_neighbors 1"};
+    "memory_limit 1000000000000", "placement_perplexity 2.5", "placement_neighbors 1",
+    "min_dist 0 0.5", "spread 1.5", "umap_a 1.5", "umap_b 0.9", "dof 0.5 100", "global_structure 0 1",
+    "label_weight 0 0.5"};
+
+// Values that those options have gained.
+static const char *const VALUES[][2] = {
+    {"method", "umap"}, {"affinity", "fuzzy"}, {"metric", "jaccard"}, {"metric", "hamming"}};
 
 static const char *const STATS[] = {
     "points", "dims", "iterations", "evaluations", "cg_iterations", "energy", "kl", "gradient_norm", "step_size",
     "lambda", "kappa", "stop", "seconds_pca", "seconds_neighbors", "seconds_affinities", "seconds_init",
-    "seconds_factor", "seconds_optimization", "seconds_attraction", "seconds_repulsion", "seconds_direction"};
+    "seconds_factor", "seconds_optimization", "seconds_attraction", "seconds_repulsion", "seconds_direction",
+    "search_recall"};
 
 static const char *const VECTORS[] = {"kl", "precision", "energy", "evaluations", "seconds", "lambda"};
 
@@ -165,6 +182,7 @@ static void names(void) {
         const char *name = strtok(strcpy(line, OPTIONS[i]), " ");
         for (const char *value; (value = strtok(NULL, " "));) OK(spectral_options_set_string(options, name, value));
     }
+    for (size_t i = 0; i < COUNT(VALUES); i++) OK(spectral_options_set_string(options, VALUES[i][0], VALUES[i][1]));
     spectral_options_free(options);
     // A new option must be frozen too.
     CHECK(spectral_option_count() == COUNT(OPTIONS));

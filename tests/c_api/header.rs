@@ -6,8 +6,10 @@ use crate::tools::root;
 use std::fs;
 
 /// The modules of `src/ffi` that C sees, in the order in which a new user needs them.
-const SECTIONS: [&str; 10] =
-    ["status", "matrices", "monitor", "options", "problem", "settings", "running", "results", "model", "saving"];
+const SECTIONS: [&str; 11] = [
+    "status", "matrices", "monitor", "options", "problem", "settings", "running", "results", "search", "model",
+    "saving",
+];
 
 fn generate() -> String {
     let mut config = cbindgen::Config::from_file(root().join("cbindgen.toml")).unwrap();

@@ -27,13 +27,11 @@ fn a_layout_that_a_low_lambda_collapses_is_reported() {
 #[test]
 fn an_option_with_no_effect_is_reported() {
     let (points, weights) = (noise(100 * 100, 1), ring(100));
-    let sparse = Sparse::from_rows(entries(&weights));
     let distances = square(100, |i, j| squared(&points, 100, i, j).sqrt());
     type Make<'a> = &'a dyn Fn(&str) -> Problem;
-    let cases: [(Make<'_>, &[&str]); 4] = [
+    let cases: [(Make<'_>, &[&str]); 3] = [
         (&|set| Problem::from_distances(&matrix(&distances, 100), &options(set)).unwrap(), &["metric=cosine", "pca=5"]),
         (&|set| from_weights(&weights, set), &["perplexity=5", "neighbors=3", "search=exact"]),
-        (&|set| Problem::from_sparse_points(&sparse.view(), &options(set)).unwrap(), &["search=approximate"]),
         (
             &|set| from_points(&points, 100, set),
             &["pca_scale=1", "perplexity=5 affinity=uniform", "kappa=3 optimizer=gd", "lambda=2 method=eigenmaps"],

@@ -14,6 +14,7 @@ mod properties;
 mod resources;
 mod resuming;
 mod runs;
+mod search;
 mod spectral_methods;
 mod starts;
 mod support;

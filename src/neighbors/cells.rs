@@ -1,0 +1,102 @@
+//! The cells of an inverted file: their centres, from k-means, and the centres nearest to a point.
+
+use super::codes::{self, Codes};
+use super::scan::Panels;
+use super::shortlist::Shortlist;
+use super::{Metric, Points};
+use crate::error::Result;
+use crate::exec::{Exec, blocks};
+use crate::linalg::graph::members;
+use crate::rng::{Rng, Stream};
+
+/// k-means runs this many rounds, on this many points a cell.
+const ROUNDS: usize = 4;
+const TRAINING_POINTS: usize = 32;
+
+/// Centres that codes pick beyond those wanted. One that is missed costs little.
+const SPARE: usize = 3;
+
+/// Queries searched together; their lists fit a level-2 cache.
+pub const BATCH: usize = 192;
+
+/// What is kept of an index: with the points, it is enough to build the same one again.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cells {
+    pub centres: Points,
+    /// The number of cells that a query scans.
+    pub probes: usize,
+}
+
+impl Cells {
+    pub fn one(points: &Points) -> Self {
+        Self { centres: Points { values: points.row(0).to_vec(), dims: points.dims }, probes: 1 }
+    }
+
+    pub fn train(exec: &Exec, points: &Points, count: usize, metric: Metric, seed: u64) -> Result<Self> {
+        let sample =
+            points.select(exec, &Rng::new(seed, Stream::Cells).sample(points.len(), count * TRAINING_POINTS))?;
+        let mut centres = Points { values: sample.values[..count * points.dims].to_vec(), dims: points.dims };
+        for _ in 0..ROUNDS {
+            let cells = Centres::new(exec, centres.clone(), metric)?.assign(exec, &sample)?;
+            for (centre, cell) in
+                centres.values.chunks_mut(points.dims).zip(&cells).filter(|(_, cell)| !cell.is_empty())
+            {
+                let share = 1.0 / cell.len() as f32;
+                centre.fill(0.0);
+                for &point in cell {
+                    centre.iter_mut().zip(sample.row(point as usize)).for_each(|(mean, value)| *mean += value * share);
+                }
+                // A diffuse cell's mean is short, and so nearer to most directions than their own cells' are.
+                let length = centre.iter().map(|value| value * value).sum::<f32>().sqrt();
+                if metric.is_angular() && length > 1e-6 {
+                    centre.iter_mut().for_each(|value| *value /= length);
+                }
+            }
+        }
+        Ok(Self { centres, probes: 1 })
+    }
+}
+
+/// Centres, ready to be searched.
+pub struct Centres {
+    pub points: Points,
+    panels: Panels,
+    /// Their codes around an origin, where those are faster.
+    coded: Option<(Codes, Points)>,
+}
+
+impl Centres {
+    pub fn new(exec: &Exec, points: Points, metric: Metric) -> Result<Self> {
+        let (panels, origin) =
+            (Panels::whole(exec, &points, metric)?, Points { values: vec![0.0; points.dims], dims: points.dims });
+        let all = [(0..points.len() as u32).collect()];
+        let coded = match codes::are_worthwhile(metric, points.dims, points.len(), 1) {
+            true => Some((Codes::new(exec, &points, &all, &origin)?, origin)),
+            false => None,
+        };
+        Ok(Self { points, panels, coded })
+    }
+
+    /// The `count` nearest centres to each query.
+    pub fn nearest(&self, exec: &Exec, queries: &[&[f32]], count: usize) -> Result<Vec<Shortlist>> {
+        let exactly = |queries: &[&[f32]]| self.panels.nearest(exec, queries, count);
+        match &self.coded {
+            Some((codes, origin)) if 8 * (count + SPARE) <= self.points.len() => {
+                codes.nearest(exec, (&self.points, origin), queries, (count, count + SPARE), &exactly)
+            }
+            _ => exactly(queries),
+        }
+    }
+
+    /// The points nearest to each centre.
+    pub fn assign(&self, exec: &Exec, points: &Points) -> Result<Vec<Vec<u32>>> {
+        if self.points.len() == 1 {
+            return Ok(vec![(0..points.len() as u32).collect()]);
+        }
+        let labels = exec.try_map(blocks(points.len(), BATCH), |block| {
+            let lists = self.nearest(exec, &block.map(|point| points.row(point)).collect::<Vec<_>>(), 1)?;
+            Ok(lists.iter().map(|list| list.ids()[0]).collect::<Vec<u32>>())
+        })?;
+        Ok(members(&labels.concat(), self.points.len()))
+    }
+}

@@ -1,0 +1,297 @@
+//! Squared distances estimated from 8-bit codes, which pick a shortlist that exact distances then rank.
+//!
+//! A candidate x is coded as its offset r from its own cell's centre c, and a query q as its offset from its nearest
+//! centre h, each with a scale of its own. So a far cluster or an outlier costs the others no digits:
+//!
+//! ‖q − x‖² = ‖q − c‖² + ‖r‖² − 2(h − c)·r − 2(q − h)·r,
+//!
+//! where only the two products are taken in codes, and the first of them once for all the queries that share h.
+
+use super::scan::finish;
+use super::shortlist::Shortlist;
+use super::{Metric, Points};
+use crate::error::Result;
+use crate::exec::{Exec, memory};
+use crate::linalg::csr::split;
+use crate::rng::TieBreak;
+use crate::simd::bytes::{BIAS, CANDIDATE_RANGE, MAX_DIMS, Multiplier, QUERIES, QUERY_RANGE, Query, Step, WIDTH};
+use crate::simd::{Lanes, MAX_LANES, Task, prefetch};
+
+/// The error of a shortlist's estimates, over the range of its farther half, beyond which it cannot be trusted.
+const TOLERATED_ERROR: f32 = 0.3;
+
+/// Codes pay where a query has this many candidates for each that is ranked, and this many products to take.
+const CANDIDATES_PER_RANKED: usize = 8;
+const LEAST_PRODUCTS: usize = 60_000;
+
+/// Adding this rounds a small number to an integer, which is then in the low bits.
+const ROUNDER: f32 = 12_582_912.0;
+
+/// The length of the shortlist from which `count` are kept.
+pub fn shortlisted(count: usize) -> usize {
+    count + (count / 6).max(8)
+}
+
+pub fn are_possible(metric: Metric, dims: usize) -> bool {
+    metric.has_products() && (MAX_LANES..=MAX_DIMS).contains(&dims)
+}
+
+/// Whether codes are faster than f32 for queries that scan so many `candidates` to keep `count`.
+pub fn are_worthwhile(metric: Metric, dims: usize, candidates: usize, count: usize) -> bool {
+    let spared = candidates.saturating_sub(CANDIDATES_PER_RANKED * shortlisted(count));
+    are_possible(metric, dims) && spared.saturating_mul(dims) >= LEAST_PRODUCTS
+}
+
+/// Codes `row` − `origin` within ±`range`. Gives the length of one step, and the offset's squared length.
+#[inline(always)]
+fn encode(row: &[f32], origin: &[f32], range: f32, codes: &mut [i8]) -> (f32, f32) {
+    let largest = row.iter().zip(origin).map(|(a, b)| (a - b).abs().to_bits()).fold(0, u32::max);
+    let step = (f32::from_bits(largest) / range).max(f32::MIN_POSITIVE);
+    let per_step = 1.0 / step;
+    for ((code, a), b) in codes.iter_mut().zip(row).zip(origin) {
+        *code = ((a - b) * per_step + ROUNDER).to_bits() as i8;
+    }
+    let mut squares = [0.0; MAX_LANES];
+    let ((rows, last), (origins, last_origin)) = (row.as_chunks::<MAX_LANES>(), origin.as_chunks::<MAX_LANES>());
+    for (a, b) in rows.iter().zip(origins) {
+        for lane in 0..MAX_LANES {
+            squares[lane] += (a[lane] - b[lane]) * (a[lane] - b[lane]);
+        }
+    }
+    let rest: f32 = last.iter().zip(last_origin).map(|(a, b)| (a - b) * (a - b)).sum();
+    (step, squares.iter().sum::<f32>() + rest)
+}
+
+/// A query's offset from a centre.
+pub struct Coded {
+    codes: Vec<[i8; 4]>,
+    start: i32,
+    step: f32,
+    square: f32,
+}
+
+impl Coded {
+    pub fn new(exec: &Exec, row: &[f32], origin: &[f32]) -> Self {
+        let mut codes = vec![[0; 4]; row.len().div_ceil(4)];
+        let ((step, square), sum) = exec.isa.vectorize(
+            #[inline(always)]
+            || {
+                let step = encode(row, origin, QUERY_RANGE, codes.as_flattened_mut());
+                (step, codes.as_flattened().iter().map(|&code| i32::from(code)).sum::<i32>())
+            },
+        );
+        Self { codes, start: -BIAS * sum, step, square }
+    }
+
+    fn query(&self) -> Query<'_> {
+        Query { codes: &self.codes, start: self.start }
+    }
+}
+
+/// What a panel knows of its candidates beside their codes. A lane with none is infinitely far.
+#[derive(Clone)]
+struct Label {
+    ids: [u32; WIDTH],
+    steps: [f32; WIDTH],
+    squares: [f32; WIDTH],
+}
+
+/// The cells' points, coded and transposed into panels.
+pub struct Codes {
+    words: Vec<u32>,
+    /// Where the first panel starts: on a cache line.
+    first: usize,
+    labels: Vec<Label>,
+    /// The first panel of each cell, and the end.
+    starts: Vec<usize>,
+    steps: usize,
+}
+
+/// A query's number in its batch, and its squared distance from a cell's centre.
+pub type Visitor = (u32, f32);
+
+impl Codes {
+    pub fn new(exec: &Exec, points: &Points, cells: &[Vec<u32>], centres: &Points) -> Result<Self> {
+        let (steps, mut starts) = (points.dims.div_ceil(4), vec![0]);
+        cells.iter().for_each(|cell| starts.push(starts[starts.len() - 1] + cell.len().div_ceil(WIDTH)));
+        let mut words = memory::zeros::<u32>(starts[cells.len()] * steps * WIDTH + MAX_LANES)?;
+        let first = words.as_ptr().addr().wrapping_neg() / 4 % MAX_LANES;
+        let parts = split(&mut words[first..], starts.windows(2).map(|ends| (ends[1] - ends[0]) * steps * WIDTH));
+        let labels = exec.try_map(cells.iter().enumerate().zip(parts), |((cell, members), part)| {
+            let (mut codes, mut labels) = (vec![[0_i8; 4]; steps], Vec::new());
+            for (members, panel) in members.chunks(WIDTH).zip(part.chunks_mut(steps * WIDTH)) {
+                exec.check()?;
+                let mut label = Label { ids: [0; WIDTH], steps: [0.0; WIDTH], squares: [f32::INFINITY; WIDTH] };
+                for (lane, &member) in members.iter().enumerate() {
+                    let (row, out) = (points.row(member as usize), codes.as_flattened_mut());
+                    label.ids[lane] = member;
+                    (label.steps[lane], label.squares[lane]) = exec.isa.vectorize(
+                        #[inline(always)]
+                        || encode(row, centres.row(cell), CANDIDATE_RANGE, out),
+                    );
+                    // Flipping each byte's top bit adds the bias.
+                    let biased = codes.iter().map(|&word| bytemuck::cast::<_, u32>(word) ^ 0x8080_8080);
+                    panel[lane..].iter_mut().step_by(WIDTH).zip(biased).for_each(|(slot, word)| *slot = word);
+                }
+                labels.push(label);
+            }
+            Ok(labels)
+        })?;
+        Ok(Self { words, first, labels: labels.concat(), starts, steps })
+    }
+
+    /// The `count` nearest of all the `points` to each query, from a shortlist of `length`. Queries that codes do not
+    /// serve are passed to `exactly`.
+    pub fn nearest(
+        &self,
+        exec: &Exec,
+        (points, centres): (&Points, &Points),
+        queries: &[&[f32]],
+        (count, length): (usize, usize),
+        exactly: &dyn Fn(&[&[f32]]) -> Result<Vec<Shortlist>>,
+    ) -> Result<Vec<Shortlist>> {
+        let empty =
+            |count| queries.iter().map(|_| Shortlist::new(count, TieBreak::default())).collect::<Vec<Shortlist>>();
+        let (mut shortlists, mut lists) = (empty(length), empty(count));
+        for cell in 0..centres.len() {
+            let centre = centres.row(cell);
+            let coded: Vec<Coded> = queries.iter().map(|query| Coded::new(exec, query, centre)).collect();
+            let visitors: Vec<Visitor> = (0..).zip(coded.iter().map(|coded| coded.square)).collect();
+            self.scan(exec, cell, (&Coded::new(exec, centre, centre), &coded), &visitors, &mut shortlists)?;
+        }
+        finish(exec, &mut shortlists);
+        let is_served =
+            |at: usize, nearest| exec.isa.run(Rank { points, query: queries[at], shortlist: &shortlists[at], nearest });
+        let rest: Vec<usize> =
+            lists.iter_mut().enumerate().filter_map(|(at, list)| (!is_served(at, list)).then_some(at)).collect();
+        if !rest.is_empty() {
+            let found = exactly(&rest.iter().map(|&at| queries[at]).collect::<Vec<&[f32]>>())?;
+            rest.into_iter().zip(found).for_each(|(at, list)| lists[at] = list);
+        }
+        Ok(lists)
+    }
+
+    /// Offers a cell's points to the lists of its `visitors`. `shift` is their own centre's offset from the cell's.
+    pub fn scan(
+        &self,
+        exec: &Exec,
+        cell: usize,
+        (shift, queries): (&Coded, &[Coded]),
+        visitors: &[Visitor],
+        lists: &mut [Shortlist],
+    ) -> Result<()> {
+        let coded = || std::iter::once(shift).chain(visitors.iter().map(|visitor| &queries[visitor.0 as usize]));
+        let rows: Vec<Query<'_>> = coded().map(Coded::query).collect();
+        let factors: Vec<f32> = coded().map(|coded| 2.0 * coded.step).collect();
+        let multiplier = Multiplier::new(exec.isa);
+        for panel in self.starts[cell]..self.starts[cell + 1] {
+            exec.check_at(panel)?;
+            let words = &self.words[self.first + panel * self.steps * WIDTH..][..self.steps * WIDTH];
+            let (codes, label) = (bytemuck::cast_slice(words), &self.labels[panel]);
+            exec.isa.run(Scan { multiplier, codes, label, rows: &rows, factors: &factors, visitors, lists });
+        }
+        Ok(())
+    }
+}
+
+/// One panel against the shift and then each visitor.
+struct Scan<'a> {
+    multiplier: Multiplier,
+    codes: &'a [Step],
+    label: &'a Label,
+    rows: &'a [Query<'a>],
+    factors: &'a [f32],
+    visitors: &'a [Visitor],
+    lists: &'a mut [Shortlist],
+}
+
+impl Task<f32> for Scan<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes<Real = f32>>(self, zero: V) {
+        #[repr(align(64))]
+        struct Aligned([[f32; WIDTH]; QUERIES], [f32; WIDTH]);
+        let (Label { ids, steps, squares }, Aligned(dots, shifted)) =
+            (self.label, &mut Aligned([[0.0; WIDTH]; QUERIES], [0.0; WIDTH]));
+        for (group, rows) in self.rows.chunks(QUERIES).enumerate() {
+            self.multiplier.dots(self.codes, rows, dots);
+            for (at, dots) in (group * QUERIES..).zip(&dots[..rows.len()]) {
+                if at == 0 {
+                    for lane in 0..WIDTH {
+                        shifted[lane] = squares[lane] - self.factors[0] * steps[lane] * dots[lane];
+                    }
+                    continue;
+                }
+                let (query, base) = self.visitors[at - 1];
+                let (list, factor) = (&mut self.lists[query as usize], zero.splat(self.factors[at]));
+                for lane in (0..WIDTH).step_by(2 * V::LANES) {
+                    let mut estimates = [zero; 2];
+                    for half in 0..2 {
+                        let from = lane + half * V::LANES;
+                        let (step, rest) = (zero.load(&steps[from..]), zero.load(&shifted[from..]) + zero.splat(base));
+                        estimates[half] = (factor * step).mul_sub_from(zero.load(&dots[from..]), rest);
+                    }
+                    if estimates[0].min(estimates[1]).below(zero.splat(list.threshold)) != 0 {
+                        list.offer(estimates[0].max(zero).abs(), &ids[lane..]);
+                        list.offer(estimates[1].max(zero).abs(), &ids[lane + V::LANES..]);
+                        if list.is_full() {
+                            list.cut(zero, false);
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// For rows that fill a vector at least.
+#[inline(always)]
+fn squared_distance<V: Lanes<Real = f32>>(zero: V, a: &[f32], b: &[f32]) -> f32 {
+    // The last vector overlaps the one before it, and counts only in its new lanes.
+    const RAMP: [[f32; MAX_LANES]; 2] = [[0.0; MAX_LANES], [1.0; MAX_LANES]];
+    let (fresh, last) =
+        (zero.load(&RAMP.as_flattened()[MAX_LANES - V::LANES + a.len() % V::LANES..]), a.len() - V::LANES);
+    let gap = (zero.load(&a[last..]) - zero.load(&b[last..])) * fresh;
+    let mut sums = [gap * gap, zero];
+    for (a, b) in a.chunks_exact(V::LANES).zip(b.chunks_exact(V::LANES)) {
+        let gap = zero.load(a) - zero.load(b);
+        sums = [sums[1], gap.mul_add(gap, sums[0])];
+    }
+    (sums[0] + sums[1]).sum()
+}
+
+/// Fills `nearest` from a shortlist, by exact squared distances. Gives false if the estimates were too coarse to have
+/// picked it well, as they are within a cluster that is far tighter than its cell.
+pub struct Rank<'a> {
+    pub points: &'a Points,
+    pub query: &'a [f32],
+    pub shortlist: &'a Shortlist,
+    pub nearest: &'a mut Shortlist,
+}
+
+impl Task<f32> for Rank<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<V: Lanes<Real = f32>>(self, zero: V) -> bool {
+        const AHEAD: usize = 4;
+        let (ids, dims, query) = (self.shortlist.ids(), self.points.dims, self.query);
+        let (mut exact, mut error) = (Vec::with_capacity(ids.len()), 0.0);
+        for (at, (&id, estimate)) in ids.iter().zip(self.shortlist.distances()).enumerate() {
+            let next = ids[(at + AHEAD).min(ids.len() - 1)] as usize * dims;
+            for line in (0..dims.min(256)).step_by(16) {
+                prefetch(&self.points.values, next + line);
+            }
+            let distance = squared_distance(zero, self.points.row(id as usize), query);
+            error += f64::from(distance - estimate).powi(2);
+            exact.push(distance);
+            self.nearest.push(zero, distance, id);
+        }
+        self.nearest.cut(zero, true);
+        let (farthest, kept) = (exact.iter().copied().fold(0.0, f32::max), self.nearest.distances());
+        let middle = *exact.select_nth_unstable_by_key(kept.len() / 2, |distance| distance.to_bits()).1;
+        let error = (error / ids.len() as f64).sqrt() as f32;
+        error <= TOLERATED_ERROR * (farthest - middle) || kept.iter().all(|&distance| distance == 0.0)
+    }
+}

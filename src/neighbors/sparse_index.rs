@@ -1,0 +1,185 @@
+//! The search of sparse rows: which way a query takes, and how much of an approximate one is enough.
+
+use super::SparsePoints;
+use super::bitmaps::Bitmaps;
+use super::postings::{Postings, Query, ROUNDED, Scratch, WALKED_PER_RANKED, ranked};
+use super::recall::{self, Aim, Effort, Found};
+use super::shortlist::{Role, Shortlist};
+use super::strips::FREQUENT_ONE_IN;
+use crate::error::Result;
+use crate::exec::{Exec, blocks};
+use crate::linalg::csr::Csr;
+
+/// Rough costs, in processor cycles: of an entry walked, a point looked at, an entry of a ranked row, the rest of
+/// ranking it, and one column of a point in the bitmaps.
+const WALKED: f64 = 2.4;
+const SEEN: f64 = 1.0;
+const RANKED_ENTRY: f64 = 5.0;
+const RANKED: f64 = 200.0;
+const COUNTED: f64 = 0.008;
+
+/// The most cycles at which the search is exact unless the caller chooses: about a tenth of a second.
+const EXACT_CYCLES: f64 = 7e8;
+
+/// The ratio of one budget to the last that was tried.
+const GROWTH: f64 = 1.4;
+
+pub struct SparseIndex {
+    postings: Postings,
+    bitmaps: Option<Bitmaps>,
+    /// The entries that a query may walk, or 0 for the exact search, or [`ROUNDED`].
+    budget: usize,
+}
+
+/// What a usual query costs.
+struct Costs {
+    /// The entries in all the columns of each query of a sample.
+    entries: Vec<usize>,
+    /// The mean number in a row.
+    length: f64,
+    count: usize,
+    exact: f64,
+    rounded: f64,
+}
+
+impl Costs {
+    fn new(index: &SparseIndex, points: &SparsePoints, sample: &[u32], count: usize) -> Self {
+        let (n, lengths) =
+            (points.len(), |row: u32| points.rows.row(row as usize).map(|(col, _)| index.postings.length(col)));
+        let (entries, length) =
+            (sample.iter().map(|&row| lengths(row).sum()).collect(), points.rows.indices.len() as f64 / n as f64);
+        let mut costs = Self { entries, length, count, exact: 0.0, rounded: f64::INFINITY };
+        costs.exact = costs.ranking(count)
+            + match index.bitmaps {
+                Some(_) => COUNTED * length * n as f64,
+                None => WALKED * costs.walked(usize::MAX) + SEEN * n as f64,
+            };
+        if points.metric.has_products() {
+            // A strip costs as much as the shortest column that has one.
+            let walked: usize =
+                sample.iter().flat_map(|&row| lengths(row)).map(|length| length.min(n / FREQUENT_ONE_IN)).sum();
+            costs.rounded =
+                WALKED * walked as f64 / sample.len() as f64 + SEEN * n as f64 + costs.ranking(ranked(ROUNDED, count));
+        }
+        costs
+    }
+
+    fn walked(&self, budget: usize) -> f64 {
+        self.entries.iter().map(|&all| all.min(budget) as f64).sum::<f64>() / self.entries.len() as f64
+    }
+
+    fn ranking(&self, rows: usize) -> f64 {
+        rows as f64 * (RANKED + RANKED_ENTRY * self.length)
+    }
+
+    /// Each entry of a short walk is also met again.
+    fn of(&self, budget: usize) -> f64 {
+        2.0 * WALKED * self.walked(budget) + self.ranking(ranked(budget, self.count))
+    }
+}
+
+impl SparseIndex {
+    pub fn new(exec: &Exec, points: &SparsePoints, budget: usize) -> Result<Self> {
+        let mut index =
+            Self { postings: Postings::new(exec, points)?, bitmaps: Bitmaps::new(exec, points)?, budget: 0 };
+        index.set_budget(exec, points, budget)?;
+        Ok(index)
+    }
+
+    fn set_budget(&mut self, exec: &Exec, points: &SparsePoints, budget: usize) -> Result<()> {
+        self.budget = budget;
+        if budget == ROUNDED { self.postings.round(exec, points.metric) } else { Ok(()) }
+    }
+
+    /// Each point's `count` nearest others, by the cheapest way that meets the recall on a sample. Unless `exact`
+    /// decides, that is the exact one where it is quick.
+    pub fn fit(
+        exec: &Exec,
+        points: &SparsePoints,
+        exact: Option<bool>,
+        count: usize,
+        seed: u64,
+    ) -> Result<(Effort, Found)> {
+        let (mut index, role, n) = (Self::new(exec, points, 0)?, Role::Own { seed }, points.len());
+        let sample = Aim::USUAL.sample(n, seed);
+        let (costs, mut effort) = (Costs::new(&index, points, &sample, count), Effort::EXACT);
+        if !exact.unwrap_or(costs.exact * n as f64 <= EXACT_CYCLES) && count > 0 {
+            let truth = index.lists(exec, points, points, &sample, count, role)?;
+            let radii: Vec<f32> = truth.values.chunks(count).map(recall::radius).collect();
+            let budgets = std::iter::successors(Some(WALKED_PER_RANKED * count), |&budget| {
+                Some((budget as f64 * GROWTH) as usize)
+            });
+            let budgets =
+                budgets.take_while(|&budget| budget < WALKED_PER_RANKED * n).map(|budget| (costs.of(budget), budget));
+            let mut ways: Vec<(f64, usize)> =
+                budgets.chain([(costs.rounded, ROUNDED)]).filter(|way| way.0 < costs.exact).collect();
+            ways.sort_by(|a, b| a.0.total_cmp(&b.0));
+            for (_, budget) in ways {
+                index.set_budget(exec, points, budget)?;
+                let recall = recall::share(
+                    &radii,
+                    index.lists(exec, points, points, &sample, count, role)?.values.chunks(count),
+                );
+                if recall >= Aim::USUAL.recall {
+                    effort = Effort { is_exact: false, budget, recall };
+                    break;
+                }
+            }
+        }
+        index.budget = effort.budget;
+        Ok((effort, Found { lists: index.search(exec, points, points, count, role)?, order: (0..n as u32).collect() }))
+    }
+
+    /// A row of `count` plain distances for each query.
+    pub fn search(
+        &self,
+        exec: &Exec,
+        points: &SparsePoints,
+        queries: &SparsePoints,
+        count: usize,
+        role: Role,
+    ) -> Result<Csr<f32>> {
+        self.lists(exec, points, queries, &(0..queries.len() as u32).collect::<Vec<u32>>(), count, role)
+    }
+
+    fn lists(
+        &self,
+        exec: &Exec,
+        points: &SparsePoints,
+        queries: &SparsePoints,
+        which: &[u32],
+        count: usize,
+        role: Role,
+    ) -> Result<Csr<f32>> {
+        let mut found = Csr::with_lengths(std::iter::repeat_n(count, which.len()))?;
+        if count == 0 {
+            return Ok(found);
+        }
+        // Each batch clears room for all the points.
+        let batches = blocks(which.len(), (which.len() / 256).max(32)).collect();
+        exec.try_map_tracked(found.split_rows(batches), |mut out| {
+            let mut scratch = Scratch::new(points);
+            for at in out.rows.clone() {
+                exec.check()?;
+                let row = which[at] as usize;
+                let contents = queries.rows.row(row).map(|(col, value)| col as u64 ^ value.to_bits());
+                let (tie_break, skipped) = (role.tie_break(row, contents), (role != Role::New).then_some(which[at]));
+                let list = match &self.bitmaps {
+                    Some(bitmaps) if self.budget == 0 && queries.is_binary(row) => {
+                        let list = Shortlist::new(count, tie_break);
+                        bitmaps.nearest(exec, &queries.rows.indices[queries.rows.span(row)], skipped, list)
+                    }
+                    _ => {
+                        let query = Query { rows: queries, row, skipped, tie_break };
+                        self.postings.nearest(exec, points, query, (count, self.budget), &mut scratch)
+                    }
+                };
+                let (indices, values) = out.row(at);
+                indices.copy_from_slice(list.ids());
+                values.copy_from_slice(list.distances());
+            }
+            Ok(())
+        })?;
+        Ok(found)
+    }
+}

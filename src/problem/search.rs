@@ -1,0 +1,146 @@
+//! Neighbour lists as a stage of their own, from which any number of problems are made.
+
+use super::data::{Neighbors, neighborhood_of_points, search_settings, with_default_affinity};
+use crate::error::{Result, ensure};
+use crate::exec::{self, Phase, memory};
+use crate::input::{Matrix, SparseMatrix};
+use crate::neighbors::Features;
+use crate::options::{Choice, Exactness, Key, Options, Value, unknown};
+
+/// Each point's nearest others. It never changes, so threads may share it.
+///
+/// ```
+/// use spectral::{Layout, Matrix, Options, Problem, Search};
+///
+/// let line: Vec<f64> = (0..200).map(|i| f64::from(i * i)).collect();
+/// let search = Search::from_points(&Matrix::new(&line, 200, 1, Layout::RowMajor)?, &Options::new())?;
+/// let (indices, distances) = search.lists()?;
+/// assert_eq!((&indices[..2], &distances[..2]), (&[1, 2][..], &[1.0, 4.0][..]));
+/// for perplexity in [5, 30] {
+///     Problem::from_search(&search, Options::new().set("perplexity", perplexity)?)?.run()?;
+/// }
+/// # Ok::<(), spectral::Error>(())
+/// ```
+pub struct Search {
+    pub(super) neighbors: Neighbors,
+    options: Options,
+    seconds: [f64; Phase::COUNT],
+}
+
+impl std::fmt::Debug for Search {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Search")
+            .field("points", &self.points())
+            .field("neighbors", &self.neighbors())
+            .finish_non_exhaustive()
+    }
+}
+
+type Stat = fn(&Search) -> f64;
+
+const STATS: &[(&str, Stat)] = &[
+    ("points", |search| search.points() as f64),
+    ("neighbors", |search| search.neighbors() as f64),
+    ("search_recall", |search| search.neighbors.reference.effort().recall),
+    ("seconds_pca", |search| search.seconds[Phase::Pca as usize]),
+    ("seconds_neighbors", |search| search.seconds[Phase::Neighbors as usize]),
+];
+
+impl Search {
+    /// Of points, one a row. It finds `neighbors` for each, or else as many as the options' affinities would use, and
+    /// also reads `metric`, `search`, the `pca` options and the general ones.
+    pub fn from_points(points: &Matrix<'_>, options: &Options) -> Result<Self> {
+        Self::new(Features::Dense(*points), options)
+    }
+
+    /// As [`Search::from_points`], for points whose features are mostly zeros.
+    pub fn from_sparse_points(points: &SparseMatrix<'_>, options: &Options) -> Result<Self> {
+        Self::new(Features::Sparse(*points), options)
+    }
+
+    fn new(features: Features<'_>, options: &Options) -> Result<Self> {
+        let mut options = with_default_affinity(options)?;
+        if options.get(Key::Neighbors).is_some() {
+            options.set("perplexity", "auto")?;
+        }
+        let (neighbors, seconds) = exec::run(options.resources(), |exec| {
+            let count = neighborhood_of_points(&options, &features)?.neighbors;
+            Neighbors::require(exec, &options, &features, count)?;
+            Ok((Neighbors::find(exec, &options, features, count)?, exec.seconds()))
+        })?;
+        options.clear_monitor();
+        Ok(Self { neighbors, options, seconds })
+    }
+
+    /// The number of points.
+    pub fn points(&self) -> usize {
+        self.neighbors.found.order.len()
+    }
+
+    /// The length of each list.
+    pub fn neighbors(&self) -> usize {
+        self.neighbors.found.lists.span(0).len()
+    }
+
+    /// One number, by name: `points`, `neighbors`, `seconds_pca`, `seconds_neighbors`, or `search_recall`, the share of
+    /// the true neighbours that a sample of the points found.
+    pub fn stat(&self, name: &str) -> Result<f64> {
+        let stat = STATS.iter().find(|stat| stat.0 == name);
+        Ok(stat.ok_or_else(|| unknown("stat", name, STATS.iter().map(|stat| stat.0)))?.1(self))
+    }
+
+    /// The neighbours' numbers and their plain distances, a point a row, the nearest first, without the point itself.
+    pub fn lists(&self) -> Result<(Vec<usize>, Vec<f64>)> {
+        let (found, count, unit) = (&self.neighbors.found, self.neighbors(), self.neighbors.reference.unit());
+        let len = self.points() * count;
+        exec::run(self.options.resources(), |exec| {
+            exec.require(0.0, 16.0 * len as f64, "a copy of the lists", "lower neighbors")?;
+            let (mut indices, mut distances) = (memory::zeros(len)?, memory::zeros(len)?);
+            let (place, block) = (crate::linalg::csr::invert(&found.order), 256 * count.max(1));
+            exec.map(
+                indices.chunks_mut(block).zip(distances.chunks_mut(block)).zip(place.chunks(256)),
+                |((indices, distances), rows)| {
+                    let mut entries = Vec::new();
+                    for (at, &row) in rows.iter().enumerate() {
+                        entries.clear();
+                        let key = |(id, distance): (usize, f32)| {
+                            u64::from(distance.to_bits()) << 32 | u64::from(found.order[id])
+                        };
+                        entries.extend(found.lists.row(row as usize).map(key));
+                        entries.sort_unstable();
+                        for (at, &entry) in (at * count..).zip(&entries) {
+                            (indices[at], distances[at]) =
+                                (entry as u32 as usize, unit * f64::from(f32::from_bits((entry >> 32) as u32)));
+                        }
+                    }
+                },
+            );
+            Ok((indices, distances))
+        })
+    }
+
+    /// A problem's options, with the search's own where they say how the points are compared.
+    pub(super) fn complete(&self, options: &Options) -> Result<Options> {
+        let (mut options, used) = (options.clone(), search_settings(&self.options));
+        let number = |number: usize| Value::Integer(number as i128);
+        let fixed = [
+            (Key::Metric, "metric", Value::Choice(used.metric.name())),
+            (Key::Pca, "pca", number(used.pca)),
+            (Key::PcaCenter, "pca_center", number(used.pca_center.into())),
+            (Key::PcaScale, "pca_scale", number(used.pca_scale.into())),
+        ];
+        for (key, name, used) in fixed {
+            let asked = options.get(key).unwrap_or(&used);
+            ensure!(*asked == used, InvalidArgument, "{name} is {asked}, but the search was made with {used}");
+            if self.options.get(key).is_some() {
+                options.set(name, used)?;
+            }
+        }
+        ensure!(
+            options.choice(Key::Search) != Some(Exactness::Exact) || self.neighbors.reference.is_exact(),
+            InvalidArgument,
+            "search is exact, but the search was an approximate one"
+        );
+        Ok(options)
+    }
+}

@@ -1,0 +1,173 @@
+//! Searches against a plain double loop, and the problems that are made from them.
+
+use super::support::*;
+use spectral::ErrorKind::InvalidArgument;
+use spectral::{Layout, Model, Problem, Search, SparseMatrix};
+
+fn distance(metric: &str, a: &[f64], b: &[f64]) -> f64 {
+    let sum = |term: fn(f64, f64) -> f64| a.iter().zip(b).map(|(&a, &b)| term(a, b)).sum::<f64>();
+    match metric {
+        "euclidean" => sum(|a, b| (a - b) * (a - b)).sqrt(),
+        "manhattan" => sum(|a, b| (a - b).abs()),
+        "cosine" => 1.0 - sum(|a, b| a * b) / (norm(a) * norm(b)),
+        "hamming" => sum(|a, b| f64::from(a != b)) / a.len() as f64,
+        _ => sum(|a, b| f64::from((a != 0.0) != (b != 0.0))) / sum(|a, b| f64::from(a != 0.0 || b != 0.0)).max(1.0),
+    }
+}
+
+/// The share of true neighbours in some 200 lists, each of whose distances is checked.
+fn recall(search: &Search, points: &[f64], metric: &str) -> f64 {
+    let (n, k, (indices, distances)) = (search.points(), search.neighbors(), search.lists().unwrap());
+    let (rows, step) = (points.chunks(points.len() / n).collect::<Vec<_>>(), (n / 200) | 1);
+    let mut hits = 0;
+    for i in (0..n).step_by(step) {
+        let truth: Vec<f64> = rows.iter().map(|row| distance(metric, rows[i], row)).collect();
+        let radius = *truth.clone().select_nth_unstable_by(k, f64::total_cmp).1;
+        let mut ids = indices[i * k..][..k].to_vec();
+        assert!(distances[i * k..][..k].is_sorted() && !ids.contains(&i));
+        for (&j, found) in ids.iter().zip(&distances[i * k..]) {
+            assert!(
+                (found - truth[j]).abs() <= 1e-3 * truth[j] + 1e-7,
+                "{metric}, {i} to {j}: {found}, not {}",
+                truth[j]
+            );
+            hits += usize::from(truth[j] <= radius * (1.0 + 1e-5) + 1e-12);
+        }
+        ids.sort_unstable();
+        assert!(ids.is_sorted_by(|a, b| a < b));
+    }
+    hits as f64 / (n.div_ceil(step) * k) as f64
+}
+
+fn of_dense(points: &[f64], cols: usize, settings: &str) -> Search {
+    Search::from_points(&matrix(points, cols), &options(settings)).unwrap()
+}
+
+fn of_sparse(points: &[f64], cols: usize, settings: &str) -> Search {
+    let entries = |row: &[f64]| row.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect();
+    let Sparse { offsets, indices, values } = Sparse::from_rows(points.chunks(cols).map(entries));
+    let view =
+        SparseMatrix::new([points.len() / cols, cols], &offsets, &indices, &values, 0, Layout::RowMajor).unwrap();
+    Search::from_sparse_points(&view, &options(settings)).unwrap()
+}
+
+/// Points that fill `rank` random directions.
+fn flat(n: usize, cols: usize, rank: usize) -> Vec<f64> {
+    let (scores, axes) = (noise(n * rank, 4), noise(cols * rank, 5));
+    let entry = |scores: &[f64], axis: &[f64]| scores.iter().zip(axis).map(|(a, b)| a * b).sum::<f64>();
+    scores.chunks(rank).flat_map(|scores| axes.chunks(rank).map(|axis| entry(scores, axis))).collect()
+}
+
+/// Rows of about `words` counts each: half from around the row's own place on a ring of columns, and half common ones.
+fn documents(n: usize, cols: usize, words: usize) -> Vec<f64> {
+    let (mut points, draws) = (vec![0.0; n * cols], noise(n * words, 6));
+    for (at, draw) in draws.into_iter().enumerate() {
+        let (row, reach) = (at / words, draw.abs());
+        let col = if at % 2 == 0 { row * 7 + (12.0 * reach) as usize } else { (60.0 * reach * reach) as usize };
+        points[row * cols + col % cols] += if at % 2 == 0 { 2.0 } else { 1.0 };
+    }
+    points
+}
+
+#[track_caller]
+fn meets_its_recall(search: &Search, points: &[f64], metric: &str) {
+    let (found, estimate) = (recall(search, points, metric), search.stat("search_recall").unwrap());
+    assert!(found >= 0.95 && (found - estimate).abs() < 0.025, "{metric}: {found}, estimated as {estimate}");
+}
+
+#[test]
+fn wide_points_meet_the_recall_on_any_number_of_threads() {
+    for (n, rank, metric) in [(9000, 18, "cosine"), (6000, 5, "euclidean"), (3000, 130, "euclidean")] {
+        let (points, settings) = (flat(n, 130, rank), format!("metric={metric} neighbors=12 search=approximate"));
+        let search = of_dense(&points, 130, &settings);
+        meets_its_recall(&search, &points, metric);
+        assert!(search.lists().unwrap() == of_dense(&points, 130, &format!("{settings} threads=3")).lists().unwrap());
+    }
+}
+
+#[test]
+fn tight_far_clusters_copies_and_outliers_survive_the_codes() {
+    // There are more clusters than cells, so a cell's codes cannot tell a cluster's points apart.
+    let mut points = clusters(6000, 140, 200, 2000.0);
+    points.copy_within(..140 * 100, 140 * 100);
+    (points[140 * 333], points[140 * 444 + 1]) = (1e12, -1e9);
+    meets_its_recall(&of_dense(&points, 140, "neighbors=10 search=approximate"), &points, "euclidean");
+    let mut points = flat(6000, 140, 6);
+    points.iter_mut().step_by(140).enumerate().for_each(|(i, value)| *value += 500.0 * (i % 150) as f64);
+    meets_its_recall(&of_dense(&points, 140, "neighbors=10 search=approximate"), &points, "euclidean");
+}
+
+#[test]
+fn sparse_points_meet_the_recall_in_either_form() {
+    let (cols, points) = (700, documents(8000, 700, 16));
+    for metric in ["cosine", "euclidean", "manhattan", "hamming"] {
+        let settings = format!("metric={metric} neighbors=10 search=approximate");
+        let search = of_sparse(&points, cols, &settings);
+        meets_its_recall(&search, &points, metric);
+        assert!(search.lists().unwrap() == of_sparse(&points, cols, &format!("{settings} threads=1")).lists().unwrap());
+        assert!(metric != "cosine" || search.stat("search_recall").unwrap() < 1.0);
+    }
+    meets_its_recall(&of_dense(&points, cols, "metric=cosine neighbors=10"), &points, "cosine");
+    assert_eq!(recall(&of_sparse(&points, cols, "metric=cosine search=exact"), &points, "cosine"), 1.0);
+}
+
+#[test]
+fn discrete_metrics_are_exact_on_bits_counts_and_empty_rows() {
+    for (n, cols, share, levels) in
+        [(1300, 70, 0.1, 1.0), (600, 300, 0.6, 1.0), (500, 40, 0.5, 4.0), (700, 3000, 0.001, 1.0), (9, 2, 0.5, 1.0)]
+    {
+        let level = |draw: f64| if draw.abs() < share { (draw.abs() / share * levels).ceil() } else { 0.0 };
+        let mut points: Vec<f64> = noise(n * cols, 7).into_iter().map(level).collect();
+        points[..2 * cols].fill(0.0);
+        for metric in ["jaccard", "hamming"] {
+            let settings = format!("metric={metric} neighbors=7");
+            let search = of_dense(&points, cols, &settings);
+            assert_eq!(recall(&search, &points, metric), 1.0, "{metric}, {cols} columns");
+            assert!(search.lists().unwrap() == of_sparse(&points, cols, &settings).lists().unwrap());
+            assert_eq!(search.lists().unwrap().1[0], 0.0);
+        }
+    }
+}
+
+#[test]
+fn discrete_metrics_embed_save_and_place() {
+    let bits: Vec<f64> = clusters(500, 60, 4, 1.5).into_iter().map(|value| f64::from(value > 0.5)).collect();
+    let categories: Vec<f64> = clusters(500, 60, 4, 1.5).into_iter().map(|value| 1e30 * value.round()).collect();
+    for (points, metric) in [(&bits, "jaccard"), (&bits, "hamming"), (&categories, "hamming")] {
+        let mut problem = from_points(&points[..400 * 60], 60, &format!("metric={metric} method=umap"));
+        let mut x = solve(&mut problem);
+        let model = Model::new(&problem).unwrap();
+        let place = |model: &Model| model.transform(&matrix(&points[400 * 60..], 60), &options("")).unwrap();
+        assert_eq!(place(&model), place(&Model::load(&model.save().unwrap()).unwrap()));
+        x.extend(place(&model));
+        assert!(agreement(&x, 2, |i| i % 4) > 0.99, "{metric}");
+    }
+    let refused = ["does not go with metric jaccard"];
+    fails(Problem::from_points(&matrix(&bits, 60), &options("metric=jaccard pca=5")), InvalidArgument, &refused);
+    fails(Model::fit_nca(&matrix(&bits, 60), &[0; 500], &options("metric=jaccard")), InvalidArgument, &refused);
+}
+
+#[test]
+fn a_problem_from_a_search_is_that_of_the_points() {
+    let points = clusters(900, 12, 3, 2.0);
+    for settings in ["", "method=umap metric=cosine", "pca=4 perplexity=7 search=approximate"] {
+        let search = of_dense(&points, 12, settings);
+        let (mut direct, mut staged) =
+            (from_points(&points, 12, settings), Problem::from_search(&search, &options(settings)).unwrap());
+        assert_eq!(solve(&mut direct), solve(&mut staged));
+        let recall = Problem::load(&staged.save().unwrap()).unwrap().stat("search_recall").unwrap();
+        assert_eq!(recall, search.stat("search_recall").unwrap());
+    }
+    let search = of_dense(&points, 12, "metric=cosine neighbors=40");
+    let make = |settings: &str| Problem::from_search(&search, &options(settings));
+    let mut shorter = make("perplexity=5").unwrap();
+    assert!(
+        gap(&affinities(&mut shorter), &affinities(&mut from_points(&points, 12, "metric=cosine perplexity=5"))) < 1e-5
+    );
+    assert_eq!(shorter.option("metric").unwrap(), "cosine");
+    fails(make("metric=euclidean"), InvalidArgument, &["metric is euclidean", "made with cosine"]);
+    fails(make("pca=3"), InvalidArgument, &["pca is 3"]);
+    fails(make("neighbors=41"), InvalidArgument, &["only 40"]);
+    fails(make("perplexity=50"), InvalidArgument, &["largest allowed is 40"]);
+    assert!(of_dense(&points[..12], 12, "").lists().unwrap().0.is_empty());
+}
