@@ -82,7 +82,7 @@ impl Centres {
         let exactly = |queries: &[&[f32]]| self.panels.nearest(exec, queries, count);
         match &self.coded {
             Some((codes, origin)) if 8 * (count + SPARE) <= self.points.len() => {
-                codes.nearest(exec, (&self.points, origin), queries, (count, count + SPARE), &exactly)
+                codes.nearest(exec, (&self.points, origin), queries, (count, count + SPARE), exactly)
             }
             _ => exactly(queries),
         }

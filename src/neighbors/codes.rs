@@ -148,7 +148,7 @@ impl Codes {
         (points, centres): (&Points, &Points),
         queries: &[&[f32]],
         (count, length): (usize, usize),
-        exactly: &dyn Fn(&[&[f32]]) -> Result<Vec<Shortlist>>,
+        exactly: impl Fn(&[&[f32]]) -> Result<Vec<Shortlist>>,
     ) -> Result<Vec<Shortlist>> {
         let empty =
             |count| queries.iter().map(|_| Shortlist::new(count, TieBreak::default())).collect::<Vec<Shortlist>>();

@@ -143,7 +143,7 @@ impl Index {
         };
         match &self.codes {
             Some(codes) => {
-                codes.nearest(exec, (points, &self.centres.points), queries, (count, 2 * count + 64), &exactly)
+                codes.nearest(exec, (points, &self.centres.points), queries, (count, 2 * count + 64), exactly)
             }
             None => exactly(queries),
         }

@@ -3,7 +3,7 @@
 use super::cells::Cells;
 use super::features::{Features, read_sparse, sparse_bytes};
 use super::index::Index;
-use super::recall::{Effort, Found};
+use super::recall::{self, Effort, Found};
 use super::sparse::{SparsePoints, SparseSpace};
 use super::sparse_index::SparseIndex;
 use super::{Metric, Points, Settings, Space};
@@ -21,6 +21,9 @@ const DENSE_ONE_IN: usize = 16;
 
 /// Dense points are searched as sparse ones if at most one coordinate in this many is not 0.
 const SPARSE_ONE_IN: usize = 32;
+
+/// The radius of a point's neighbours, over its distance from the centre, at which f32 leaves them two digits.
+const BLURRED: f64 = 3e-6;
 
 /// Points from which the axes of a start are found. More would not change the picture.
 const AXIS_SAMPLE: usize = 8192;
@@ -160,6 +163,19 @@ impl Reference {
             let effort = Effort { is_exact: cells.centres.len() == 1, budget: 0, recall };
             Ok((Self::Dense { space, points, cells, effort }, found))
         })
+    }
+
+    /// Whether a tenth of the points have their neighbours within reach of the rounding of their coordinates.
+    pub fn blurs(&self, Found { lists, order }: &Found) -> bool {
+        let Self::Dense { space, points, .. } = self else { return false };
+        let is_blurred = |row: &usize| {
+            let size =
+                points.row(order[*row] as usize).iter().map(|&value| f64::from(value).powi(2)).sum::<f64>().sqrt();
+            let radius = f64::from(recall::radius(&lists.values[lists.span(*row)]));
+            radius > 0.0 && radius < BLURRED * size
+        };
+        let rows = (0..order.len()).step_by(order.len() / 256 + 1);
+        !space.metric.is_angular() && 10 * rows.clone().filter(is_blurred).count() > rows.len()
     }
 
     pub fn effort(&self) -> Effort {

@@ -183,3 +183,39 @@ impl SparseIndex {
         Ok(found)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::neighbors::{Metric, SparseSpace};
+    use crate::rng::{Rng, Stream};
+
+    /// Three frequent columns, and six rare ones from around each row's own place.
+    fn points(exec: &Exec, n: usize, metric: Metric) -> SparsePoints {
+        let (mut rng, mut rows) = (Rng::new(0, Stream::Start), Csr::with_lengths(vec![9; n]).unwrap());
+        for (at, (col, value)) in rows.indices.iter_mut().zip(&mut rows.values).enumerate() {
+            let (row, entry) = (at / 9, at % 9);
+            let first = if entry < 3 { 2 * entry } else { row / 4 + 2 * entry };
+            *col = first as u32 + u32::from(rng.uniform() < 0.5);
+            *value = if entry < 3 { 0.2 } else { 1.0 } * (1.0 + rng.uniform());
+        }
+        SparseSpace::fit(exec, rows, n / 4 + 20, metric).unwrap().1
+    }
+
+    #[test]
+    fn each_approximate_way_finds_most_of_the_exact_lists() {
+        for (exec, metric) in Exec::every_path().zip([Metric::Cosine; 3]).chain([(Exec::serial(), Metric::Correlation)])
+        {
+            let (points, count, role) = (points(&exec, 3001, metric), 5, Role::Own { seed: 0 });
+            let lists = |budget| SparseIndex::new(&exec, &points, budget)?.search(&exec, &points, &points, count, role);
+            let radii: Vec<f32> = lists(0).unwrap().values.chunks(count).map(recall::radius).collect();
+            // The short walk looks only at the points that it met, and the long one at all.
+            for budget in [ROUNDED, 300, 1200] {
+                let found = lists(budget).unwrap();
+                assert!((0..points.len()).all(|row| found.row(row).all(|entry| entry.0 != row)));
+                let recall = recall::share(&radii, found.values.chunks(count));
+                assert!(recall > 0.98, "{metric:?} with a budget of {budget}: {recall}");
+            }
+        }
+    }
+}

@@ -125,9 +125,9 @@ table! {
         "The seed of every random choice.";
     MemoryLimit, "memory_limit", COUNT, Nothing, "what the process may have",
         "The most bytes that a job may need.";
-    MinDist, "min_dist", AMOUNT, History, "0.1",
+    MinDist, "min_dist", AMOUNT, History, "0.1, or spread if that is less",
         "For umap, the distance within which points count as fully alike. It is at most spread.";
-    Spread, "spread", Domain::Real(1e-4, 1e4), History, "1",
+    Spread, "spread", Domain::Real(1e-4, 1e4), History, "1, or the scale of umap_a and umap_b",
         "For umap, the distance over which the similarity then falls, and so the layout's scale.";
     UmapA, "umap_a", Domain::Real(1e-30, 1e30), History, "fitted to min_dist and spread",
         "The a of umap's similarity 1/(1 + a t^b), for a squared distance t. It needs umap_b.";

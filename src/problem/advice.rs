@@ -27,6 +27,9 @@ const EXAGGERATED: f64 = 0.2;
 /// The squared distance of a point over a usual one's, from which the covariance keeps too few digits of the others.
 const PCA_OUTLIER: f64 = 1e14;
 
+/// The heaviest tail that the default tolerance serves.
+const LEAST_DOF: f64 = 0.05;
+
 /// Points whose edges are looked at.
 const SAMPLE: usize = 256;
 
@@ -93,6 +96,14 @@ impl Problem {
         let warning = "the repulsion is summed exactly: in more than 3 dimensions only tsne, umap, ssne, ee and tee have an \
                        approximate one, and only with uniform repulsive weights";
         (is_slow && self.given.repulsion.is_none()).then(|| warning.into())
+    }
+
+    /// A warning if the tail is so heavy that the energy hardly changes while the layout grows.
+    pub(super) fn flat_energy(&self) -> Option<String> {
+        let dof = self.options.real(Key::Dof).filter(|&dof| dof < LEAST_DOF && self.why_unused(Key::Dof).is_none())?;
+        Some(format!(
+            "at dof = {dof} the energy is so flat that a run may stop far from its minimum: raise dof, or lower tolerance"
+        ))
     }
 
     /// A warning if one far point leaves nothing of the others in a step that sums squares over all of them.

@@ -227,11 +227,16 @@ impl Data {
     }
 
     fn from_found(exec: &Exec, options: &Options, neighbors: Neighbors, neighborhood: Neighborhood) -> Result<Self> {
+        let is_blurred = neighbors.reference.blurs(&neighbors.found);
         let Neighbors { reference, found: Found { lists, order: numbering } } = neighbors;
         let affinities = exec.phase(Phase::Affinities, || {
             Affinities::from_distances(exec, lists, Some(&numbering), reference.unit(), &neighborhood)
         })?;
-        Ok(Self::new(options, affinities, Some(reference), Some(neighborhood)))
+        let mut data = Self::new(options, affinities, Some(reference), Some(neighborhood));
+        let warning = "some groups are so tight and so far from the middle of the points that single precision blurs their \
+                       neighbours: embed each alone, or pass distances";
+        data.warnings.extend(is_blurred.then(|| warning.into()));
+        Ok(data)
     }
 
     fn from_lists(exec: &Exec, options: &Options, lists: Lists, neighborhood: Neighborhood) -> Result<Self> {

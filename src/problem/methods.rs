@@ -27,7 +27,12 @@ pub struct Form {
 
 /// `min_dist` and `spread`.
 pub fn umap_shape(options: &Options) -> (f64, f64) {
-    let spread = options.real(Key::Spread).unwrap_or(1.0);
+    // A given curve whose half-way distance is far from the usual one brings its own scale.
+    let implied = options.real(Key::UmapA).zip(options.real(Key::UmapB)).map(|(a, b)| {
+        let half_way = a.powf(-0.5 / b);
+        (half_way / half_way.clamp(0.5, 1.5)).max(options.real(Key::MinDist).unwrap_or(0.0)).clamp(1e-4, 1e4)
+    });
+    let spread = options.real(Key::Spread).or(implied).unwrap_or(1.0);
     (options.real(Key::MinDist).unwrap_or(spread.min(0.1)), spread)
 }
 

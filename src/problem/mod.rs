@@ -71,10 +71,12 @@ struct Cache {
     terms: Option<Arc<Terms>>,
     solver: Option<Arc<Solver>>,
     /// The guide of the tether and the groups of the repulsion, with the dimensions and the seed that they are for.
-    guide: Option<((usize, u64), Option<Arc<Guide>>)>,
-    groups: Option<((usize, u64), Arc<Groups>)>,
+    guide: Keyed<Option<Arc<Guide>>>,
+    groups: Keyed<Arc<Groups>>,
     workspace: Workspace,
 }
+
+type Keyed<T> = Option<((usize, u64), T)>;
 
 /// When the monitor hears of a call.
 #[derive(Clone, Copy, PartialEq)]

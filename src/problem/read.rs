@@ -71,7 +71,12 @@ impl Problem {
     /// that has no effect, a layout that has collapsed.
     pub fn warnings(&self) -> Vec<String> {
         let recorded = self.data.warnings.iter().chain(&self.state.warnings).cloned();
-        recorded.chain(self.slow_repulsion()).chain(self.overwhelming_outlier()).chain(self.unused_options()).collect()
+        recorded
+            .chain(self.slow_repulsion())
+            .chain(self.flat_energy())
+            .chain(self.overwhelming_outlier())
+            .chain(self.unused_options())
+            .collect()
     }
 
     /// X, a point a row. Before the first step it is the start.

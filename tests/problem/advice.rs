@@ -80,3 +80,10 @@ fn an_outlier_that_overwhelms_a_sum_of_squares_is_reported() {
         assert!(says(&from_points(&points, 8, settings), &["row 17", "overwhelms"]), "{settings}");
     }
 }
+
+#[test]
+fn a_flat_energy_and_blurred_neighbours_are_reported() {
+    assert!(says(&from_points(&noise(100 * 5, 1), 5, "dof=0.001"), &["dof = 0.001", "flat"]));
+    assert!(says(&from_points(&clusters(500, 20, 5, 1e7), 20, "perplexity=5"), &["single precision"]));
+    assert!(from_points(&clusters(500, 20, 5, 1e4), 20, "perplexity=5 dof=0.3").warnings().is_empty());
+}

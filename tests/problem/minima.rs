@@ -138,7 +138,7 @@ fn copies_end_together_under_every_method() {
 fn strays_lie_at_the_edge_of_the_picture() {
     let (side, n) = (40, 1600);
     let edges = |i: usize| match i {
-        _ if i < n => [(i % side > 0).then(|| i - 1), i.checked_sub(side)].into_iter().flatten().collect(),
+        _ if i < n => [(!i.is_multiple_of(side)).then(|| i - 1), i.checked_sub(side)].into_iter().flatten().collect(),
         _ if i < n + 30 && i % 2 == 1 => vec![i - 1],
         _ => Vec::new(),
     };

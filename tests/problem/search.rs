@@ -105,7 +105,6 @@ fn sparse_points_meet_the_recall_in_either_form() {
         let search = of_sparse(&points, cols, &settings);
         meets_its_recall(&search, &points, metric);
         assert!(search.lists().unwrap() == of_sparse(&points, cols, &format!("{settings} threads=1")).lists().unwrap());
-        assert!(metric != "cosine" || search.stat("search_recall").unwrap() < 1.0);
     }
     meets_its_recall(&of_dense(&points, cols, "metric=cosine neighbors=10"), &points, "cosine");
     assert_eq!(recall(&of_sparse(&points, cols, "metric=cosine search=exact"), &points, "cosine"), 1.0);

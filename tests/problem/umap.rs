@@ -162,3 +162,13 @@ fn new_points_join_their_clusters_in_any_number_of_dimensions() {
         assert_eq!(agreement(&[x, places].concat(), dims, |i| i % 4), 1.0, "{settings}");
     }
 }
+
+#[test]
+fn a_given_curve_brings_its_own_scale() {
+    let points = clusters(400, 8, 4, 1.5);
+    let size = |a: f64| {
+        spread(&solve(&mut from_points(&points, 8, &format!("method=umap umap_a={a} umap_b=1"))), 2) * a.sqrt()
+    };
+    let usual = size(1.0);
+    assert!([1e-6, 1e4].into_iter().all(|a| (0.4..2.5).contains(&(size(a) / usual))));
+}

@@ -23,6 +23,7 @@ use plan::Level;
 use weights::{Weights, with_force};
 
 /// How one sum is taken.
+#[allow(clippy::large_enum_variant, reason = "an evaluation has one or two")]
 pub enum Route<'a> {
     Exact,
     Meshes(Level),
