@@ -18,6 +18,10 @@ const DOT: f64 = 0.1;
 /// The curvature along a dot's own shape, over that of its attraction, under which it is taken to grow.
 const UNSTABLE: f64 = -0.01;
 
+/// The points from which one growing dot holds up a run. Near copies make many smaller dots that are meant to be, of
+/// which at any step a few swell and a few shrink.
+const LARGE_DOT: usize = 32;
+
 /// Σ w t over each point's edges.
 fn stretches(exec: &Exec, graph: &Arc<Graph>, x: &[f64], dims: usize) -> Result<Vec<f64>> {
     let (springs, layout) = (Attractive::springs(graph.clone()), Layout::new(exec, x, dims));
@@ -36,8 +40,14 @@ pub fn edge_lengths(exec: &Exec, graph: &Arc<Graph>, x: &[f64], dims: usize) -> 
     Ok(lengths(graph, &stretches(exec, graph, x, dims)?))
 }
 
-/// Whether the gradient pulls some dot apart.
-fn has_growing_dot(exec: &Exec, objective: &Objective, lengths: &[f64], x: &[f64], gradient: &[f64]) -> Result<bool> {
+/// The number of points in each dot that the gradient pulls apart.
+fn growing_dots(
+    exec: &Exec,
+    objective: &Objective,
+    lengths: &[f64],
+    x: &[f64],
+    gradient: &[f64],
+) -> Result<Vec<usize>> {
     let (attractive, dims, dot) = (&objective.attractive, objective.dims, DOT * objective.kernel.facts().width);
     let graph = &attractive.graph;
     let stiffness = attractive.scale * attractive.cost.stiffness();
@@ -59,13 +69,16 @@ fn has_growing_dot(exec: &Exec, objective: &Objective, lengths: &[f64], x: &[f64
         sums.push((point, pull - UNSTABLE * size));
     }
     let (labels, count) = dots.labels();
-    let mut margins = vec![0.0; count];
-    sums.into_iter().for_each(|(point, margin)| margins[labels[point] as usize] += margin);
-    Ok(margins.into_iter().any(|margin| margin < 0.0))
+    let (mut margins, mut sizes) = (vec![0.0; count], vec![0; count]);
+    for (point, margin) in sums {
+        margins[labels[point] as usize] += margin;
+        sizes[labels[point] as usize] += 1;
+    }
+    Ok(sizes.into_iter().zip(margins).filter(|dot| dot.1 < 0.0).map(|dot| dot.0).collect())
 }
 
-/// Whether the step from `before` to `x` made the layout's edges longer by more than the share `growth`, or left a dot
-/// that will grow.
+/// Whether the step from `before` to `x` made the layout's edges longer by more than the share `growth`, or left dots
+/// that will grow: a large one, or small ones that hold more than the share `growth`² of the points.
 pub fn is_unfolding(
     exec: &Exec,
     objective: &Objective,
@@ -75,6 +88,10 @@ pub fn is_unfolding(
 ) -> Result<bool> {
     let (graph, dims) = (&objective.attractive.graph, objective.dims);
     let (earlier, now) = (stretches(exec, graph, before, dims)?, stretches(exec, graph, x, dims)?);
-    let grew = now.iter().sum::<f64>() > (1.0 + growth).powi(2) * earlier.iter().sum::<f64>();
-    Ok(grew || has_growing_dot(exec, objective, &lengths(graph, &now), x, gradient)?)
+    if now.iter().sum::<f64>() > (1.0 + growth).powi(2) * earlier.iter().sum::<f64>() {
+        return Ok(true);
+    }
+    let dots = growing_dots(exec, objective, &lengths(graph, &now), x, gradient)?;
+    Ok(dots.iter().any(|&size| size >= LARGE_DOT)
+        || dots.iter().sum::<usize>() as f64 > growth * growth * now.len() as f64)
 }

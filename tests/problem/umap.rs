@@ -172,3 +172,20 @@ fn a_given_curve_brings_its_own_scale() {
     let usual = size(1.0);
     assert!([1e-6, 1e4].into_iter().all(|a| (0.4..2.5).contains(&(size(a) / usual))));
 }
+
+#[test]
+fn clumps_of_near_copies_do_not_hold_up_a_run() {
+    for seed in [1, 3, 5] {
+        // One point in ten is among 24 that are almost equal, as the variants of one sentence are.
+        let (mut points, jitter) = (noise(12_000 * 12, seed), noise(1200 * 12, seed + 1));
+        for at in 0..1200 * 12 {
+            points[at] = 1.5 * points[(1200 + at / (24 * 12)) * 12 + at % 12] + 1e-3 * jitter[at];
+        }
+        let mut problem = from_points(&points, 12, "method=umap");
+        solve(&mut problem);
+        let energies = problem.vector("energy").unwrap();
+        let is_settled = |window: &[f64]| (0.0..4e-4 * window[4]).contains(&(window[0] - window[4]));
+        let settled = 24 + energies[20..].windows(5).position(is_settled).unwrap();
+        assert!(energies.len() <= settled + 10, "settled at {settled}, and ended at {}", energies.len());
+    }
+}
