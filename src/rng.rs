@@ -14,6 +14,7 @@ pub enum Stream {
     Jitter,
     Eigenvectors,
     Shake,
+    Guide,
 }
 
 pub struct Rng(Xoshiro256PlusPlus);

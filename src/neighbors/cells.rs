@@ -1,6 +1,6 @@
 //! The cells of an inverted file: their centres, from k-means, and the centres nearest to a point.
 
-use super::codes::{self, Codes};
+use super::codes::{self, Codes, Queries};
 use super::scan::Panels;
 use super::shortlist::Shortlist;
 use super::{Metric, Points};
@@ -71,7 +71,7 @@ impl Centres {
             (Panels::whole(exec, &points, metric)?, Points { values: vec![0.0; points.dims], dims: points.dims });
         let all = [(0..points.len() as u32).collect()];
         let coded = match codes::are_worthwhile(metric, points.dims, points.len(), 1) {
-            true => Some((Codes::new(exec, &points, &all, &origin)?, origin)),
+            true => Some((Codes::new(exec, &points, None, &all, &origin)?, origin)),
             false => None,
         };
         Ok(Self { points, panels, coded })
@@ -81,9 +81,13 @@ impl Centres {
     pub fn nearest(&self, exec: &Exec, queries: &[&[f32]], count: usize) -> Result<Vec<Shortlist>> {
         let exactly = |queries: &[&[f32]]| self.panels.nearest(exec, queries, count);
         match &self.coded {
-            Some((codes, origin)) if 8 * (count + SPARE) <= self.points.len() => {
-                codes.nearest(exec, (&self.points, origin), queries, (count, count + SPARE), exactly)
-            }
+            Some((codes, origin)) if 8 * (count + SPARE) <= self.points.len() => codes.nearest(
+                exec,
+                (&self.points, origin),
+                Queries { rows: queries, coded: queries },
+                (count, count + SPARE),
+                exactly,
+            ),
             _ => exactly(queries),
         }
     }

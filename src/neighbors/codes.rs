@@ -7,6 +7,7 @@
 //!
 //! where only the two products are taken in codes, and the first of them once for all the queries that share h.
 
+use super::ranking::{Estimates, shortlisted};
 use super::scan::finish;
 use super::shortlist::Shortlist;
 use super::{Metric, Points};
@@ -14,11 +15,8 @@ use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::linalg::csr::split;
 use crate::rng::TieBreak;
-use crate::simd::bytes::{BIAS, CANDIDATE_RANGE, MAX_DIMS, Multiplier, QUERIES, QUERY_RANGE, Query, Step, WIDTH};
-use crate::simd::{Lanes, MAX_LANES, Task, prefetch};
-
-/// The error of a shortlist's estimates, over the range of its farther half, beyond which it cannot be trusted.
-const TOLERATED_ERROR: f32 = 0.3;
+use crate::simd::bytes::{CANDIDATE_RANGE, MAX_DIMS, Multiplier, QUERIES, QUERY_RANGE, Query, RUN, Range, Step, WIDTH};
+use crate::simd::{Lanes, MAX_LANES, Task};
 
 /// Codes pay where a query has this many candidates for each that is ranked, and this many products to take.
 const CANDIDATES_PER_RANKED: usize = 8;
@@ -27,10 +25,8 @@ const LEAST_PRODUCTS: usize = 60_000;
 /// Adding this rounds a small number to an integer, which is then in the low bits.
 const ROUNDER: f32 = 12_582_912.0;
 
-/// The length of the shortlist from which `count` are kept.
-pub fn shortlisted(count: usize) -> usize {
-    count + (count / 6).max(8)
-}
+/// An offset whose squares underflow has no length to bound its codes by, so they are kept small.
+const LEAST_STEP: f32 = 1e-20;
 
 pub fn are_possible(metric: Metric, dims: usize) -> bool {
     metric.has_products() && (MAX_LANES..=MAX_DIMS).contains(&dims)
@@ -42,49 +38,51 @@ pub fn are_worthwhile(metric: Metric, dims: usize, candidates: usize, count: usi
     are_possible(metric, dims) && spared.saturating_mul(dims) >= LEAST_PRODUCTS
 }
 
-/// Codes `row` − `origin` within ±`range`. Gives the length of one step, and the offset's squared length.
+/// Codes `row` − `origin` within `range`. Gives the length of one step, and the offset's squared length.
 #[inline(always)]
-fn encode(row: &[f32], origin: &[f32], range: f32, codes: &mut [i8]) -> (f32, f32) {
+fn encode(row: &[f32], origin: &[f32], range: Range, codes: &mut [i8]) -> (f32, f32) {
+    let (mut square, mut longest) = (0.0, 0.0_f32);
+    for (row, origin) in row.chunks(4 * RUN).zip(origin.chunks(4 * RUN)) {
+        let mut squares = [0.0; 8];
+        let ((rows, last), (origins, last_origin)) = (row.as_chunks::<8>(), origin.as_chunks::<8>());
+        for (a, b) in rows.iter().zip(origins) {
+            for lane in 0..8 {
+                squares[lane] += (a[lane] - b[lane]) * (a[lane] - b[lane]);
+            }
+        }
+        let half = |at: usize| (squares[at] + squares[at + 4]) + (squares[at + 1] + squares[at + 5]);
+        let mut halves = [half(0), half(2)];
+        for (at, (a, b)) in last.iter().zip(last_origin).enumerate() {
+            halves[at / 2 % 2] += (a - b) * (a - b);
+        }
+        (square, longest) = (square + halves[0] + halves[1], longest.max(halves[0]).max(halves[1]));
+    }
     let largest = row.iter().zip(origin).map(|(a, b)| (a - b).abs().to_bits()).fold(0, u32::max);
-    let step = (f32::from_bits(largest) / range).max(f32::MIN_POSITIVE);
+    let step = (f32::from_bits(largest) / range.code).max(longest.sqrt() / range.length).max(LEAST_STEP);
     let per_step = 1.0 / step;
     for ((code, a), b) in codes.iter_mut().zip(row).zip(origin) {
         *code = ((a - b) * per_step + ROUNDER).to_bits() as i8;
     }
-    let mut squares = [0.0; MAX_LANES];
-    let ((rows, last), (origins, last_origin)) = (row.as_chunks::<MAX_LANES>(), origin.as_chunks::<MAX_LANES>());
-    for (a, b) in rows.iter().zip(origins) {
-        for lane in 0..MAX_LANES {
-            squares[lane] += (a[lane] - b[lane]) * (a[lane] - b[lane]);
-        }
-    }
-    let rest: f32 = last.iter().zip(last_origin).map(|(a, b)| (a - b) * (a - b)).sum();
-    (step, squares.iter().sum::<f32>() + rest)
+    (step, square)
 }
 
 /// A query's offset from a centre.
 pub struct Coded {
-    codes: Vec<[i8; 4]>,
-    start: i32,
+    query: Query,
     step: f32,
     square: f32,
 }
 
 impl Coded {
     pub fn new(exec: &Exec, row: &[f32], origin: &[f32]) -> Self {
-        let mut codes = vec![[0; 4]; row.len().div_ceil(4)];
-        let ((step, square), sum) = exec.isa.vectorize(
+        exec.isa.vectorize(
             #[inline(always)]
             || {
-                let step = encode(row, origin, QUERY_RANGE, codes.as_flattened_mut());
-                (step, codes.as_flattened().iter().map(|&code| i32::from(code)).sum::<i32>())
+                let mut codes = vec![[0; 4]; row.len().div_ceil(4)];
+                let (step, square) = encode(row, origin, QUERY_RANGE, codes.as_flattened_mut());
+                Self { query: Query::new(codes), step, square }
             },
-        );
-        Self { codes, start: -BIAS * sum, step, square }
-    }
-
-    fn query(&self) -> Query<'_> {
-        Query { codes: &self.codes, start: self.start }
+        )
     }
 }
 
@@ -105,13 +103,28 @@ pub struct Codes {
     /// The first panel of each cell, and the end.
     starts: Vec<usize>,
     steps: usize,
+    pub estimates: Estimates,
+}
+
+/// Queries in the points' own coordinates, and in those that are coded: the same, or the leading components.
+#[derive(Clone, Copy)]
+pub struct Queries<'a> {
+    pub rows: &'a [&'a [f32]],
+    pub coded: &'a [&'a [f32]],
 }
 
 /// A query's number in its batch, and its squared distance from a cell's centre.
 pub type Visitor = (u32, f32);
 
 impl Codes {
-    pub fn new(exec: &Exec, points: &Points, cells: &[Vec<u32>], centres: &Points) -> Result<Self> {
+    /// Points that are projections come with `remainders`, which are added to their squared distances.
+    pub fn new(
+        exec: &Exec,
+        points: &Points,
+        remainders: Option<&[f32]>,
+        cells: &[Vec<u32>],
+        centres: &Points,
+    ) -> Result<Self> {
         let (steps, mut starts) = (points.dims.div_ceil(4), vec![0]);
         cells.iter().for_each(|cell| starts.push(starts[starts.len() - 1] + cell.len().div_ceil(WIDTH)));
         let mut words = memory::zeros::<u32>(starts[cells.len()] * steps * WIDTH + MAX_LANES)?;
@@ -129,6 +142,7 @@ impl Codes {
                         #[inline(always)]
                         || encode(row, centres.row(cell), CANDIDATE_RANGE, out),
                     );
+                    label.squares[lane] += remainders.map_or(0.0, |all| all[member as usize]);
                     // Flipping each byte's top bit adds the bias.
                     let biased = codes.iter().map(|&word| bytemuck::cast::<_, u32>(word) ^ 0x8080_8080);
                     panel[lane..].iter_mut().step_by(WIDTH).zip(biased).for_each(|(slot, word)| *slot = word);
@@ -137,7 +151,8 @@ impl Codes {
             }
             Ok(labels)
         })?;
-        Ok(Self { words, first, labels: labels.concat(), starts, steps })
+        let estimates = if remainders.is_some() { Estimates::Projected } else { Estimates::Rounded };
+        Ok(Self { words, first, labels: labels.concat(), starts, steps, estimates })
     }
 
     /// The `count` nearest of all the `points` to each query, from a shortlist of `length`. Queries that codes do not
@@ -146,26 +161,24 @@ impl Codes {
         &self,
         exec: &Exec,
         (points, centres): (&Points, &Points),
-        queries: &[&[f32]],
+        queries: Queries<'_>,
         (count, length): (usize, usize),
         exactly: impl Fn(&[&[f32]]) -> Result<Vec<Shortlist>>,
     ) -> Result<Vec<Shortlist>> {
         let empty =
-            |count| queries.iter().map(|_| Shortlist::new(count, TieBreak::default())).collect::<Vec<Shortlist>>();
+            |count| queries.rows.iter().map(|_| Shortlist::new(count, TieBreak::default())).collect::<Vec<Shortlist>>();
         let (mut shortlists, mut lists) = (empty(length), empty(count));
         for cell in 0..centres.len() {
             let centre = centres.row(cell);
-            let coded: Vec<Coded> = queries.iter().map(|query| Coded::new(exec, query, centre)).collect();
+            let coded: Vec<Coded> = queries.coded.iter().map(|query| Coded::new(exec, query, centre)).collect();
             let visitors: Vec<Visitor> = (0..).zip(coded.iter().map(|coded| coded.square)).collect();
             self.scan(exec, cell, (&Coded::new(exec, centre, centre), &coded), &visitors, &mut shortlists)?;
         }
         finish(exec, &mut shortlists);
-        let is_served =
-            |at: usize, nearest| exec.isa.run(Rank { points, query: queries[at], shortlist: &shortlists[at], nearest });
-        let rest: Vec<usize> =
-            lists.iter_mut().enumerate().filter_map(|(at, list)| (!is_served(at, list)).then_some(at)).collect();
+        let all: Vec<usize> = (0..lists.len()).collect();
+        let rest = self.estimates.rank(exec, (points, queries.rows), &all, &shortlists, &mut lists);
         if !rest.is_empty() {
-            let found = exactly(&rest.iter().map(|&at| queries[at]).collect::<Vec<&[f32]>>())?;
+            let found = exactly(&rest.iter().map(|&at| queries.rows[at]).collect::<Vec<&[f32]>>())?;
             rest.into_iter().zip(found).for_each(|(at, list)| lists[at] = list);
         }
         Ok(lists)
@@ -181,7 +194,7 @@ impl Codes {
         lists: &mut [Shortlist],
     ) -> Result<()> {
         let coded = || std::iter::once(shift).chain(visitors.iter().map(|visitor| &queries[visitor.0 as usize]));
-        let rows: Vec<Query<'_>> = coded().map(Coded::query).collect();
+        let rows: Vec<&Query> = coded().map(|coded| &coded.query).collect();
         let factors: Vec<f32> = coded().map(|coded| 2.0 * coded.step).collect();
         let multiplier = Multiplier::new(exec.isa);
         for panel in self.starts[cell]..self.starts[cell + 1] {
@@ -199,7 +212,7 @@ struct Scan<'a> {
     multiplier: Multiplier,
     codes: &'a [Step],
     label: &'a Label,
-    rows: &'a [Query<'a>],
+    rows: &'a [&'a Query],
     factors: &'a [f32],
     visitors: &'a [Visitor],
     lists: &'a mut [Shortlist],
@@ -242,56 +255,5 @@ impl Task<f32> for Scan<'_> {
                 }
             }
         }
-    }
-}
-
-/// For rows that fill a vector at least.
-#[inline(always)]
-fn squared_distance<V: Lanes<Real = f32>>(zero: V, a: &[f32], b: &[f32]) -> f32 {
-    // The last vector overlaps the one before it, and counts only in its new lanes.
-    const RAMP: [[f32; MAX_LANES]; 2] = [[0.0; MAX_LANES], [1.0; MAX_LANES]];
-    let (fresh, last) =
-        (zero.load(&RAMP.as_flattened()[MAX_LANES - V::LANES + a.len() % V::LANES..]), a.len() - V::LANES);
-    let gap = (zero.load(&a[last..]) - zero.load(&b[last..])) * fresh;
-    let mut sums = [gap * gap, zero];
-    for (a, b) in a.chunks_exact(V::LANES).zip(b.chunks_exact(V::LANES)) {
-        let gap = zero.load(a) - zero.load(b);
-        sums = [sums[1], gap.mul_add(gap, sums[0])];
-    }
-    (sums[0] + sums[1]).sum()
-}
-
-/// Fills `nearest` from a shortlist, by exact squared distances. Gives false if the estimates were too coarse to have
-/// picked it well, as they are within a cluster that is far tighter than its cell.
-pub struct Rank<'a> {
-    pub points: &'a Points,
-    pub query: &'a [f32],
-    pub shortlist: &'a Shortlist,
-    pub nearest: &'a mut Shortlist,
-}
-
-impl Task<f32> for Rank<'_> {
-    type Output = bool;
-
-    #[inline(always)]
-    fn run<V: Lanes<Real = f32>>(self, zero: V) -> bool {
-        const AHEAD: usize = 4;
-        let (ids, dims, query) = (self.shortlist.ids(), self.points.dims, self.query);
-        let (mut exact, mut error) = (Vec::with_capacity(ids.len()), 0.0);
-        for (at, (&id, estimate)) in ids.iter().zip(self.shortlist.distances()).enumerate() {
-            let next = ids[(at + AHEAD).min(ids.len() - 1)] as usize * dims;
-            for line in (0..dims.min(256)).step_by(16) {
-                prefetch(&self.points.values, next + line);
-            }
-            let distance = squared_distance(zero, self.points.row(id as usize), query);
-            error += f64::from(distance - estimate).powi(2);
-            exact.push(distance);
-            self.nearest.push(zero, distance, id);
-        }
-        self.nearest.cut(zero, true);
-        let (farthest, kept) = (exact.iter().copied().fold(0.0, f32::max), self.nearest.distances());
-        let middle = *exact.select_nth_unstable_by_key(kept.len() / 2, |distance| distance.to_bits()).1;
-        let error = (error / ids.len() as f64).sqrt() as f32;
-        error <= TOLERATED_ERROR * (farthest - middle) || kept.iter().all(|&distance| distance == 0.0)
     }
 }

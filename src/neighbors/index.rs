@@ -1,9 +1,11 @@
 //! Nearest neighbours through an inverted file: k-means cuts the points into cells, and each query scans the cells
 //! whose centres are nearest to it. How many is measured on a sample, so data without clusters gets more. The exact
-//! search is the case of one cell. Where the scan is most of the work, it is done in 8-bit codes.
+//! search is the case of one cell. Where the scan is most of the work, it is done in 8-bit codes, and for
+//! wide points in their leading components if those serve.
 
 use super::cells::{BATCH, Cells, Centres};
-use super::codes::{self, Coded, Codes, Rank, Visitor};
+use super::codes::{self, Coded, Codes, Queries, Visitor};
+use super::guide::Guide;
 use super::recall::{self, Aim, Found};
 use super::scan::{Panels, finish};
 use super::shortlist::{Role, Shortlist};
@@ -12,6 +14,9 @@ use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::csr::{Csr, invert};
 use crate::rng::TieBreak;
+
+/// The share of the true neighbours that a guide's shortlists are expected to lose.
+const GUIDE_LOSS: f64 = 0.005;
 
 /// From this many coordinates, codes are always faster.
 const WIDE: usize = 128;
@@ -26,6 +31,8 @@ pub struct Index {
     /// Wide points have only codes, and a cell's panels are made when the codes will not do.
     panels: Option<Panels>,
     codes: Option<Codes>,
+    /// With a guide, the centres and the codes are of its components. It serves only the points' own search.
+    guide: Option<Guide>,
 }
 
 fn rows<'a>(points: &'a Points, which: &[u32]) -> Vec<&'a [f32]> {
@@ -54,50 +61,96 @@ impl Index {
         count: usize,
         seed: u64,
     ) -> Result<(Cells, Found, f64)> {
-        // 2√N cells balance the scan of the centres against that of the cells; each should also fill a few panels.
-        // Codes make the cells cheaper, but for ranking the centres.
-        let balanced = points.len().isqrt() * if is_wide(points, metric) { 5 } else { 8 } / 4;
-        let cells = match balanced.min(points.len() / 64) {
-            cells if cells > 1 && !exact && count > 0 => Cells::train(exec, points, cells, metric, seed)?,
-            _ => Cells::one(points),
-        };
+        let is_exact = exact || count == 0;
+        if !is_exact
+            && is_wide(points, metric)
+            && let Some(guide) = Guide::fit(exec, points, seed)?
+        {
+            let cells = Self::cells(exec, &guide.points, metric, seed)?;
+            let mut index = Self::guided(exec, guide, metric, cells)?;
+            if let Some((lists, recall)) = index.approximate(exec, points, count, seed)? {
+                return index.finish(exec, lists, recall);
+            }
+        }
+        let cells = if is_exact { Cells::one(points) } else { Self::cells(exec, points, metric, seed)? };
         let mut index = Self::with_cells(exec, points, metric, cells)?;
         let (lists, recall) = match index.members.len() {
             1 => (index.own_lists(exec, points, count, seed)?, 1.0),
-            _ => index.approximate(exec, points, count, seed)?,
+            _ => index.approximate(exec, points, count, seed)?.expect("only a guide gives up"),
         };
-        Ok((Cells { centres: index.centres.points, probes: index.probes }, Found { lists, order: index.order }, recall))
+        index.finish(exec, lists, recall)
+    }
+
+    fn cells(exec: &Exec, points: &Points, metric: Metric, seed: u64) -> Result<Cells> {
+        // 2√N cells balance the scan of the centres against that of the cells; each should also fill a few panels.
+        // Codes make the cells cheaper, but for ranking the centres.
+        let balanced = points.len().isqrt() * if is_wide(points, metric) { 5 } else { 8 } / 4;
+        match balanced.min(points.len() / 64) {
+            cells if cells > 1 => Cells::train(exec, points, cells, metric, seed),
+            _ => Ok(Cells::one(points)),
+        }
+    }
+
+    fn finish(self, exec: &Exec, lists: Csr<f32>, recall: f64) -> Result<(Cells, Found, f64)> {
+        let centres = match &self.guide {
+            Some(guide) => guide.lift(exec, &self.centres.points)?,
+            None => self.centres.points,
+        };
+        Ok((Cells { centres, probes: self.probes }, Found { lists, order: self.order }, recall))
+    }
+
+    /// The points in the coordinates of the centres.
+    fn coded<'a>(&'a self, points: &'a Points) -> &'a Points {
+        self.guide.as_ref().map_or(points, |guide| &guide.points)
     }
 
     fn own_lists(&self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<Csr<f32>> {
         self.search(exec, (points, points), &self.members, count, Role::Own { seed })
     }
 
-    /// Sets the fewest probes that meet the recall on a sample. Gives the lists and their recall.
-    fn approximate(&mut self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<(Csr<f32>, f64)> {
+    /// Sets the fewest probes that meet the recall on a sample. Gives the lists and their recall, unless a guide
+    /// has lost too much.
+    fn approximate(
+        &mut self,
+        exec: &Exec,
+        points: &Points,
+        count: usize,
+        seed: u64,
+    ) -> Result<Option<(Csr<f32>, f64)>> {
         let aim = if is_wide(points, self.metric) { Aim::CLOSE } else { Aim::USUAL };
         let (sample, place) = (aim.sample(points.len(), seed), invert(&self.order));
         let (ranks, radii) = self.survey(exec, points, &sample, count)?;
         let sample: Vec<u32> = sample.iter().map(|&point| place[point as usize]).collect();
-        self.probes = ranks[(aim.recall * ranks.len() as f64) as usize] as usize + 1;
+        let reached = aim.recall + if self.guide.is_some() { GUIDE_LOSS } else { 0.0 };
+        self.probes = ranks[(reached * ranks.len() as f64) as usize] as usize + 1;
         self.encode(exec, points, count)?;
         loop {
             let lists = self.own_lists(exec, points, count, seed)?;
             let recall = recall::share(&radii, sample.iter().map(|&row| &lists.values[lists.span(row as usize)]));
             if aim.accepts(recall) || self.codes.take().is_none() {
-                return Ok((lists, recall));
+                return Ok(Some((lists, recall)));
+            }
+            if self.guide.is_some() {
+                return Ok(None);
             }
         }
+    }
+
+    fn guided(exec: &Exec, guide: Guide, metric: Metric, Cells { centres, probes }: Cells) -> Result<Self> {
+        let centres = Centres::new(exec, centres, metric)?;
+        let members = centres.assign(exec, &guide.points)?;
+        let codes = Some(Codes::new(exec, &guide.points, Some(&guide.remainders), &members, &centres.points)?);
+        Ok(Self { metric, centres, probes, order: members.concat(), members, panels: None, codes, guide: Some(guide) })
     }
 
     pub fn with_cells(exec: &Exec, points: &Points, metric: Metric, Cells { centres, probes }: Cells) -> Result<Self> {
         let centres = Centres::new(exec, centres, metric)?;
         let members = centres.assign(exec, points)?;
         let (panels, codes) = match members.len() > 1 && is_wide(points, metric) {
-            true => (None, Some(Codes::new(exec, points, &members, &centres.points)?)),
+            true => (None, Some(Codes::new(exec, points, None, &members, &centres.points)?)),
             false => (Some(Panels::new(exec, points, &members, metric)?), None),
         };
-        Ok(Self { metric, centres, probes, order: members.concat(), members, panels, codes })
+        Ok(Self { metric, centres, probes, order: members.concat(), members, panels, codes, guide: None })
     }
 
     /// Codes the points, if that makes a search for `count` neighbours faster.
@@ -107,7 +160,7 @@ impl Index {
             && self.members.len() > 1
             && codes::are_worthwhile(self.metric, points.dims, candidates, count)
         {
-            self.codes = Some(Codes::new(exec, points, &self.members, &self.centres.points)?);
+            self.codes = Some(Codes::new(exec, points, None, &self.members, &self.centres.points)?);
         }
         Ok(())
     }
@@ -132,7 +185,7 @@ impl Index {
     }
 
     /// The `count` nearest of all the points. Codes only pick a generous shortlist here.
-    fn truth(&self, exec: &Exec, points: &Points, queries: &[&[f32]], count: usize) -> Result<Vec<Shortlist>> {
+    fn truth(&self, exec: &Exec, points: &Points, queries: Queries<'_>, count: usize) -> Result<Vec<Shortlist>> {
         let exactly = |queries: &[&[f32]]| {
             let mut lists: Vec<Shortlist> =
                 queries.iter().map(|_| Shortlist::new(count, TieBreak::default())).collect();
@@ -142,10 +195,14 @@ impl Index {
             Ok(lists)
         };
         match &self.codes {
-            Some(codes) => {
-                codes.nearest(exec, (points, &self.centres.points), queries, (count, 2 * count + 64), exactly)
-            }
-            None => exactly(queries),
+            Some(codes) => codes.nearest(
+                exec,
+                (points, &self.centres.points),
+                queries,
+                (count, codes.estimates.generous_length(count)),
+                exactly,
+            ),
+            None => exactly(queries.rows),
         }
     }
 
@@ -155,11 +212,10 @@ impl Index {
         let mut cell_of = vec![0; points.len()];
         self.members.iter().zip(0..).for_each(|(cell, at)| cell.iter().for_each(|&point| cell_of[point as usize] = at));
         let parts = exec.try_map(sample.chunks(sample.len().div_ceil(8)), |sample| {
-            let queries = rows(points, sample);
-            let cells = self.centres.nearest(exec, &queries, self.members.len())?;
+            let queries = Queries { rows: &rows(points, sample), coded: &rows(self.coded(points), sample) };
+            let cells = self.centres.nearest(exec, queries.coded, self.members.len())?;
             let (mut ranks, mut radii) = (Vec::new(), Vec::new());
-            for ((truth, cells), &query) in
-                self.truth(exec, points, &queries, count + 1)?.iter().zip(&cells).zip(sample)
+            for ((truth, cells), &query) in self.truth(exec, points, queries, count + 1)?.iter().zip(&cells).zip(sample)
             {
                 let rank = invert(&ranked(cells));
                 let others = truth.ids().iter().filter(|&&id| id != query);
@@ -198,38 +254,39 @@ impl Index {
         &self,
         exec: &Exec,
         points: &Points,
-        (home, queries): (usize, &[&[f32]]),
+        (home, Queries { rows: queries, coded }): (usize, Queries<'_>),
         count: usize,
         tie_breaks: &[TieBreak],
     ) -> Result<Vec<Shortlist>> {
         let empty =
             |count: usize| tie_breaks.iter().map(|&ties| Shortlist::new(count, ties)).collect::<Vec<Shortlist>>();
-        let (route, mut lists, mut settled) =
-            (self.route(exec, home, queries)?, empty(count), vec![false; queries.len()]);
+        let (mut route, mut lists) = (self.route(exec, home, coded)?, empty(count));
         if let Some(codes) = &self.codes {
-            let (centre, mut shortlists) = (self.centres.points.row(home), empty(codes::shortlisted(count)));
-            let coded: Vec<Coded> = queries.iter().map(|query| Coded::new(exec, query, centre)).collect();
-            for (cell, visitors) in &route {
-                let shift = Coded::new(exec, centre, self.centres.points.row(*cell));
-                codes.scan(exec, *cell, (&shift, &coded), visitors, &mut shortlists)?;
-            }
-            finish(exec, &mut shortlists);
-            for (at, shortlist) in shortlists.iter().enumerate().filter(|pair| !pair.1.is_short()) {
-                settled[at] = exec.isa.run(Rank { points, query: queries[at], shortlist, nearest: &mut lists[at] });
-                if !settled[at] {
-                    lists[at] = Shortlist::new(count, tie_breaks[at]);
+            let (centre, mut open) = (self.centres.points.row(home), (0..queries.len()).collect::<Vec<usize>>());
+            let coded: Vec<Coded> = coded.iter().map(|query| Coded::new(exec, query, centre)).collect();
+            for length in codes.estimates.lengths(count) {
+                let mut shortlists = empty(0);
+                open.iter().for_each(|&at| shortlists[at] = Shortlist::new(length, tie_breaks[at]));
+                for (cell, visitors) in &route {
+                    let shift = Coded::new(exec, centre, self.centres.points.row(*cell));
+                    codes.scan(exec, *cell, (&shift, &coded), visitors, &mut shortlists)?;
                 }
+                finish(exec, &mut shortlists);
+                open = codes.estimates.rank(exec, (points, queries), &open, &shortlists, &mut lists);
+                route.retain_mut(|(_, visitors)| {
+                    visitors.retain(|visitor| open.binary_search(&(visitor.0 as usize)).is_ok());
+                    !visitors.is_empty()
+                });
             }
         }
         for (cell, visitors) in &route {
-            let active: Vec<u32> =
-                visitors.iter().map(|visitor| visitor.0).filter(|&at| !settled[at as usize]).collect();
+            let active: Vec<u32> = visitors.iter().map(|visitor| visitor.0).collect();
             self.scan(exec, (points, *cell), queries, &active, &mut lists)?;
         }
         // A query whose cells hold too few points scans them all.
         let short: Vec<u32> = (0..lists.len() as u32).filter(|&query| lists[query as usize].is_short()).collect();
         if !short.is_empty() {
-            short.iter().for_each(|&query| lists[query as usize] = Shortlist::new(count, tie_breaks[query as usize]));
+            short.iter().for_each(|&query| lists[query as usize].clear());
             (0..self.members.len())
                 .try_for_each(|cell| self.scan(exec, (points, cell), queries, &short, &mut lists))?;
         }
@@ -260,12 +317,12 @@ impl Index {
         });
         let outputs = found.split_rows(ranges.collect());
         exec.try_map_tracked(batches.into_iter().zip(outputs), |((home, batch), mut out)| {
-            let queries = rows(queries, batch);
+            let queries = Queries { rows: &rows(queries, batch), coded: &rows(self.coded(queries), batch) };
             let tie_break = |(&number, query): (&u32, &&[f32])| {
                 role.tie_break(number as usize, query.iter().map(|value| value.to_bits().into()))
             };
-            let tie_breaks: Vec<TieBreak> = batch.iter().zip(&queries).map(tie_break).collect();
-            let lists = self.search_batch(exec, points, (home, &queries), count + usize::from(own), &tie_breaks)?;
+            let tie_breaks: Vec<TieBreak> = batch.iter().zip(queries.rows).map(tie_break).collect();
+            let lists = self.search_batch(exec, points, (home, queries), count + usize::from(own), &tie_breaks)?;
             for ((row, list), query) in out.rows.clone().zip(&lists).zip(batch) {
                 let (ids, distances) = (list.ids(), list.distances());
                 let (indices, values) = out.row(row);

@@ -5,7 +5,7 @@
 //! takes the frequent ones from [`Strips`], or walks only the weightiest and rarest up to a budget, and then ranks the
 //! most promising points by their whole overlaps.
 
-use super::codes;
+use super::ranking::shortlisted;
 use super::shortlist::Shortlist;
 use super::strips::{Group, RUN, Strips, Term, groups};
 use super::{Metric, SparsePoints};
@@ -88,7 +88,7 @@ impl Scratch {
 
 /// The points that a query ranks, for a `budget` of entries and `count` neighbours.
 pub fn ranked(budget: usize, count: usize) -> usize {
-    (budget / WALKED_PER_RANKED).max(codes::shortlisted(count))
+    (budget / WALKED_PER_RANKED).max(shortlisted(count))
 }
 
 impl Postings {

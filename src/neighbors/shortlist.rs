@@ -51,6 +51,10 @@ impl Shortlist {
         wanted + wanted.clamp(8, 256)
     }
 
+    pub fn clear(&mut self) {
+        (self.len, self.threshold, self.tied) = (0, f32::MAX, None);
+    }
+
     pub fn is_short(&self) -> bool {
         self.len < self.wanted
     }

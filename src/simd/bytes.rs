@@ -8,12 +8,25 @@ pub const WIDTH: usize = 32;
 /// The most queries in one call.
 pub const QUERIES: usize = 8;
 
-/// The greatest code of a candidate, which is stored with [`BIAS`] added.
-pub const CANDIDATE_RANGE: f32 = 127.0;
+/// A candidate's codes are stored with this added.
 pub const BIAS: i32 = 128;
 
-/// The greatest code of a query. AVX2 adds two products in 16 bits, which larger codes would overflow.
-pub const QUERY_RANGE: f32 = 63.0;
+/// Without VNNI, products are summed in 16 bits over a run of this many words, each half of a word apart. That spares
+/// half of the multiplications.
+pub const RUN: usize = 16;
+
+/// The bounds on one side's codes that keep those sums exact.
+#[derive(Clone, Copy)]
+pub struct Range {
+    /// Of any code. AVX2 saturates the sum of two products, with the bias, at 16 bits.
+    pub code: f32,
+    /// Of the Euclidean length of one half of a run, before rounding adds up to 3 to it. By Cauchy and Schwarz a sum is
+    /// then at most 235 × 139, which is under 2¹⁵.
+    pub length: f32,
+}
+
+pub const CANDIDATE_RANGE: Range = Range { code: 127.0, length: 232.0 };
+pub const QUERY_RANGE: Range = Range { code: 63.0, length: 136.0 };
 
 /// The most coordinates whose sum fits 32 bits.
 pub const MAX_DIMS: usize = 1 << 16;
@@ -21,11 +34,31 @@ pub const MAX_DIMS: usize = 1 << 16;
 /// Four coordinates of each of [`WIDTH`] candidates.
 pub type Step = [[u8; 4]; WIDTH];
 
-#[derive(Clone, Copy)]
-pub struct Query<'a> {
-    pub codes: &'a [[i8; 4]],
+/// A query's codes, with what takes the candidates' bias out of its sums.
+pub struct Query {
+    codes: Vec<[i8; 4]>,
     /// −[`BIAS`] times the sum of the codes.
-    pub start: i32,
+    start: i32,
+    /// The same for the halves of each run, modulo 2¹⁶.
+    starts: Vec<[i16; 2]>,
+}
+
+impl Query {
+    #[inline(always)]
+    pub fn new(codes: Vec<[i8; 4]>) -> Self {
+        let (mut start, mut starts) = (0, Vec::with_capacity(codes.len().div_ceil(RUN)));
+        for run in codes.chunks(RUN) {
+            let (mut all, mut first) = (0, 0);
+            for &word in run {
+                let word = bytemuck::cast::<_, i32>(word).to_le();
+                let half = (word << 24 >> 24) + (word << 16 >> 24);
+                (all, first) = (all + half + (word << 8 >> 24) + (word >> 24), first + half);
+            }
+            start -= BIAS * all;
+            starts.push([(-BIAS * first) as i16, (-BIAS * (all - first)) as i16]);
+        }
+        Self { codes, start, starts }
+    }
 }
 
 type Dots = [[f32; WIDTH]; QUERIES];
@@ -65,7 +98,7 @@ impl Multiplier {
 
     /// Writes a row of `out` for each of 1 to [`QUERIES`] queries.
     #[allow(unsafe_code)]
-    pub fn dots(self, panel: &[Step], queries: &[Query<'_>], out: &mut Dots) {
+    pub fn dots(self, panel: &[Step], queries: &[&Query], out: &mut Dots) {
         // SAFETY: `allowed` found each kind's instructions on this processor.
         #[cfg(target_arch = "x86_64")]
         unsafe {
@@ -73,7 +106,7 @@ impl Multiplier {
                 Kind::Vnni512 if queries.len() > 4 => return x86::vnni512::<8>(panel, queries, out),
                 Kind::Vnni512 => return x86::vnni512::<4>(panel, queries, out),
                 Kind::Vnni256 => return x86::vnni256::<4>(panel, queries, out),
-                Kind::Avx2 => return x86::avx2::<4>(panel, queries, out),
+                Kind::Avx2 => return x86::avx2(panel, queries, out),
                 Kind::Portable => {}
             }
         }
@@ -81,18 +114,21 @@ impl Multiplier {
     }
 }
 
-fn portable(panel: &[Step], queries: &[Query<'_>], out: &mut Dots) {
+fn portable(panel: &[Step], queries: &[&Query], out: &mut Dots) {
     for (query, out) in queries.iter().zip(out) {
-        let mut sums = [query.start; WIDTH];
-        for (step, codes) in panel.iter().zip(query.codes) {
-            let even = [i16::from(codes[0]), i16::from(codes[2])];
-            let odd = [i16::from(codes[1]), i16::from(codes[3])];
-            let mut pairs = [0_i16; 2 * WIDTH];
-            for (at, &bytes) in step.as_flattened().as_chunks::<2>().0.iter().enumerate() {
-                let both = u16::from_le_bytes(bytes);
-                pairs[at] = (both & 255) as i16 * even[at % 2] + (both >> 8) as i16 * odd[at % 2];
+        let mut sums = [0; WIDTH];
+        for ((steps, codes), &start) in panel.chunks(RUN).zip(query.codes.chunks(RUN)).zip(&query.starts) {
+            let mut halves = [start; WIDTH];
+            for (step, codes) in steps.iter().zip(codes) {
+                let even = [i16::from(codes[0]), i16::from(codes[2])];
+                let odd = [i16::from(codes[1]), i16::from(codes[3])];
+                let pairs = step.as_flattened().as_chunks::<2>().0;
+                for (at, (sum, &bytes)) in halves.as_flattened_mut().iter_mut().zip(pairs).enumerate() {
+                    let both = u16::from_le_bytes(bytes);
+                    *sum = sum.wrapping_add((both & 255) as i16 * even[at % 2] + (both >> 8) as i16 * odd[at % 2]);
+                }
             }
-            (0..WIDTH).for_each(|lane| sums[lane] += i32::from(pairs[2 * lane]) + i32::from(pairs[2 * lane + 1]));
+            (0..WIDTH).for_each(|lane| sums[lane] += i32::from(halves[lane][0]) + i32::from(halves[lane][1]));
         }
         *out = sums.map(|sum| sum as f32);
     }
@@ -100,7 +136,7 @@ fn portable(panel: &[Step], queries: &[Query<'_>], out: &mut Dots) {
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use super::{Dots, Query, Step, WIDTH};
+    use super::{Dots, Query, RUN, Step, WIDTH};
     use bytemuck::{cast, cast_slice, pod_read_unaligned};
     use std::arch::x86_64::*;
 
@@ -108,7 +144,7 @@ mod x86 {
     macro_rules! kernel {
         ($name:ident, $features:literal, $lanes:literal, $splat:ident, $convert:ident, $add_products:ident) => {
             #[target_feature(enable = $features)]
-            pub fn $name<const Q: usize>(panel: &[Step], queries: &[Query<'_>], out: &mut Dots) {
+            pub fn $name<const Q: usize>(panel: &[Step], queries: &[&Query], out: &mut Dots) {
                 for (queries, out) in queries.chunks(Q).zip(out.chunks_exact_mut(Q)) {
                     let (mut rows, mut starts): ([&[[i8; 4]]; Q], _) = ([&[]; Q], [0; Q]);
                     for q in 0..Q {
@@ -139,13 +175,44 @@ mod x86 {
         };
     }
 
-    #[inline]
+    /// Two queries against the whole width at a time, with the sums of a run in registers.
     #[target_feature(enable = "avx2")]
-    fn add_products(sums: __m256i, candidates: __m256i, codes: __m256i) -> __m256i {
-        _mm256_add_epi32(sums, _mm256_madd_epi16(_mm256_maddubs_epi16(candidates, codes), _mm256_set1_epi16(1)))
+    pub fn avx2(panel: &[Step], queries: &[&Query], out: &mut Dots) {
+        const VECTORS: usize = WIDTH / 8;
+        for (pair, out) in queries.chunks(2).zip(out.chunks_exact_mut(2)) {
+            let (first, second) = (pair[0], pair[pair.len() - 1]);
+            let mut totals = [[_mm256_setzero_si256(); VECTORS]; 2];
+            for (run, steps) in panel.chunks(RUN).enumerate() {
+                let rows = [&first.codes[run * RUN..][..steps.len()], &second.codes[run * RUN..][..steps.len()]];
+                let mut sums = [
+                    [_mm256_set1_epi32(cast(first.starts[run])); VECTORS],
+                    [_mm256_set1_epi32(cast(second.starts[run])); VECTORS],
+                ];
+                for k in 0..steps.len() {
+                    let codes = [_mm256_set1_epi32(cast(rows[0][k])), _mm256_set1_epi32(cast(rows[1][k]))];
+                    for v in 0..VECTORS {
+                        let candidates = pod_read_unaligned(cast_slice(&steps[k][8 * v..8 * v + 8]));
+                        for q in 0..2 {
+                            sums[q][v] = _mm256_add_epi16(sums[q][v], _mm256_maddubs_epi16(candidates, codes[q]));
+                        }
+                    }
+                }
+                for q in 0..2 {
+                    for v in 0..VECTORS {
+                        let both_halves = _mm256_madd_epi16(sums[q][v], _mm256_set1_epi16(1));
+                        totals[q][v] = _mm256_add_epi32(totals[q][v], both_halves);
+                    }
+                }
+            }
+            for q in 0..2 {
+                for v in 0..VECTORS {
+                    let dots: [f32; 8] = cast(_mm256_cvtepi32_ps(totals[q][v]));
+                    out[q][8 * v..8 * v + 8].copy_from_slice(&dots);
+                }
+            }
+        }
     }
 
-    kernel!(avx2, "avx2", 8, _mm256_set1_epi32, _mm256_cvtepi32_ps, add_products);
     kernel!(vnni256, "avx2,avxvnni", 8, _mm256_set1_epi32, _mm256_cvtepi32_ps, _mm256_dpbusd_avx_epi32);
     kernel!(vnni512, "avx512f,avx512vnni", 16, _mm512_set1_epi32, _mm512_cvtepi32_ps, _mm512_dpbusd_epi32);
 }
@@ -155,25 +222,38 @@ mod tests {
     use super::*;
     use crate::rng::{Rng, Stream};
 
+    /// Two runs and a part of a third.
+    const WORDS: usize = 2 * RUN + 5;
+
+    /// Codes at the edge of their range, in a few coordinates or in all. Rows of one `number` are nearly parallel.
+    fn extreme(number: usize, range: Range) -> Vec<[i8; 4]> {
+        let (mut rng, mut row) = (Rng::new(number as u64, Stream::Start), vec![[0; 4]; WORDS]);
+        for (run, half) in (0..WORDS.div_ceil(RUN)).flat_map(|run| [(run, 0), (run, 1)]) {
+            let words = row[run * RUN..].iter_mut().take(RUN >> (number % 5));
+            let mut codes: Vec<&mut i8> = words.flat_map(|word| &mut word[2 * half..][..2]).collect();
+            let values: Vec<f64> = codes.iter().map(|_| rng.normal() + 9.0 * (number % 3) as f64 - 9.0).collect();
+            let scale = f64::from(range.length) / values.iter().map(|value| value * value).sum::<f64>().sqrt();
+            for (code, value) in codes.iter_mut().zip(values) {
+                **code = (value * scale).clamp(-range.code as f64, range.code.into()).round() as i8;
+            }
+        }
+        row
+    }
+
     #[test]
     fn every_path_gives_the_exact_products_even_of_the_largest_codes() {
-        let mut rng = Rng::new(0, Stream::Start);
-        let mut code = |range: f32| (2.0 * f64::from(range) * rng.normal()).clamp(-range as f64, range.into()) as i32;
-        let panel: Vec<Step> =
-            (0..9).map(|_| [[0; 4]; WIDTH].map(|word| word.map(|_| (BIAS + code(127.0)) as u8))).collect();
-        let rows: Vec<[[i8; 4]; 9]> =
-            (0..QUERIES).map(|_| [[0; 4]; 9].map(|word| word.map(|_| code(63.0) as i8))).collect();
-        let start = |row: &[[i8; 4]]| -BIAS * row.as_flattened().iter().map(|&code| i32::from(code)).sum::<i32>();
-        let queries: Vec<Query<'_>> = rows.iter().map(|row| Query { codes: row, start: start(row) }).collect();
+        let candidates: Vec<_> = (0..WIDTH).map(|number| extreme(number, CANDIDATE_RANGE)).collect();
+        let biased = |word: [i8; 4]| word.map(|code| (BIAS + i32::from(code)) as u8);
+        let panel: Vec<Step> = (0..WORDS).map(|k| std::array::from_fn(|lane| biased(candidates[lane][k]))).collect();
+        let queries: Vec<Query> = (0..QUERIES).map(|number| Query::new(extreme(number, QUERY_RANGE))).collect();
         for multiplier in Multiplier::allowed(Isa::available().next().unwrap()) {
             for count in 1..=QUERIES {
                 let mut out = [[f32::NAN; WIDTH]; QUERIES];
-                multiplier.dots(&panel, &queries[..count], &mut out);
+                multiplier.dots(&panel, &queries.iter().take(count).collect::<Vec<_>>(), &mut out);
                 for (q, lane) in (0..count).flat_map(|q| (0..WIDTH).map(move |lane| (q, lane))) {
-                    let term = |at: usize| {
-                        (i32::from(panel[at / 4][lane][at % 4]) - BIAS) * i32::from(rows[q][at / 4][at % 4])
-                    };
-                    assert_eq!(out[q][lane], (0..36).map(term).sum::<i32>() as f32, "{multiplier:?}");
+                    let pairs = candidates[lane].as_flattened().iter().zip(queries[q].codes.as_flattened());
+                    let product: i32 = pairs.map(|(&a, &b)| i32::from(a) * i32::from(b)).sum();
+                    assert_eq!(out[q][lane], product as f32, "{multiplier:?}");
                 }
             }
         }

@@ -98,6 +98,36 @@ fn tight_far_clusters_copies_and_outliers_survive_the_codes() {
 }
 
 #[test]
+fn leading_components_lose_neither_a_cluster_that_lies_outside_them_nor_new_points() {
+    // The last 400 points differ only in directions that the others hardly use.
+    let (n, cols, odd) = (12_400, 256, 400);
+    let mut points = flat(n + 50, cols, 8);
+    let new = points.split_off(n * cols);
+    for (at, (value, noise)) in points.iter_mut().zip(noise(n * cols, 9)).enumerate() {
+        *value = if at / cols < n - odd { *value + 0.05 * noise } else { 9.0 + 0.02 * noise };
+    }
+    points[cols * 333] = 1e12;
+    let search = of_dense(&points, cols, "neighbors=10");
+    meets_its_recall(&search, &points, "euclidean");
+    assert!(search.lists().unwrap() == of_dense(&points, cols, "neighbors=10 threads=3").lists().unwrap());
+    let alone = of_dense(&points[(n - odd) * cols..], cols, "neighbors=10 search=exact").lists().unwrap().0;
+    let found = &search.lists().unwrap().0[(n - odd) * 10..];
+    let is_found = |at: &usize| found[at / 10 * 10..][..10].contains(&(alone[*at] + n - odd));
+    assert!((0..odd * 10).filter(is_found).count() as f64 >= 0.9 * (odd * 10) as f64);
+
+    // With one neighbour and no iterations, a new point takes the place of the nearest that is found.
+    let mut problem = Problem::from_search(&search, &options("method=umap neighbors=10 init=random")).unwrap();
+    let (x, model) =
+        (problem.embedding().unwrap(), Model::load(&Model::new(&problem).unwrap().save().unwrap()).unwrap());
+    let places = model.transform(&matrix(&new, cols), &options("placement_neighbors=1 max_iterations=0")).unwrap();
+    let is_right = |(row, place): &(&[f64], &[f64])| {
+        let distances = points.chunks(cols).map(|other| distance("euclidean", row, other));
+        **place == x[2 * distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0..][..2]
+    };
+    assert!(new.chunks(cols).zip(places.chunks(2)).filter(is_right).count() >= 47);
+}
+
+#[test]
 fn sparse_points_meet_the_recall_in_either_form() {
     let (cols, points) = (700, documents(8000, 700, 16));
     for metric in ["cosine", "euclidean", "manhattan", "hamming"] {
