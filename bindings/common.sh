@@ -51,6 +51,25 @@ need_julia() {
     PATH=$PATH:$prefix/bin
 }
 
+# Sets $python to that of an environment with these requirements, which is kept for the next time.
+need_environment() {
+    local prefix=${XDG_CACHE_HOME:-$HOME/.cache}/libspectral/$1 requirements=$2
+    python=$prefix/bin/python
+    mkdir -p "$(dirname "$prefix")"
+    (
+        flock 9 2>/dev/null || true
+        ! cmp -s "$requirements" "$prefix/installed" || exit 0
+        python3 -c 'import ensurepip' 2>/dev/null || need_debian python3 python3-venv
+        python3 -m venv --clear "$prefix"
+        "$python" -m pip install --quiet --disable-pip-version-check --no-compile --requirement "$requirements" >&2
+        cp "$requirements" "$prefix/installed"
+    ) 9>"$prefix.lock"
+}
+
+need_python() {
+    need_environment python "$root/bindings/python/requirements-test.txt"
+}
+
 # From here on cargo compiles into a copy of the built dependencies, and leaves the built library as it is.
 use_scratch_target() {
     mkdir -p "$work/target/release"
@@ -68,6 +87,13 @@ install_r_package() {
     mkdir "$work/library"
     export R_LIBS=$work/library${R_LIBS:+:$R_LIBS}
     SPECTRAL_LIB_DIR=$release R CMD INSTALL "$(build_r_tarball 2>/dev/null)" &>"$work/log" || fail "$(cat "$work/log")"
+}
+
+# The same, for Python.
+install_python_package() {
+    SPECTRAL_LIB_DIR=$release "$python" -m pip install --quiet --disable-pip-version-check --no-deps \
+        --no-build-isolation --target "$work/site" "$root/bindings/python"
+    export PYTHONPATH=$work/site
 }
 
 # Commits the working tree's sources to the branch main of a new repository, $work/source, unless that is done.

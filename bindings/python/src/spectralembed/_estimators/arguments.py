@@ -1,0 +1,56 @@
+"""The peers' arguments as the library's options, with messages that name the argument."""
+
+import math
+import numbers
+from typing import Any
+
+from joblib import cpu_count
+
+from .._errors import warn
+
+# The number of negative samples that a lambda of 1 stands for.
+UNIT_NEGATIVE_SAMPLES = 5
+
+
+def number(name: str, value: Any, low: float, high: float = math.inf) -> float:
+    if not isinstance(value, numbers.Real) or not low <= float(value) <= high:
+        allowed = f"from {low} to {high}" if high < math.inf else f"of {low} or more"
+        raise ValueError(f"{name} must be a number {allowed}, not {value!r}")
+    return float(value)
+
+
+def whole(name: str, value: Any, low: int) -> int:
+    if not isinstance(value, numbers.Real) or not float(value).is_integer() or float(value) < low:
+        raise ValueError(f"{name} must be a whole number of {low} or more, not {value!r}")
+    return int(float(value))
+
+
+def threads(n_jobs: Any) -> int | None:
+    """None and -1 leave the choice to the library. -2 is all cores but one, and so on."""
+    if n_jobs is None:
+        return None
+    if not isinstance(n_jobs, numbers.Integral) or n_jobs == 0:
+        raise ValueError(f"n_jobs must be None or a whole number other than 0, not {n_jobs!r}")
+    count = int(n_jobs)
+    return None if count == -1 else count if count > 0 else max(1, int(cpu_count()) + 1 + count)
+
+
+def perplexity(value: Any, points: int) -> Any:
+    """The usual 30 is left to the library, which lowers it for few points."""
+    if not isinstance(value, numbers.Real):
+        return value
+    if 0 < float(value) < 1:
+        warn(f"a perplexity of {value} cannot be met, so it is raised to 1")
+        return 1 if points > 1 else None
+    return None if value == 30 else value
+
+
+def umap_options(a: Any, b: Any, min_dist: Any, spread: Any, strength: Any, samples: Any) -> dict[str, Any]:
+    """For umap-learn's kernel and repulsion."""
+    weight = number("the repulsion's strength", strength, 0) * number("negative_sample_rate", samples, 0)
+    options = {"method": "umap", "lambda_": weight / UNIT_NEGATIVE_SAMPLES}
+    if a is not None and b is not None:
+        return {**options, "umap_a": a, "umap_b": b}
+    if a is not None or b is not None:
+        warn("one of a and b is missing, so both follow min_dist and spread")
+    return {**options, "min_dist": min_dist, "spread": spread}

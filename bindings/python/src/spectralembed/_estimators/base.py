@@ -1,0 +1,93 @@
+"""What every estimator shares: the library's options as parameters, scikit-learn's rules for input, and pickling."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.utils import check_array
+from sklearn.utils.validation import check_is_fitted
+
+from .. import _records
+from .._frames import is_frame
+from .._options import draw_seed, option_table
+from .._table import Table, points_of
+from . import arguments
+
+
+class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
+    """A subclass's constructor keeps its further keywords in `_options`. They act as parameters like the named ones."""
+
+    _options: dict[str, Any]
+    random_state: Any
+    n_jobs: Any
+
+    def _further_options(self) -> dict[str, Any]:
+        named = self._get_param_names()
+        assigned = {
+            name: value for name, value in self.__dict__.items() if name in option_table() and name not in named
+        }
+        return {**self._options, **assigned}
+
+    def _all_options(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Those that the named parameters stand for, and over them the further ones."""
+        general = {"threads": arguments.threads(self.n_jobs), "seed": draw_seed(self.random_state)}
+        further = {name: value for name, value in self._further_options().items() if value is not None}
+        if "lambda" in further:
+            further["lambda_"] = further.pop("lambda")
+        return {**general, **options, **further}
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The named parameters, and those of the library's options that have been given."""
+        return {**super().get_params(deep), **self._further_options()}
+
+    def set_params(self, **params: Any) -> Any:
+        """Sets named parameters, or any option of the library."""
+        further = params.keys() & (option_table().keys() | self._options.keys()) - set(self._get_param_names())
+        super().set_params(**{name: value for name, value in params.items() if name not in further})
+        for name in further:
+            self.__dict__.pop(name, None)
+        self._options = {**self._options, **{name: params[name] for name in further}}
+        return self
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self.__dict__.get("_options", ()):
+            return self._options[name]
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "n_features_in_")
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+    def _table(self, X: Any, least_rows: int) -> Table:
+        if not is_frame(X) and not np.ma.is_masked(X):
+            X = np.asarray(X) if isinstance(X, np.matrix) else X
+            # The library finds a NaN itself, and says where it is.
+            checks = {"dtype": None, "ensure_all_finite": False, "ensure_min_samples": least_rows}
+            X = check_array(X, accept_sparse=True, estimator=self, **checks)
+        return points_of(X)
+
+    def _note_features(self, table: Table) -> None:
+        """Marks the estimator as fitted, so it is the last thing that `fit` does."""
+        self._columns = table.columns
+        self.__dict__.pop("feature_names_in_", None)
+        if table.columns and all(isinstance(name, str) for name in table.columns):
+            self.feature_names_in_ = np.array(table.columns, object)
+        self.n_features_in_ = table.shape[1]
+
+    def _new_table(self, X: Any) -> Table:
+        check_is_fitted(self)
+        table = self._table(X, 0).match_columns(self._columns)
+        if table.shape[1] != self.n_features_in_:
+            expected = f"{type(self).__name__} is expecting {self.n_features_in_} features as input"
+            raise ValueError(f"X has {table.shape[1]} features, but {expected}")
+        return table
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _records.record(self.__dict__)
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        self.__dict__.update(_records.fields_of(stored))

@@ -1,0 +1,150 @@
+"""Fitting and transforming, for the estimators that embed."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._problem import Problem
+from .._progress import Progress
+from .._table import Table
+from . import arguments, rows
+from .base import Estimator
+from .metrics import Metric
+
+# What a start depends on, beside the points.
+_START_OPTIONS = ("method", "dims", "min_dist", "spread", "umap_a", "umap_b", "threads", "seed", "memory_limit")
+
+
+@dataclass
+class Plan:
+    """What an estimator's parameters come to."""
+
+    options: dict[str, Any]
+    metric: Metric
+    # A word, or coordinates.
+    init: Any
+    # Whether the warm-up also follows the caller's own start.
+    warms_up: bool = False
+    lists: tuple[Any, Any] | None = None
+    run: dict[str, Any] = field(default_factory=dict)
+
+
+def _neighbors_needed(options: dict[str, Any]) -> int:
+    """At least as many as the library will use."""
+    if options.get("neighbors") is not None:
+        return arguments.whole("neighbors", options["neighbors"], 1)
+    perplexities = np.ravel(30 if options.get("perplexity") is None else options["perplexity"]).tolist()
+    return int(3 * max(arguments.number("perplexity", perplexity, 1, 2**32) for perplexity in perplexities)) + 1
+
+
+def _pca_start(points: Table, options: dict[str, Any], progress: Progress) -> Any:
+    """For a problem that is made from lists. Any warning here would be about a graph that is not used."""
+    options = {name: options.get(name) for name in _START_OPTIONS} | {"affinity": "uniform", "neighbors": 1}
+    with Problem.__new__(Problem)._make(points, None, progress, options) as problem:
+        return problem.embedding
+
+
+class Embedder(Estimator):
+    metric: Any
+    verbose: Any
+
+    def _plan(self, table: Table, y: Any) -> Plan:
+        raise NotImplementedError
+
+    def _results(self, problem: Problem) -> dict[str, Any]:
+        """The fitted attributes that are the subclass's own."""
+        raise NotImplementedError
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
+        # Few of scikit-learn's own metrics take sparse points.
+        tags.input_tags.sparse = self.metric == "precomputed" or Metric(self.metric, None).is_native
+        tags.transformer_tags.preserves_dtype = ["float32"]
+        return tags
+
+    def _started_problem(self, table: Table, plan: Plan, options: dict[str, Any]) -> Problem:
+        progress, metric, start, warms_up = bool(self.verbose), plan.metric, plan.init, plan.warms_up
+        word = start if isinstance(start, str) else None
+        source: Any = plan.lists or table
+        if metric.is_native and plan.lists is None:
+            kind, options = "points", {**options, "metric": metric.metric}
+        else:
+            kind, searches = "distances", not metric.is_precomputed and plan.lists is None
+            if not metric.is_precomputed and (word == "pca" or (word == "auto" and searches)):
+                start, warms_up = _pca_start(table, options, progress), True
+            if word == "pca" or start is not plan.init:
+                word = None
+            if searches and table.shape[0] > 1:
+                count = min(_neighbors_needed(options), table.shape[0] - 1)
+                source = metric.lists(table.values, None, count, options["threads"])
+            elif searches:
+                source = np.zeros((1, 1))
+        problem = Problem(source, input=kind, progress=progress, **{**options, "init": word})
+        if not isinstance(start, str):
+            # Setting a start would otherwise cost the problem its warm-up.
+            problem.configure(init=start, warmup_iterations=problem._option("warmup_iterations") if warms_up else None)
+        return problem
+
+    def _fit(self, X: Any, y: Any) -> Any:
+        table, progress = self._table(X, 1), bool(self.verbose)
+        plan = self._plan(table, y)
+        options = self._all_options(plan.options)
+        with self._started_problem(table, plan, options) as problem:
+            if options.get("max_iterations") != 0:
+                problem.run(progress=progress, **plan.run)
+            if self.verbose:
+                print(f"{type(self).__name__}: {problem.stop} after {problem.iterations} iterations")
+            fitted = {
+                "embedding_": problem.embedding.astype(np.float32),
+                "n_iter_": problem.iterations,
+                "stop_": problem.stop,
+                "model_": problem._model_or_none(progress),
+                "_n_features_out": problem.dims,
+                "_digests": rows.digests(table.values),
+                "_search": None,
+                **self._results(problem),
+            }
+            if problem._input == "distances" and not plan.metric.is_precomputed:
+                placement = {name: options.get(f"placement_{name}") for name in ("neighbors", "perplexity")}
+                fitted["_search"] = {
+                    "points": table.values,
+                    "metric": (plan.metric.metric, plan.metric.parameters),
+                    "count": min(_neighbors_needed(placement), table.shape[0]),
+                }
+        # Only now, so that a fit that fails leaves the estimator as it was.
+        self.__dict__.update(fitted)
+        self._note_features(table)
+        return self
+
+    def fit(self, X: Any, y: Any = None) -> Any:
+        """Embeds `X`: an array, a sparse matrix or a data frame with a point in each row, or their distances."""
+        return self._fit(X, y)
+
+    def fit_transform(self, X: Any, y: Any = None) -> NDArray[np.float32]:
+        """As `fit`, and returns `embedding_`."""
+        return np.asarray(self._fit(X, y).embedding_)
+
+    def transform(self, X: Any) -> NDArray[np.float32]:
+        """Places new points in the embedding, each alone. A row of the training data goes to its own place."""
+        return self._transform(X)
+
+    def _transform(self, X: Any) -> NDArray[np.float32]:
+        table = self._new_table(X)
+        own = rows.find(self._digests, rows.digests(table.values))
+        places, new = np.asarray(self.embedding_[own]), np.flatnonzero(own < 0)
+        if new.size == 0:
+            return places
+        if self.model_ is None:
+            raise ValueError("no model could be made in the fit, so only its own points can be placed")
+        source: Any = table if new.size == len(own) else table.with_rows(new)
+        further = self._further_options()
+        threads = further.get("threads") or arguments.threads(self.n_jobs)
+        if self._search is not None:
+            metric = Metric(*self._search["metric"])
+            source = metric.lists(self._search["points"], source.values, self._search["count"], threads)
+        options = {"threads": threads, "memory_limit": further.get("memory_limit")}
+        places[new] = self.model_.transform(source, progress=bool(self.verbose), **options)
+        return places

@@ -1,0 +1,62 @@
+"""Recognising the rows that an estimator was fitted to, by a 64-bit digest of each.
+
+A digest depends on a row's values alone, not on their type or on whether they are stored sparse. Pickles hold digests,
+so the function must never change.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._views import is_sparse
+
+Digests = NDArray[np.uint64]
+
+# The entries that are mixed at once, so that they stay in the cache.
+BLOCK = 1 << 14
+
+
+def _keys(columns: NDArray[Any], salt: int) -> Digests:
+    """An odd number for each column, with no pattern among them."""
+    keys = columns.astype(np.uint64) * np.uint64(2) + np.uint64(salt)
+    for _ in range(3):
+        keys *= np.uint64(0x9E3779B97F4A7C15)
+        keys ^= keys >> np.uint64(29)
+    return keys | np.uint64(1)
+
+
+def _mixed(values: NDArray[Any], keys: Digests) -> Digests:
+    """A zero stays a zero, so the entries that a sparse row lacks add nothing."""
+    # Adding 0 clears the sign of a zero. Round numbers differ only in their high bytes, which a product cannot spread.
+    bits: Digests = np.add(values, 0.0, dtype=np.float64, order="C").view(np.uint64).byteswap(inplace=True)
+    bits *= keys
+    bits ^= bits >> np.uint64(32)
+    return bits
+
+
+def digests(matrix: Any) -> Digests:
+    if is_sparse(matrix):
+        matrix = matrix.tocsr()
+        if not matrix.has_canonical_format:
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
+        count = matrix.nnz
+        indices, values = matrix.indices[:count], matrix.data[:count]
+        terms = _mixed(values, _keys(indices, 1)) * _keys(indices, 2)
+        return np.asarray(np.diff(np.concatenate([np.zeros(1, np.uint64), np.cumsum(terms)])[matrix.indptr]))
+    rows, cols = matrix.shape
+    first, second, step = _keys(np.arange(cols), 1), _keys(np.arange(cols), 2), BLOCK // max(cols, 1) + 1
+    result = np.empty(rows, np.uint64)
+    for start in range(0, rows, step):
+        result[start : start + step] = _mixed(matrix[start : start + step], first) @ second
+    return result
+
+
+def find(known: Digests, wanted: Digests) -> NDArray[np.intp]:
+    """Each wanted row's place among the known, or -1. Of copies it is the first, unless all the rows are the known."""
+    if np.array_equal(known, wanted):
+        return np.arange(len(known))
+    distinct, first = np.unique(known, return_index=True)
+    places = np.minimum(np.searchsorted(distinct, wanted), len(distinct) - 1)
+    return np.where(distinct[places] == wanted, first[places], -1)

@@ -1,0 +1,115 @@
+"""t-SNE, with scikit-learn's arguments."""
+
+from typing import Any
+
+from .._problem import Problem
+from .._table import Table
+from . import arguments
+from .embedder import Embedder, Plan
+from .metrics import Metric
+
+# scikit-learn's default, at which the library's own warm-up starts too.
+USUAL_EXAGGERATION = 12
+
+
+class TSNE(Embedder):
+    """t-SNE, in place of `sklearn.manifold.TSNE`. It adds `transform`, and the library's options.
+
+    Parameters
+    ----------
+    n_components
+        Any number of dimensions.
+    perplexity
+        One, or several to average. The default is lowered for few points, with a warning.
+    early_exaggeration
+        That of the warm-up, which is about 32 iterations long.
+    max_iter
+        A limit. A run usually converges in about 100 iterations, and stops there.
+    metric, metric_params
+        The library searches under "euclidean", "manhattan", "cosine", "correlation", "jaccard" and "hamming". Any other
+        metric, or a callable, goes through scikit-learn's search. "precomputed" takes dense or sparse distances.
+    init
+        "pca", "spectral", "random" or coordinates. Distances have no components, so "pca" is then "spectral".
+    verbose
+        Whether to draw a progress bar, and print how the run ended.
+    random_state
+        As in scikit-learn, or a Generator. A fixed one gives the same bits on any number of threads.
+    method
+        "barnes_hut" takes the affinities of the nearest neighbours and, for many points, an approximate repulsion.
+        "exact" takes all pairs for both.
+    n_jobs
+        The threads of the whole fit. None is all of them.
+    learning_rate, n_iter_without_progress, min_grad_norm, angle
+        These tune scikit-learn's optimiser, and have no effect.
+    **options
+        Any of `spectralembed.options()`, such as `dof`, `global_structure` or `pca`.
+
+    Attributes
+    ----------
+    embedding_, kl_divergence_, n_iter_, n_features_in_, feature_names_in_
+        As in scikit-learn.
+    learning_rate_
+        The rate that scikit-learn would have used.
+    stop_
+        Why the run ended, such as "converged".
+    model_
+        The `Model` that places new points.
+    """
+
+    def __init__(
+        self,
+        n_components: int = 2,
+        *,
+        perplexity: Any = 30.0,
+        early_exaggeration: float = 12.0,
+        learning_rate: float | str = "auto",
+        max_iter: int = 1000,
+        n_iter_without_progress: int = 300,
+        min_grad_norm: float = 1e-7,
+        metric: Any = "euclidean",
+        metric_params: dict[str, Any] | None = None,
+        init: Any = "pca",
+        verbose: int = 0,
+        random_state: Any = None,
+        method: str = "barnes_hut",
+        angle: float = 0.5,
+        n_jobs: int | None = None,
+        **options: Any,
+    ) -> None:
+        self.n_components = n_components
+        self.perplexity = perplexity
+        self.early_exaggeration = early_exaggeration
+        self.learning_rate = learning_rate
+        self.max_iter = max_iter
+        self.n_iter_without_progress = n_iter_without_progress
+        self.min_grad_norm = min_grad_norm
+        self.metric = metric
+        self.metric_params = metric_params
+        self.init = init
+        self.verbose = verbose
+        self.random_state = random_state
+        self.method = method
+        self.angle = angle
+        self.n_jobs = n_jobs
+        self._options = options
+
+    def _plan(self, table: Table, y: Any) -> Plan:
+        if self.method not in ("barnes_hut", "exact"):
+            raise ValueError(f"method must be 'barnes_hut' or 'exact', not {self.method!r}")
+        exaggeration = arguments.number("early_exaggeration", self.early_exaggeration, 1)
+        options = {
+            "dims": arguments.whole("n_components", self.n_components, 1),
+            "perplexity": arguments.perplexity(self.perplexity, table.shape[0]),
+            "warmup_lambda": None if exaggeration == USUAL_EXAGGERATION else 1 / exaggeration,
+            "max_iterations": arguments.whole("max_iter", self.max_iter, 0),
+        }
+        if self.method == "exact":
+            options |= {"neighbors": max(table.shape[0] - 1, 1), "repulsion": "exact"}
+        return Plan(options, Metric(self.metric, self.metric_params), self.init, warms_up=True)
+
+    def _results(self, problem: Problem) -> dict[str, Any]:
+        automatic = max(problem.points / self.early_exaggeration / 4, 50.0)
+        return {
+            "kl_divergence_": problem.kl,
+            "learning_rate_": automatic if self.learning_rate == "auto" else self.learning_rate,
+        }

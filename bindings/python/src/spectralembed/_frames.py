@@ -1,0 +1,59 @@
+"""The data frames of pandas and Polars. Neither package is imported until the user has a use for it."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from ._views import Array
+
+
+def _is_from(package: str, kind: str, value: object) -> bool:
+    return package in sys.modules and isinstance(value, getattr(sys.modules[package], kind))
+
+
+def is_frame(value: object) -> bool:
+    return _is_from("pandas", "DataFrame", value) or _is_from("polars", "DataFrame", value)
+
+
+def index_of(value: Any) -> Any:
+    """The row names, which only pandas has, or None."""
+    return value.index if _is_from("pandas", "DataFrame", value) or _is_from("pandas", "Series", value) else None
+
+
+def _refuse_column(name: str, column: object, dtype: object) -> ValueError:
+    return ValueError(f"column {column!r} of {name} holds {dtype}, not numbers: drop it or encode it")
+
+
+def _pandas_values(frame: Any, name: str) -> Any:
+    pandas, dtypes = sys.modules["pandas"], list(frame.dtypes)
+    for at, dtype in enumerate(dtypes):
+        if dtype.kind not in "biuf":
+            held = pandas.api.types.infer_dtype(frame.iloc[:, at])
+            if held not in ("floating", "integer", "mixed-integer-float", "boolean", "decimal", "empty"):
+                raise _refuse_column(name, frame.columns[at], f"{held} values")
+    if dtypes and all(isinstance(dtype, pandas.SparseDtype) and dtype.fill_value == 0 for dtype in dtypes):
+        return frame.sparse.to_coo()
+    plain = all(isinstance(dtype, np.dtype) for dtype in dtypes)
+    if plain:
+        return frame.to_numpy(np.result_type(*dtypes) if dtypes else np.float64)
+    return frame.astype("Float64").to_numpy(np.float64, na_value=np.nan)
+
+
+def _polars_values(frame: Any, name: str) -> Array:
+    polars = sys.modules["polars"]
+    for column, dtype in frame.schema.items():
+        if not dtype.is_numeric() and dtype != polars.Boolean:
+            raise _refuse_column(name, column, dtype)
+    return np.asarray(frame.to_numpy())
+
+
+def frame_values(frame: Any, name: str) -> Any:
+    """An array, in which a missing value is a NaN, or a sparse matrix."""
+    return (_pandas_values if _is_from("pandas", "DataFrame", frame) else _polars_values)(frame, name)
+
+
+def coordinates_frame(embedding: Array, index: Any) -> Any:
+    import pandas
+
+    return pandas.DataFrame(embedding, index, [f"x{axis}" for axis in range(embedding.shape[1])], copy=True)

@@ -1,0 +1,61 @@
+"""A class of any type for each point, as the library's whole numbers."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._frames import index_of
+from ._names import Names, order_of
+from ._views import Array
+
+UNKNOWN = -1
+
+
+def per_point(values: Any, points: Names, name: str) -> Array:
+    """A value for each point, in the points' order if both have names."""
+    # NumPy would turn the NaN and the -1 among a list's texts into texts.
+    mixed = isinstance(values, list | tuple) and any(isinstance(value, str) for value in values)
+    array = np.array(values, object) if mixed else np.asarray(values)
+    if np.ma.is_masked(values):
+        array = np.where(values.mask, np.array(None), array)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1:
+        raise ValueError(f"{name} must have one value for each point, but its shape is {array.shape}")
+    order = order_of(points, index_of(values), f"the row names of {name} are not those of the points")
+    return array if order is None else array[order]
+
+
+def _is_unknown(label: Any) -> bool:
+    if label is None or label is getattr(sys.modules.get("pandas"), "NA", None):
+        return True
+    return bool(label != label or label == UNKNOWN)
+
+
+def classes_of(labels: Array) -> tuple[list[Any], NDArray[np.int64]]:
+    """The classes, and each point's place among them. A label of -1 or a missing one is UNKNOWN."""
+    if labels.dtype.kind == "O":
+        places: dict[object, int] = {}
+        codes = np.fromiter((places.setdefault(label, len(places)) for label in labels), np.int64, labels.size)
+        distinct = list(places)
+    else:
+        values, codes = np.unique(labels, return_inverse=True)
+        distinct = values.tolist()
+    known = [at for at, label in enumerate(distinct) if not _is_unknown(label)]
+    known.sort(key=lambda at: _rank(distinct[at]))
+    renumbered = np.full(len(distinct), UNKNOWN, np.int64)
+    renumbered[known] = np.arange(len(known))
+    return [distinct[at] for at in known], renumbered[codes]
+
+
+def _rank(label: object) -> tuple[int, float, str]:
+    """Numbers in their order, those written as texts too, and then the rest by their text."""
+    if isinstance(label, int | float | np.number) or (isinstance(label, str) and label.isdecimal()):
+        return 0, float(label), ""
+    return 1, 0.0, str(label)
+
+
+def label_codes(labels: Any, points: Names, name: str = "labels") -> NDArray[np.int64]:
+    return classes_of(per_point(labels, points if len(labels) else None, name))[1]

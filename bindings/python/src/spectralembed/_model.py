@@ -1,0 +1,135 @@
+"""Models, which place new points."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from . import _records
+from ._calls import Floats, call, new_monitor, read_layout, read_stat, read_text
+from ._errors import warn
+from ._frames import coordinates_frame
+from ._labels import UNKNOWN, label_codes
+from ._library import Handle
+from ._options import new_options, option_table, with_seed
+from ._progress import Progress, watching
+from ._table import points_of, table_of
+from ._views import all_entries
+
+PLACEMENT = ("placement_perplexity", "placement_neighbors", "max_iterations", "tolerance", "threads", "memory_limit")
+
+
+class Model:
+    """A map from new points to an embedding. It never changes, so threads may share it, and it can be pickled.
+
+    `Model(X, embedding)` takes points and their coordinates from any source, such as a published atlas. Give it the
+    `method`, `metric` and `pca` that suit them. Two data frames are paired by their row names. `embed`,
+    `Problem.model` and `fit_nca` make models too.
+    """
+
+    _handle: Handle
+    _input: str
+    _index: Any
+    _columns: list[Hashable] | None
+
+    def __init__(self, X: Any, embedding: Any, *, progress: Progress = None, **options: Any) -> None:
+        points, handle, monitor = points_of(X), Handle("model"), new_monitor()
+        places = table_of(embedding, "embedding").match_rows(points.index)
+        function = "model_from_points" if points.is_dense else "model_from_sparse_points"
+        settings = new_options(with_seed(options), monitor)
+        with points.locating("points"), places.locating("coordinates"), watching(progress) as hook:
+            call(function, points.view(), places.dense_view(), settings, handle.slot, hook=hook)
+        self._adopt(handle, "points", points.index, points.columns)._warn()
+
+    def _adopt(self, handle: Handle, kind: str, index: Any, columns: list[Hashable] | None) -> "Model":
+        self._handle, self._input, self._index, self._columns = handle, kind, index, columns
+        return self
+
+    def _warn(self) -> "Model":
+        for line in read_text("model_read_warnings", self._handle).splitlines():
+            warn(line)
+        return self
+
+    @property
+    def points(self) -> int:
+        return int(read_stat(self._handle, "points"))
+
+    @property
+    def dims(self) -> int:
+        return int(read_stat(self._handle, "dims"))
+
+    @property
+    def features(self) -> int:
+        """The number of columns of its points, or 0 if it has none."""
+        return int(read_stat(self._handle, "features"))
+
+    @property
+    def embedding(self) -> Floats:
+        """A copy of its own points' coordinates."""
+        return read_layout((self.points, self.dims), "model_read_embedding", self._handle)
+
+    def transform(
+        self, X: Any, *, input: str | None = None, as_frame: bool = False, progress: Progress = None, **options: Any
+    ) -> Any:
+        """The places of new points, a row each. A point's place does not depend on the others in the batch.
+
+        `input` is by default what the model was made from. Distances and affinities are from each new point to the
+        model's points, as a matrix or as lists `(indices, distances)`. A data frame's columns are matched by name.
+        The result is an array, or with `as_frame` a pandas frame with the row names of `X`. The options read are
+        `placement_perplexity`, `placement_neighbors`, `max_iterations`, `tolerance`, `threads` and `memory_limit`.
+        """
+        # The library would pass over its other options in silence, and `perplexity` is an easy slip.
+        for name in options.keys() & option_table().keys() - set(PLACEMENT):
+            raise ValueError(f"{name} has no effect on placing, which has {', '.join(PLACEMENT)}")
+        table, monitor = table_of(X, references=self.points), new_monitor()
+        kind = table.kind(input, self._input)
+        view = table.match_columns(self._columns if kind == "points" else self._index).view()
+        if kind == "points":
+            function = "model_transform" if table.is_dense else "model_transform_sparse"
+        else:
+            function = "model_transform_neighbors" if kind == "distances" else "model_transform_affinities"
+            view = all_entries(table.values) if table.is_dense else view
+        shape, settings = (table.shape[0], self.dims), new_options(options, monitor)
+        with table.locating(), watching(progress) as hook:
+            places = read_layout(shape, function, self._handle, view, settings, hook=hook)
+        return coordinates_frame(places, table.index) if as_frame else places
+
+    def to_bytes(self) -> bytes:
+        """The model in the library's own format, which every language reads. It has no names."""
+        return _records.save(self._handle)
+
+    @classmethod
+    def from_bytes(cls, saved: bytes) -> "Model":
+        """A model without points then takes distances, unless `transform` is given another `input`."""
+        handle = _records.load("model", saved)
+        return cls.__new__(cls)._adopt(handle, "points" if read_stat(handle, "features") else "distances", None, None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        names = {"index": self._index, "columns": self._columns}
+        return _records.record({"bytes": self.to_bytes(), "input": self._input, **names})
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        fields = _records.fields_of(stored)
+        self._adopt(_records.load("model", fields["bytes"]), fields["input"], fields["index"], fields["columns"])
+
+    def __deepcopy__(self, memo: object) -> "Model":
+        return self
+
+    def __repr__(self) -> str:
+        source = f"{self.features} features" if self.features else self._input
+        return f"<Model: from {source} to {self.dims} dimensions>"
+
+
+def fit_nca(X: Any, labels: Any, *, progress: Progress = None, **options: Any) -> Model:
+    """Learns a linear map to `dims` dimensions that keeps each class together, by neighbourhood components analysis.
+
+    `labels` has a class of any type for each point. Apply the map with the model's `transform`.
+    """
+    points, handle, monitor = points_of(X), Handle("model"), new_monitor()
+    codes = label_codes(labels, points.index)
+    if (codes == UNKNOWN).any():
+        raise ValueError(f"label {np.argmax(codes == UNKNOWN)} is missing or -1, and every point needs a class")
+    settings = new_options(with_seed(options), monitor)
+    with points.locating(), watching(progress) as hook:
+        call("model_fit_nca", points.dense_view(), codes.ctypes, codes.size, settings, handle.slot, hook=hook)
+    return Model.__new__(Model)._adopt(handle, "points", points.index, points.columns)._warn()

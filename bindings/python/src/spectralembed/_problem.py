@@ -1,0 +1,246 @@
+"""Making, changing and running a problem."""
+
+import operator
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from . import _records
+from ._calls import call, new_monitor, read_text
+from ._errors import warn
+from ._labels import label_codes
+from ._library import Handle
+from ._model import Model
+from ._options import new_options, with_seed
+from ._progress import Callback, Progress, watching
+from ._readings import Readings
+from ._result import Embedding
+from ._search import Search
+from ._table import Table, table_of
+
+# The library's function for each input, dense and sparse.
+_MAKERS = {
+    "points": ("problem_from_points", "problem_from_sparse_points"),
+    "distances": ("problem_from_distances", "problem_from_neighbors"),
+    "affinities": ("problem_from_dense", "problem_from_csr"),
+}
+
+
+class _Arrays:
+    """The settings that are arrays, which it takes out of `options`. The library has a call of its own for each."""
+
+    def __init__(self, options: dict[str, Any], index: Any) -> None:
+        def take(name: str) -> Table | None:
+            is_word = options.get(name) is None or isinstance(options[name], str)
+            return None if is_word else table_of(options.pop(name), name).match_rows(index)
+
+        self.start, self.weights = take("init"), take("repulsive_weights")
+        if self.weights is not None:
+            self.weights.match_pairs()
+        labels = options.pop("labels", None)
+        self.labels = None if labels is None else label_codes(labels, index)
+
+    def __bool__(self) -> bool:
+        return any(array is not None for array in (self.start, self.weights, self.labels))
+
+    def set_on(self, handle: Handle) -> None:
+        if self.labels is not None:
+            call("problem_set_labels", handle, self.labels.ctypes, self.labels.size)
+        if self.weights is not None:
+            function = "problem_set_repulsive_dense" if self.weights.is_dense else "problem_set_repulsive_csr"
+            with self.weights.locating():
+                call(function, handle, self.weights.view())
+        if self.start is not None:
+            with self.start.locating():
+                call("problem_set_embedding", handle, self.start.dense_view())
+
+
+class Problem(Readings):
+    """An embedding in the making. The arguments are those of `embed`.
+
+    The neighbours and affinities are computed once, here. Then use `step`, `run` and `configure` in any order, read the
+    properties, and take a `result`. `copy` gives an independent problem that shares the affinities' memory. A pickled
+    problem goes on where it was. A problem serves one call at a time. Its memory is freed with the last reference to
+    it, or at the end of a `with` block.
+
+    >>> problem = Problem(X, method="ee").step(5)
+    >>> problem.configure(lambda_=10).run().embedding
+    """
+
+    _input: str
+    _index: Any
+    _columns: list[Hashable] | None
+
+    def __init__(self, X: Any, *, input: str | None = None, progress: Progress = None, **options: Any) -> None:
+        self._make(X, input, progress, options)._warn()
+
+    def _make(self, X: Any, kind: str | None, progress: Progress, options: dict[str, Any]) -> "Problem":
+        self._handle, self._monitor, self._warned = Handle("problem"), new_monitor(), set[str]()
+        source = X if isinstance(X, Search) else table_of(X)
+        if isinstance(source, Search):
+            if kind not in (None, "points"):
+                raise ValueError(f"a Search stands for points, not {kind}")
+            self._input, self._index, self._columns, count = "points", source._index, source._columns, source.points
+        else:
+            self._input, self._index, count = source.kind(kind, "points"), source.index, source.shape[0]
+            self._columns = source.columns if self._input == "points" else None
+        options = with_seed(options)
+        arrays = _Arrays(options, self._index)
+        # A start for other points, or a transposed one, says nothing of the dimensions.
+        if arrays.start is not None and arrays.start.shape[0] == count and options.get("dims") is None:
+            options["dims"] = arrays.start.shape[1]
+        settings = new_options(options, self._monitor)
+        with watching(progress) as hook:
+            if isinstance(source, Search):
+                call("problem_from_search", source._handle, settings, self._handle.slot, hook=hook)
+            else:
+                view = (source if self._input == "points" else source.match_pairs()).view()
+                with source.locating():
+                    call(_MAKERS[self._input][not source.is_dense], view, settings, self._handle.slot, hook=hook)
+        arrays.set_on(self._handle)
+        return self
+
+    def _adopt(self, handle: Handle, kind: str, index: Any, columns: list[Hashable] | None) -> "Problem":
+        """Of a clone or a loaded problem, which has no monitor, and whose warnings have been given."""
+        self._handle, self._monitor = handle, new_monitor()
+        self._input, self._index, self._columns = kind, index, columns
+        call("problem_configure", handle, new_options({}, self._monitor))
+        self._warned = set(self.warnings)
+        return self
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the library adjusted or found amiss. Each is also given once as a `SpectralWarning`."""
+        return read_text("problem_read_warnings", self._handle).splitlines()
+
+    def _warn(self) -> "Problem":
+        for line in self.warnings:
+            if line not in self._warned:
+                self._warned.add(line)
+                warn(line)
+        return self
+
+    def _warn_of_run(self) -> "Problem":
+        self._warn()
+        if (stop := self.stop) in ("max_iterations", "max_seconds"):
+            warn(f"stopped at the limit {stop} = {self._option(stop)}, before converging")
+        return self
+
+    def configure(self, **options: Any) -> "Problem":
+        """Changes options between steps. Only what depends on the change is rebuilt, and a failure changes nothing.
+
+        `init` and `repulsive_weights` may be matrices, and "auto" gives an option back to the library. `labels`
+        replaces any earlier labels, and an empty list removes them. Options that shape the affinities, such as
+        `perplexity`, cannot be changed.
+        """
+        arrays = _Arrays(options, self._index)
+        settings = new_options(options)
+        # Arrays take further calls. A trial on a clone keeps a failure in one of them from leaving half a change.
+        for target in (self.copy(), self) if arrays else (self,):
+            call("problem_configure", target._handle, settings)
+            arrays.set_on(target._handle)
+        return self
+
+    def step(self, count: int = 1) -> "Problem":
+        """Makes `count` iterations, or fewer if the run stops. Stepping to the end gives the same bits as `run`."""
+        if operator.index(count) < 1:
+            raise ValueError(f"count must be 1 or more, not {count}")
+        for _ in range(count):
+            call("problem_step", self._handle)
+            if self.stop != "running":
+                break
+        return self._warn_of_run()
+
+    def run(
+        self, *, path: Iterable[float] | None = None, callback: Callback | None = None, progress: Progress = None
+    ) -> "Problem":
+        """Iterates until the run stops. See `embed` for the arguments.
+
+        After an interrupt, or an exception in the callback, the problem keeps its last iterate and can be run again.
+        """
+        with watching(progress, callback) as hook:
+            if path is None:
+                call("problem_run", self._handle, hook=hook)
+            else:
+                lambdas = np.fromiter(path, np.float64)
+                if lambdas.size == 0:
+                    raise ValueError("path must hold one or more values of lambda")
+                call("problem_run_path", self._handle, lambdas.ctypes, lambdas.size, hook=hook)
+        return self._warn_of_run()
+
+    def model(self, *, progress: Progress = None) -> Model:
+        """Freezes the embedding as it stands, for placing new points."""
+        handle = Handle("model")
+        with watching(progress) as hook:
+            call("model_new", self._handle, handle.slot, hook=hook)
+        return Model.__new__(Model)._adopt(handle, self._input, self._index, self._columns)
+
+    def _model_or_none(self, progress: Progress) -> Model | None:
+        """A finished embedding is worth having even if no model can be made of it."""
+        try:
+            return self.model(progress=progress)
+        except (ValueError, MemoryError) as error:
+            warn(f"the result has no model, so it cannot place new points: {error}")
+            return None
+
+    def result(self, *, model: bool = True, progress: Progress = None) -> Embedding:
+        """The state as it stands, in the form that `embed` returns."""
+        options = self.options
+        return Embedding(
+            embedding=self.embedding,
+            index=self._index,
+            method=options["method"],
+            energy=self.energy,
+            kl=np.nan if options["method"] in ("eigenmaps", "lle") else self.kl,
+            iterations=self.iterations,
+            evaluations=self.evaluations,
+            stop=self.stop,
+            trace=self.trace,
+            seconds=self.seconds,
+            options=options,
+            model=self._model_or_none(progress) if model else None,
+        )
+
+    def __enter__(self) -> "Problem":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        # A notebook keeps the last exception, and so all that its frames hold, long after the work has ended.
+        self._handle.free()
+
+    def copy(self) -> "Problem":
+        clone = Handle("problem")
+        call("problem_clone", self._handle, clone.slot)
+        return type(self).__new__(type(self))._adopt(clone, self._input, self._index, self._columns)
+
+    def __copy__(self) -> "Problem":
+        return self.copy()
+
+    def __deepcopy__(self, memo: object) -> "Problem":
+        return self.copy()
+
+    def to_bytes(self) -> bytes:
+        """The problem in the library's own format, which every language reads. It has no names."""
+        return _records.save(self._handle)
+
+    @classmethod
+    def from_bytes(cls, saved: bytes, *, input: str = "points") -> "Problem":
+        """`input` is what the problem was made from, and so what its models take by default."""
+        return cls.__new__(cls)._adopt(_records.load("problem", saved), input, None, None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        names = {"index": self._index, "columns": self._columns}
+        return _records.record({"bytes": self.to_bytes(), "input": self._input, **names})
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        fields = _records.fields_of(stored)
+        self._adopt(_records.load("problem", fields["bytes"]), fields["input"], fields["index"], fields["columns"])
+
+    def __repr__(self) -> str:
+        try:
+            what = f"{self._option('method')} of {self.points} points in {self.dims} dimensions"
+            return f"<Problem: {what}, {self.stop} after {self.iterations} iterations>"
+        except ValueError as error:
+            # One that is busy with another call cannot be read.
+            return f"<Problem: {error}>"

@@ -1,0 +1,66 @@
+"""The result of a run."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _records
+from ._calls import Floats
+from ._frames import coordinates_frame
+from ._model import Model
+from ._plot import plot
+from ._views import Array
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Embedding:
+    """The result of `embed`. It can be pickled, and `np.asarray` gives its coordinates."""
+
+    embedding: Floats
+    """The coordinates, a point a row."""
+    index: Any
+    """The row names of a pandas frame, or None."""
+    method: str
+    energy: float
+    kl: float
+    """The Kullback-Leibler divergence. It is NaN for "eigenmaps" and "lle"."""
+    iterations: int
+    evaluations: int
+    stop: str
+    """Why the run ended, such as "converged"."""
+    trace: dict[str, Floats]
+    """The "energy", its "lambda", and the "evaluations" and "seconds" so far, with an entry for each iteration."""
+    seconds: dict[str, float]
+    """The time in each part of the work."""
+    options: dict[str, Any]
+    """Every option's value in effect, the seed included."""
+    model: Model | None
+
+    def transform(self, X: Any, **keywords: Any) -> Any:
+        """Places new points: see `Model.transform`."""
+        if self.model is None:
+            raise ValueError("this result has no model: make it with model=True")
+        return self.model.transform(X, **keywords)
+
+    def plot(self, labels: Any = None, **keywords: Any) -> Any:
+        """Draws the points with matplotlib: see `spectralembed.plot`."""
+        return plot(self, labels, **keywords)
+
+    def to_pandas(self) -> Any:
+        """The coordinates as a frame, with the input's row names."""
+        return coordinates_frame(self.embedding, self.index)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.embedding, dtype) if copy else np.asarray(self.embedding, dtype)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return _records.record(vars(self))
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        vars(self).update(_records.fields_of(stored))
+
+    def __repr__(self) -> str:
+        (points, dims), kl = self.embedding.shape, "" if np.isnan(self.kl) else f", KL {self.kl:.5g}"
+        state = f"{self.stop} after {self.iterations} iterations, energy {self.energy:.5g}{kl}"
+        return f"<Embedding: {self.method} of {points} points in {dims} dimensions, {state}>"

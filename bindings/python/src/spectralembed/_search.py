@@ -1,0 +1,78 @@
+"""Finding the neighbours once, and reading them."""
+
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._calls import Floats, call, new_monitor, read_stat
+from ._library import Handle
+from ._options import new_options, with_seed
+from ._progress import Progress, watching
+from ._table import points_of
+
+
+class Search:
+    """Each point's nearest neighbours. It never changes, so threads may share it.
+
+    `X` has a point in each row, dense or sparse. `neighbors` is the length of each list: by default what `embed` would
+    use with the same options. The search also reads `metric`, `search`, the `pca` options, `seed`, `threads` and
+    `memory_limit`.
+
+    `embed` and `Problem` take a search in place of the points, with any method, perplexity and number of neighbours
+    that its lists are long enough for. With the search's options, `seed` included, the result has the same bits as from
+    `X`. They take `metric` and `pca` from the search, and other values are an error.
+    """
+
+    def __init__(self, X: Any, *, progress: Progress = None, **options: Any) -> None:
+        table, monitor = points_of(X), new_monitor()
+        self._handle, self._index, self._columns = Handle("search"), table.index, table.columns
+        function = "search_from_points" if table.is_dense else "search_from_sparse_points"
+        settings = new_options(with_seed(options), monitor)
+        with table.locating(), watching(progress) as hook:
+            call(function, table.view(), settings, self._handle.slot, hook=hook)
+
+    @property
+    def points(self) -> int:
+        return int(read_stat(self._handle, "points"))
+
+    @property
+    def neighbors(self) -> int:
+        """The length of each list."""
+        return int(read_stat(self._handle, "neighbors"))
+
+    @property
+    def indices(self) -> NDArray[np.int64]:
+        """A copy of the lists, a row for each point: the nearest first, without the point itself."""
+        indices = np.empty((self.points, self.neighbors), np.int64)
+        call("search_read", self._handle, indices.ctypes, None, indices.size, None)
+        return indices
+
+    @property
+    def distances(self) -> Floats:
+        """The plain distances to `indices`."""
+        distances = np.empty((self.points, self.neighbors))
+        call("search_read", self._handle, None, distances.ctypes, distances.size, None)
+        return distances
+
+    @property
+    def search_recall(self) -> float:
+        """The share of the true neighbours that a sample of the points found."""
+        return read_stat(self._handle, "search_recall")
+
+    @property
+    def seconds(self) -> dict[str, float]:
+        """The time in PCA and in the search."""
+        return {part: read_stat(self._handle, f"seconds_{part}") for part in ("pca", "neighbors")}
+
+    def __repr__(self) -> str:
+        return f"<Search: {self.neighbors} neighbours of {self.points} points, recall {self.search_recall:.3g}>"
+
+    def __copy__(self) -> "Search":
+        return self
+
+    def __deepcopy__(self, memo: object) -> "Search":
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Search cannot be pickled: store its indices and distances, or a Problem made from it")

@@ -1,0 +1,65 @@
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+
+import spectralembed as se
+from support import assert_same, blobs
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    pyplot.close("all")
+
+
+def clusters(count, classes):
+    labels = np.arange(count) % classes
+    centres = np.column_stack([np.arange(classes) % 9, np.arange(classes) // 9])
+    return centres[labels] + 0.1 * np.random.default_rng(0).normal(size=(count, 2)), labels, centres
+
+
+def color_at(ax, place):
+    ax.figure.canvas.draw()
+    pixels = np.asarray(ax.figure.canvas.buffer_rgba())
+    x, y = ax.transData.transform(place)
+    return pixels[len(pixels) - int(y), int(x), :3] / 255
+
+
+@pytest.mark.parametrize(("count", "classes"), [(3000, 3), (20_000, 77), (100_000, 3)])
+def test_each_class_has_the_colour_of_its_entry_in_a_legend_that_covers_nothing(count, classes):
+    xy, labels, centres = clusters(count, classes)
+    ax = se.plot(xy, [f"a class named {label:02}" for label in labels], size=4)
+    for text in ax.texts:
+        assert np.abs(text.get_position() - centres[int(text.get_text()) - 1]).max() < 0.4
+        text.set_visible(False)
+    assert len(ax.texts) == (classes if classes > 10 else 0)
+    colors = [handle.get_color() for handle in ax.get_legend().legend_handles]
+    assert len(np.unique(colors, axis=0)) == classes
+    for label in (0, classes - 1):
+        np.testing.assert_allclose(color_at(ax, centres[label]), colors[label], atol=0.05)
+    legend = ax.get_legend().get_window_extent()
+    assert ax.bbox.x1 <= legend.x0 and legend.x1 <= ax.figure.bbox.x1 and legend.height <= ax.figure.bbox.height
+
+
+def test_values_have_a_colour_bar_and_missing_ones_are_grey():
+    xy, labels, centres = clusters(3000, 3)
+    ax = se.plot(xy, np.array([0.5, 2.5, np.nan])[labels])
+    assert ax.figure.axes[1].get_ylim() == (0.5, 2.5)
+    expected = [*matplotlib.colormaps["viridis"]([0.0, 1.0])[:, :3], [0.8] * 3]
+    np.testing.assert_allclose([color_at(ax, centre) for centre in centres], expected, atol=0.05)
+
+
+def test_a_result_s_labels_are_matched_by_row_name():
+    points, labels = blobs()
+    names = [f"cell{at}" for at in range(150)]
+    result = se.embed(pd.DataFrame(points, names), dims=3, seed=1)
+    shuffled = pd.Series(labels, names).sample(frac=1, random_state=0)
+    first, second = (result.plot(given, axes=(0, 2)).collections[0] for given in (labels, shuffled))
+    assert_same(first.get_facecolors(), second.get_facecolors())
+    assert_same(np.sort(first.get_offsets().data[:, 1]), np.sort(result.embedding[:, 2]))
+    with pytest.raises(ValueError, match="150 points, but 3 labels"):
+        result.plot([1, 2, 3])
