@@ -84,6 +84,38 @@ def test_a_callable_metric_is_the_one_that_counts():
     assert_fits_and_places(estimator, np.hstack([X, noise[:150]]), np.hstack([NEW, noise[150:]]))
 
 
+def test_ties_under_another_metric_leave_no_trace_of_the_row_order():
+    rows = np.eye(3)[np.random.default_rng(0).integers(3, size=(900, 2))].reshape(900, 6)
+    graph = se.UMAP(metric="chebyshev", n_epochs=0, init="random", random_state=1).fit(sp.csr_matrix(rows)).graph_
+    degrees = np.diff(graph.indptr)
+    assert abs(degrees[:450].sum() / degrees.sum() - 0.5) < 0.05 and degrees.max() < 80
+
+
+def test_an_estimator_does_not_depend_on_the_caller_s_array():
+    points = X.copy()
+    estimator = se.UMAP(metric="chebyshev", random_state=1).fit(points)
+    before = estimator.transform(NEW)
+    points[:] = points[::-1]
+    assert_same(estimator.transform(NEW), before)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"metric": "hellinger"}, "'hellinger': pass a callable"),
+        ({"metric": "seuclidean"}, "parameter V"),
+        ({"metric": "chebyshev", "global_structure": 1}, "library's own search"),
+        ({"progress": False}, "use verbose"),
+        ({"n_jobs": 0}, "n_jobs"),
+        ({"n_components": 1.5}, "n_components"),
+        ({"random_state": "a"}, "random_state"),
+    ],
+)
+def test_a_bad_parameter_is_named(kind, parameters, message):
+    with pytest.raises(ValueError, match=message):
+        kind(**parameters).fit(X)
+
+
 @pytest.mark.parametrize("source", [lambda: 5, lambda: np.random.RandomState(5), lambda: np.random.default_rng(5)])
 def test_a_random_state_fixes_the_result_on_any_threads(kind, source):
     first, second = (kind(init="random", random_state=source(), n_jobs=jobs).fit_transform(X) for jobs in (1, -1))
@@ -141,6 +173,9 @@ def test_tsne_takes_scikit_learn_s_arguments():
     assert (plain.learning_rate_, tuned.learning_rate_) == (50, 10)
     exact = se.embed(X, perplexity=5, neighbors=149, warmup_lambda=0.25, seed=1)
     assert se.TSNE(perplexity=5, method="exact", early_exaggeration=4, random_state=1).fit(X).kl_divergence_ == exact.kl
+    with pytest.warns(se.SpectralWarning) as caught:
+        se.TSNE(perplexity=19.5).fit(X[:20])
+    assert "so it is 19" in str(caught[0].message)
 
 
 def test_the_transformer_gives_scikit_learn_s_graph():

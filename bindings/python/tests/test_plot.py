@@ -41,6 +41,7 @@ def test_each_class_has_the_colour_of_its_entry_in_a_legend_that_covers_nothing(
     assert len(np.unique(colors, axis=0)) == classes
     for label in (0, classes - 1):
         np.testing.assert_allclose(color_at(ax, centres[label]), colors[label], atol=0.05)
+    assert np.ptp(ax.get_xlim()) < 1.3 * np.ptp(xy[:, 0])
     legend = ax.get_legend().get_window_extent()
     assert ax.bbox.x1 <= legend.x0 and legend.x1 <= ax.figure.bbox.x1 and legend.height <= ax.figure.bbox.height
 
@@ -61,5 +62,14 @@ def test_a_result_s_labels_are_matched_by_row_name():
     first, second = (result.plot(given, axes=(0, 2)).collections[0] for given in (labels, shuffled))
     assert_same(first.get_facecolors(), second.get_facecolors())
     assert_same(np.sort(first.get_offsets().data[:, 1]), np.sort(result.embedding[:, 2]))
+    for other in (se.UMAP().fit(pd.DataFrame(points, names)), se.Problem(pd.DataFrame(points, names))):
+        assert_same(se.plot(other, shuffled).collections[0].get_facecolors(), first.get_facecolors())
     with pytest.raises(ValueError, match="150 points, but 3 labels"):
         result.plot([1, 2, 3])
+
+
+def test_the_legend_follows_the_categories_and_takes_names_as_they_are():
+    xy, labels, _ = clusters(30, 3)
+    ax = se.plot(xy, pd.Series(pd.Categorical.from_codes(labels, ["low", "a$_$b", "high"])))
+    ax.figure.canvas.draw()
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["low", "a$_$b", "high"]

@@ -4,7 +4,6 @@ import matplotlib
 import numpy as np
 import pytest
 import scanpy as sc
-import scipy.sparse as sp
 
 import spectralembed as se
 from support import assert_grouped, assert_same
@@ -17,7 +16,7 @@ TYPES = np.arange(300) % 3
 def prepared():
     rng = np.random.default_rng(0)
     rates = rng.gamma(0.5, 2, (3, 200))
-    cells = sc.AnnData(sp.csr_matrix(rng.poisson(rates[TYPES] * rng.uniform(0.5, 2, (300, 1))), dtype=np.float32))
+    cells = sc.AnnData(rng.poisson(rates[TYPES] * rng.uniform(0.5, 2, (300, 1))).astype(np.float32))
     cells.obs["type"] = np.array(["B", "T", "NK"])[TYPES]
     sc.pp.normalize_total(cells)
     sc.pp.log1p(cells)

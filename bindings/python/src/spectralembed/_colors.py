@@ -6,6 +6,7 @@ from ._calls import Floats
 
 # Up to this many classes take matplotlib's usual colours in order, so that two plots of one data set agree.
 USUAL = 10
+NAVY = (0.1, 0.12, 0.45)
 
 # How much red, green and blue count towards a difference that the eye sees.
 _CHANNELS = np.sqrt([2.0, 4.0, 3.0])
@@ -24,6 +25,8 @@ def _palette(count: int) -> Floats:
     brightness = grid @ [0.3, 0.59, 0.11]
     grid = grid[(brightness > 0.2) & (brightness < 0.78) & (np.ptp(grid, axis=1) > 0.15)]
     chosen = np.array([colormaps["tab10"](at)[:3] for at in range(USUAL)])
+    # Its grey would pass for unknown.
+    chosen[np.ptp(chosen, axis=1) < 0.05] = NAVY
     room = _differences(grid, chosen).min(axis=1)
     for _ in range(min(count - USUAL, len(grid))):
         chosen = np.vstack([chosen, grid[np.argmax(room)]])

@@ -34,8 +34,8 @@ def _is_unknown(label: Any) -> bool:
     return bool(label != label or label == UNKNOWN)
 
 
-def classes_of(labels: Array) -> tuple[list[Any], NDArray[np.int64]]:
-    """The classes, and each point's place among them. A label of -1 or a missing one is UNKNOWN."""
+def classes_of(labels: Array, categories: Any = ()) -> tuple[list[Any], NDArray[np.int64]]:
+    """The classes, in the order of any `categories`, and each point's place. -1 and missing labels are UNKNOWN."""
     if labels.dtype.kind == "O":
         places: dict[object, int] = {}
         codes = np.fromiter((places.setdefault(label, len(places)) for label in labels), np.int64, labels.size)
@@ -44,7 +44,8 @@ def classes_of(labels: Array) -> tuple[list[Any], NDArray[np.int64]]:
         values, codes = np.unique(labels, return_inverse=True)
         distinct = values.tolist()
     known = [at for at, label in enumerate(distinct) if not _is_unknown(label)]
-    known.sort(key=lambda at: _rank(distinct[at]))
+    listed = {category: at for at, category in enumerate(categories)}
+    known.sort(key=lambda at: (listed.get(distinct[at], 0), _rank(distinct[at])))
     renumbered = np.full(len(distinct), UNKNOWN, np.int64)
     renumbered[known] = np.arange(len(known))
     return [distinct[at] for at in known], renumbered[codes]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ._calls import Floats
 from ._colors import USUAL, class_colors
-from ._frames import index_of
+from ._frames import index_of, is_frame
 from ._labels import UNKNOWN, classes_of, per_point
 from ._table import table_of
 from ._views import Array
@@ -71,13 +71,13 @@ def _write_tags(ax: Any, tags: list[str], centres: Floats, colors: Floats, span:
         free = (np.abs((centre + spiral)[:, None] - placed[None]) >= room).any(axis=2).all(axis=1)
         placed[at] = centre + spiral[np.argmax(free)]
         style = {"fontsize": size, "fontweight": "bold", "color": 0.55 * colors[at], "ha": "center", "va": "center"}
-        ax.text(*placed[at], tag, path_effects=[withStroke(linewidth=2, foreground="white")], **style)
+        ax.text(*placed[at], tag, parse_math=False, path_effects=[withStroke(linewidth=2, foreground="white")], **style)
 
 
-def _by_label(ax: Any, xy: Floats, labels: Array, size: float) -> None:
+def _by_label(ax: Any, xy: Floats, labels: Array, categories: Any, size: float) -> None:
     from matplotlib.lines import Line2D
 
-    classes, codes = classes_of(labels)
+    classes, codes = classes_of(labels, categories)
     names, is_named = [str(name) for name in classes], 0 < len(classes) <= MOST_NAMED
     centres = np.array([_centre(xy[group]) for group in _members(codes, len(classes))[1:]]) if is_named else None
     colors = class_colors(len(classes), centres)
@@ -90,7 +90,7 @@ def _by_label(ax: Any, xy: Floats, labels: Array, size: float) -> None:
         _write_tags(ax, tags, centres, colors, float(np.ptp(xy, axis=0).max()))
         names = names if are_short else [f"{tag}  {name}" for tag, name in zip(tags, names, strict=True)]
     entries = list(zip(names, colors, strict=True)) + ([("unknown", GREY)] if (codes == UNKNOWN).any() else [])
-    ax.legend(
+    legend = ax.legend(
         [Line2D([], [], linestyle="", marker="o", color=color) for _, color in entries],
         [name for name, _ in entries],
         loc="center left",
@@ -101,6 +101,8 @@ def _by_label(ax: Any, xy: Floats, labels: Array, size: float) -> None:
         handletextpad=0,
         columnspacing=0.5,
     )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
 
 
 def _by_value(ax: Any, xy: Floats, values: Array, size: float, cmap: Any) -> None:
@@ -114,17 +116,34 @@ def _by_value(ax: Any, xy: Floats, values: Array, size: float, cmap: Any) -> Non
     codes = np.full(len(values), UNKNOWN)
     codes[known] = np.minimum(np.asarray(scale.norm(values[known])) * SHADES, SHADES - 1)
     _draw_points(ax, xy, codes, scale.cmap((np.arange(SHADES) + 0.5) / SHADES)[:, :3], size)
-    ax.figure.colorbar(scale, ax=ax, shrink=0.6)
+    ax.figure.colorbar(scale, ax=ax, shrink=0.6, pad=0.03)
 
 
 def _has_fractions(values: Array) -> bool:
     return values.dtype.kind == "f" and bool((values[np.isfinite(values)] % 1 != 0).any())
 
 
-def _make_room_for_legend(ax: Any) -> None:
+def _widen_for_legend(ax: Any) -> None:
+    """The points keep their room. A layout engine would narrow it first, and leave the limits too wide."""
     figure, legend = ax.figure, ax.get_legend()
     if legend is not None:
-        figure.set_figwidth(figure.get_figwidth() + legend.get_window_extent().width / figure.dpi)
+        width, box = figure.get_figwidth(), ax.get_position(original=True)
+        share = width / (width + legend.get_window_extent().width / figure.dpi)
+        figure.set_figwidth(width / share)
+        ax.set_position((share * box.x0, box.y0, share * box.width, box.height))
+
+
+def _coordinates(result: Any) -> tuple[Array, Any]:
+    """With their row names."""
+    if is_frame(result):
+        return table_of(result, "the embedding").values, index_of(result)
+    if hasattr(result, "fit"):
+        if not hasattr(result, "embedding_"):
+            raise ValueError(f"this {type(result).__name__} is not fitted")
+        return result.embedding_, getattr(result, "_index", None)
+    if hasattr(result, "embedding"):
+        return result.embedding, getattr(result, "index", getattr(result, "_index", None))
+    return table_of(result, "the embedding").values, None
 
 
 def plot(
@@ -163,12 +182,11 @@ def plot(
 
     if labels is not None and values is not None:
         raise ValueError("give labels or values, not both")
-    is_result = hasattr(result, "embedding") and index_of(result) is None
-    table = table_of(result.embedding if is_result else getattr(result, "embedding_", result), "the embedding")
-    index, (count, dims) = getattr(result, "index", None) if is_result else table.index, table.shape
+    coordinates, index = _coordinates(result)
+    count, dims = coordinates.shape
     if dims > 1 and not (len(axes) == 2 and all(0 <= axis < dims for axis in axes)):
         raise ValueError(f"axes must be two of the {dims} coordinates, counted from 0, not {axes}")
-    xy = np.column_stack([table.values, np.arange(count)] if dims == 1 else [table.values[:, list(axes)]]).astype(float)
+    xy = np.column_stack([coordinates, np.arange(count)] if dims == 1 else [coordinates[:, list(axes)]]).astype(float)
     name, given = ("labels", labels) if values is None else ("values", values)
     colouring = None if given is None else per_point(given, index, name)
     if colouring is not None and len(colouring) != count:
@@ -176,7 +194,7 @@ def plot(
 
     is_new = ax is None
     if is_new:
-        ax = pyplot.figure(figsize=(6.4, 6), layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=(6.6, 6.6), layout="none").add_axes((0.04, 0.04, 0.92, 0.9))
     if size is None:
         size = float(np.clip(220 / np.sqrt(max(count, 1)), 0.6, 6))
     if colouring is None:
@@ -184,10 +202,10 @@ def plot(
     elif values is not None or _has_fractions(colouring):
         _by_value(ax, xy, colouring, size, cmap)
     else:
-        _by_label(ax, xy, colouring, size)
+        _by_label(ax, xy, colouring, getattr(getattr(given, "dtype", None), "categories", ()), size)
     ax.set(xticks=[], yticks=[])
     if dims > 1:
         ax.set_aspect("equal", adjustable="datalim")
     if is_new:
-        _make_room_for_legend(ax)
+        _widen_for_legend(ax)
     return ax

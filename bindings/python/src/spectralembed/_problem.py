@@ -85,6 +85,8 @@ class Problem(Readings):
         else:
             self._input, self._index, count = source.kind(kind, "points"), source.index, source.shape[0]
             self._columns = source.columns if self._input == "points" else None
+        if options.get("metric") == "precomputed":
+            raise ValueError("there is no metric 'precomputed': pass input='distances'")
         options = with_seed(options)
         arrays = _Arrays(options, self._index)
         # A start for other points, or a transposed one, says nothing of the dimensions.

@@ -39,10 +39,14 @@ def perplexity(value: Any, points: int) -> Any:
     """The usual 30 is left to the library, which lowers it for few points."""
     if not isinstance(value, numbers.Real):
         return value
-    if 0 < float(value) < 1:
-        warn(f"a perplexity of {value} cannot be met, so it is raised to 1")
-        return 1 if points > 1 else None
-    return None if value == 30 else value
+    if value == 30:
+        return None
+    # scikit-learn takes any between 0 and the number of points, though those at the two ends cannot be met.
+    if 0 < float(value) < 1 or points - 1 < float(value) < points:
+        met = 1 if float(value) < 1 else points - 1
+        warn(f"a perplexity of {value} cannot be met, so it is {met}")
+        return met if points > 1 else None
+    return value
 
 
 def umap_options(a: Any, b: Any, min_dist: Any, spread: Any, strength: Any, samples: Any) -> dict[str, Any]:

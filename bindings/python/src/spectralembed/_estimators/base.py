@@ -13,6 +13,12 @@ from .._options import draw_seed, option_table
 from .._table import Table, points_of
 from . import arguments
 
+# The second is scikit-learn's former name for max_iter.
+_SYNONYMS = {"lambda": "lambda_", "n_iter": "max_iterations"}
+
+# Keywords of `embed` that are not options, and what an estimator has in their place.
+_OF_EMBED = {"progress": "verbose", "input": "metric='precomputed'", "labels": "UMAP's fit(X, y)"}
+
 
 class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """A subclass's constructor keeps its further keywords in `_options`. They act as parameters like the named ones."""
@@ -32,9 +38,9 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         """Those that the named parameters stand for, and over them the further ones."""
         general = {"threads": arguments.threads(self.n_jobs), "seed": draw_seed(self.random_state)}
         further = {name: value for name, value in self._further_options().items() if value is not None}
-        if "lambda" in further:
-            further["lambda_"] = further.pop("lambda")
-        return {**general, **options, **further}
+        for name in further.keys() & _OF_EMBED.keys():
+            raise ValueError(f"an estimator has no parameter {name}: use {_OF_EMBED[name]}")
+        return {**general, **options, **{_SYNONYMS.get(name, name): value for name, value in further.items()}}
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The named parameters, and those of the library's options that have been given."""

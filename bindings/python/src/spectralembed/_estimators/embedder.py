@@ -60,8 +60,6 @@ class Embedder(Estimator):
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.pairwise = tags.input_tags.positive_only = self.metric == "precomputed"
-        # Few of scikit-learn's own metrics take sparse points.
-        tags.input_tags.sparse = self.metric == "precomputed" or Metric(self.metric, None).is_native
         tags.transformer_tags.preserves_dtype = ["float32"]
         return tags
 
@@ -73,15 +71,16 @@ class Embedder(Estimator):
             kind, options = "points", {**options, "metric": metric.metric}
         else:
             kind, searches = "distances", not metric.is_precomputed and plan.lists is None
-            if not metric.is_precomputed and (word == "pca" or (word == "auto" and searches)):
+            for name in ("pca", "global_structure"):
+                if options.get(name) and not metric.is_precomputed:
+                    raise ValueError(f"{name} needs the library's own search, not another metric or precomputed_knn")
+            has_components = not metric.is_precomputed and metric.metric != "nan_euclidean"
+            if has_components and (word == "pca" or (word == "auto" and searches)):
                 start, warms_up = _pca_start(table, options, progress), True
             if word == "pca" or start is not plan.init:
                 word = None
-            if searches and table.shape[0] > 1:
-                count = min(_neighbors_needed(options), table.shape[0] - 1)
-                source = metric.lists(table.values, None, count, options["threads"])
-            elif searches:
-                source = np.zeros((1, 1))
+            if searches:
+                source = metric.own_lists(table.values, _neighbors_needed(options), options["threads"], options["seed"])
         problem = Problem(source, input=kind, progress=progress, **{**options, "init": word})
         if not isinstance(start, str):
             # Setting a start would otherwise cost the problem its warm-up.
@@ -104,13 +103,14 @@ class Embedder(Estimator):
                 "model_": problem._model_or_none(progress),
                 "_n_features_out": problem.dims,
                 "_digests": rows.digests(table.values),
+                "_index": table.index,
                 "_search": None,
                 **self._results(problem),
             }
             if problem._input == "distances" and not plan.metric.is_precomputed:
                 placement = {name: options.get(f"placement_{name}") for name in ("neighbors", "perplexity")}
                 fitted["_search"] = {
-                    "points": table.values,
+                    "points": table.values.copy(),
                     "metric": (plan.metric.metric, plan.metric.parameters),
                     "count": min(_neighbors_needed(placement), table.shape[0]),
                 }

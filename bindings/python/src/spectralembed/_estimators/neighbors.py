@@ -63,7 +63,8 @@ class NeighborsTransformer(Estimator):
     def fit(self, X: Any, y: Any = None) -> Any:
         """Searches the points, and keeps them."""
         table = self._table(X, 1)
-        self._graph, self._points, self._digests = self._own_graph(table), table.values, rows.digests(table.values)
+        self._graph = self._own_graph(table)
+        self._points, self._digests = table.values.copy(), rows.digests(table.values)
         self.n_samples_fit_ = self._n_features_out = table.shape[0]
         self._note_features(table)
         return self

@@ -63,7 +63,7 @@ class TSNE(Embedder):
         perplexity: Any = 30.0,
         early_exaggeration: float = 12.0,
         learning_rate: float | str = "auto",
-        max_iter: int = 1000,
+        max_iter: int | None = 1000,
         n_iter_without_progress: int = 300,
         min_grad_norm: float = 1e-7,
         metric: Any = "euclidean",
@@ -101,7 +101,7 @@ class TSNE(Embedder):
             "dims": arguments.whole("n_components", self.n_components, 1),
             "perplexity": arguments.perplexity(self.perplexity, table.shape[0]),
             "warmup_lambda": None if exaggeration == USUAL_EXAGGERATION else 1 / exaggeration,
-            "max_iterations": arguments.whole("max_iter", self.max_iter, 0),
+            "max_iterations": None if self.max_iter is None else arguments.whole("max_iter", self.max_iter, 0),
         }
         if self.method == "exact":
             options |= {"neighbors": max(table.shape[0] - 1, 1), "repulsion": "exact"}

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import warn
+from .._frames import index_of
 from .._labels import per_point
+from .._names import shuffle_of
 from .._problem import Problem
 from .._table import Table
 from . import arguments
@@ -225,7 +227,8 @@ disconnection_distance, umato, target_metric
             return {}
         if self.target_metric != "categorical":
             raise ValueError(f"target_metric={self.target_metric!r} is not supported: y can only hold classes")
-        # scikit-learn pairs y with X by position, whatever its row names.
+        if shuffle_of(table.index, index_of(y)):
+            warn("y has the row names of X in another order, but as in umap-learn the two are paired by position")
         labels = per_point(y, None, "y")
         if len(labels) != table.shape[0]:
             raise ValueError(f"X has {table.shape[0]} points, but y has {len(labels)}")
