@@ -21,6 +21,15 @@ const CAP: &str = "SPECTRAL_ISA";
 /// Its values, the narrowest first.
 const NAMES: [&str; 3] = ["portable", "avx2", "avx512"];
 
+/// The widest of them that is compiled. Each takes a third of the build, so the tests leave out those that they cannot
+/// or need not run.
+#[cfg(target_arch = "x86_64")]
+const BUILT: usize = match option_env!("SPECTRAL_TEST_BUILD_ISA") {
+    Some(name) if matches!(name.as_bytes(), b"portable") => 0,
+    Some(name) if matches!(name.as_bytes(), b"avx2") => 1,
+    _ => 2,
+};
+
 /// A computation on vectors of `T`.
 pub trait Task<T: Real> {
     type Output;
@@ -49,7 +58,8 @@ impl Isa {
     /// Every instruction set here, the fastest first.
     pub fn available() -> impl Iterator<Item = Isa> {
         #[cfg(target_arch = "x86_64")]
-        let wide = [pulp::x86::V4::try_new().map(Isa::Avx512), pulp::x86::V3::try_new().map(Isa::Avx2)];
+        let wide = [pulp::x86::V4::try_new().map(Isa::Avx512), pulp::x86::V3::try_new().map(Isa::Avx2)]
+            .map(|isa| isa.filter(|isa| isa.rank() <= BUILT));
         #[cfg(not(target_arch = "x86_64"))]
         let wide: [Option<Isa>; 0] = [];
         wide.into_iter().flatten().chain([Isa::Portable])
@@ -89,9 +99,11 @@ impl Isa {
         match self {
             Isa::Portable => work(),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx2(simd) => simd.vectorize(work),
+            Isa::Avx2(simd) if const { BUILT >= 1 } => simd.vectorize(work),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512(simd) => simd.vectorize(work),
+            Isa::Avx512(simd) if const { BUILT >= 2 } => simd.vectorize(work),
+            #[cfg(target_arch = "x86_64")]
+            _ => unreachable!("an instruction set that is not built is not available"),
         }
     }
 
@@ -99,9 +111,11 @@ impl Isa {
         match self {
             Isa::Portable => T::run(pulp::Scalar128b, task),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx2(simd) => T::run(simd, task),
+            Isa::Avx2(simd) if const { BUILT >= 1 } => T::run(simd, task),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512(simd) => T::run(simd, task),
+            Isa::Avx512(simd) if const { BUILT >= 2 } => T::run(simd, task),
+            #[cfg(target_arch = "x86_64")]
+            _ => unreachable!("an instruction set that is not built is not available"),
         }
     }
 }

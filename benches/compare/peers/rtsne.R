@@ -8,7 +8,7 @@ source(file.path(dirname(gsub("~+~", " ", script, fixed = TRUE)), "npy.R"))
 arguments <- commandArgs(trailingOnly = TRUE)
 points <- read_float32_npy(arguments[1])
 embed <- function(...) {
-  Rtsne(points, pca = FALSE, check_duplicates = FALSE, num_threads = as.integer(arguments[3]), ...)$Y
+  Rtsne::Rtsne(points, pca = FALSE, check_duplicates = FALSE, num_threads = as.integer(arguments[3]), ...)$Y
 }
 
 set.seed(0)

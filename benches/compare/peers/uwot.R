@@ -9,8 +9,8 @@ arguments <- commandArgs(trailingOnly = TRUE)
 points <- read_float32_npy(arguments[1])
 threads <- as.integer(arguments[3])
 embed <- function(x, ...) {
-  umap(x, metric = arguments[4], min_dist = 0.1, fast_sgd = TRUE, n_threads = threads, n_sgd_threads = threads,
-       verbose = FALSE, ...)
+  uwot::umap(x, metric = arguments[4], min_dist = 0.1, fast_sgd = TRUE, n_threads = threads, n_sgd_threads = threads,
+             verbose = FALSE, ...)
 }
 
 # R loads the packages for the search and the start at their first use.
