@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from sklearn.neighbors import VALID_METRICS, VALID_METRICS_SPARSE, NearestNeighbors
 
 from .._options import option_table
 from .._views import Array, is_sparse
@@ -47,17 +46,24 @@ class Metric:
         return self.metric in option_table()["metric"].values.split(", ") and not self.parameters
 
     def _check(self) -> None:
+        from sklearn.neighbors import VALID_METRICS
+
         if not callable(self.metric) and not any(self.metric in known for known in VALID_METRICS.values()):
             raise ValueError(f"neither the library nor scikit-learn has the metric {self.metric!r}: pass a callable")
         if self.metric == "seuclidean" and "V" not in self.parameters:
             raise ValueError("the metric 'seuclidean' needs the parameter V: the variance of each column")
 
     def _readable(self, points: Any) -> Any:
+        from sklearn.neighbors import VALID_METRICS_SPARSE
+
         needs_dense = not callable(self.metric) and self.metric not in VALID_METRICS_SPARSE["brute"]
         return points.toarray() if is_sparse(points) and needs_dense else points
 
     def lists(self, points: Any, queries: Any, count: int, threads: int | None, seed: Any = 0) -> tuple[Array, Array]:
         """The indices and distances of the `count` nearest points to each query."""
+        # It takes longer to import than many embeddings do to run, and few need it.
+        from sklearn.neighbors import NearestNeighbors
+
         self._check()
         parameters = dict(self.parameters)
         search = NearestNeighbors(
