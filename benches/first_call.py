@@ -5,6 +5,7 @@
 Run it with spectralembed and umap-learn installed. POINTS holds the 50 principal components of MNIST.
 """
 
+import os
 import statistics
 import subprocess
 import sys
@@ -21,8 +22,9 @@ DIGITS = 5_000
 
 def new_process(package: str, path: str) -> float:
     code = f"import sys, numpy, {package}; {package}.UMAP().fit_transform(numpy.load(sys.argv[1])[:{DIGITS}])"
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     started = time.perf_counter()
-    subprocess.run([sys.executable, "-W", "ignore", "-c", code, path], check=True)
+    subprocess.run([sys.executable, "-W", "ignore", "-c", code, path], check=True, env=environment)
     return time.perf_counter() - started
 
 

@@ -4,8 +4,6 @@ import math
 import numbers
 from typing import Any
 
-from joblib import cpu_count
-
 from .._errors import warn
 
 # The number of negative samples that a lambda of 1 stands for.
@@ -32,7 +30,11 @@ def threads(n_jobs: Any) -> int | None:
     if not isinstance(n_jobs, numbers.Integral) or n_jobs == 0:
         raise ValueError(f"n_jobs must be None or a whole number other than 0, not {n_jobs!r}")
     count = int(n_jobs)
-    return None if count == -1 else count if count > 0 else max(1, int(cpu_count()) + 1 + count)
+    if count >= -1:
+        return None if count == -1 else count
+    from joblib import cpu_count
+
+    return max(1, int(cpu_count()) + 1 + count)
 
 
 def perplexity(value: Any, points: int) -> Any:

@@ -1,17 +1,16 @@
 """What every estimator shares: the library's options as parameters, scikit-learn's rules for input, and pickling."""
 
+import inspect
 from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
-from sklearn.utils import check_array
-from sklearn.utils.validation import check_is_fitted
 
 from .. import _records
 from .._frames import is_frame
 from .._options import draw_seed, option_table
 from .._table import Table, points_of
 from . import arguments
+from .deferred import Deferred
 
 # The second is scikit-learn's former name for max_iter.
 _SYNONYMS = {"lambda": "lambda_", "n_iter": "max_iterations"}
@@ -20,7 +19,7 @@ _SYNONYMS = {"lambda": "lambda_", "n_iter": "max_iterations"}
 _OF_EMBED = {"progress": "verbose", "input": "metric='precomputed'", "labels": "UMAP's fit(X, y)"}
 
 
-class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
+class Estimator(Deferred):
     """A subclass's constructor keeps its further keywords in `_options`. They act as parameters like the named ones."""
 
     _options: dict[str, Any]
@@ -28,7 +27,7 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
     n_jobs: Any
 
     def _further_options(self) -> dict[str, Any]:
-        named = self._get_param_names()
+        named = inspect.signature(type(self).__init__).parameters
         assigned = {
             name: value for name, value in self.__dict__.items() if name in option_table() and name not in named
         }
@@ -44,12 +43,12 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The named parameters, and those of the library's options that have been given."""
-        return {**super().get_params(deep), **self._further_options()}
+        return {**super().get_params(deep), **self._further_options()}  # type: ignore[misc]
 
     def set_params(self, **params: Any) -> Any:
         """Sets named parameters, or any option of the library."""
         further = params.keys() & (option_table().keys() | self._options.keys()) - set(self._get_param_names())
-        super().set_params(**{name: value for name, value in params.items() if name not in further})
+        super().set_params(**{name: value for name, value in params.items() if name not in further})  # type: ignore[misc]
         for name in further:
             self.__dict__.pop(name, None)
         self._options = {**self._options, **{name: params[name] for name in further}}
@@ -64,12 +63,15 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         return hasattr(self, "n_features_in_")
 
     def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
+        tags = super().__sklearn_tags__()  # type: ignore[misc]
         tags.input_tags.sparse = True
         return tags
 
     def _table(self, X: Any, least_rows: int) -> Table:
-        if not is_frame(X) and not np.ma.is_masked(X):
+        is_plain = type(X) in (np.ndarray, np.memmap) and X.ndim == 2 and X.size > 0 and X.dtype.kind in "biuf"
+        if not is_plain and not is_frame(X) and not np.ma.is_masked(X):
+            from sklearn.utils import check_array
+
             X = np.asarray(X) if isinstance(X, np.matrix) else X
             # The library finds a NaN itself, and says where it is.
             checks = {"dtype": None, "ensure_all_finite": False, "ensure_min_samples": least_rows}
@@ -85,7 +87,10 @@ class Estimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator
         self.n_features_in_ = table.shape[1]
 
     def _new_table(self, X: Any) -> Table:
-        check_is_fitted(self)
+        if not self.__sklearn_is_fitted__():
+            from sklearn.utils.validation import check_is_fitted
+
+            check_is_fitted(self)
         table = self._table(X, 0).match_columns(self._columns)
         if table.shape[1] != self.n_features_in_:
             expected = f"{type(self).__name__} is expecting {self.n_features_in_} features as input"
