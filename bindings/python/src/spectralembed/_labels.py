@@ -28,6 +28,11 @@ def per_point(values: Any, points: Names, name: str) -> Array:
     return array if order is None else array[order]
 
 
+def has_fractions(values: Array) -> bool:
+    """Whether they are more likely a measurement than classes."""
+    return values.dtype.kind == "f" and bool((values[np.isfinite(values)] % 1 != 0).any())
+
+
 def _is_unknown(label: Any) -> bool:
     if label is None or label is getattr(sys.modules.get("pandas"), "NA", None):
         return True

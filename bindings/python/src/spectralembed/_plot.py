@@ -7,7 +7,7 @@ import numpy as np
 from ._calls import Floats
 from ._colors import USUAL, class_colors
 from ._frames import index_of, is_frame
-from ._labels import UNKNOWN, classes_of, per_point
+from ._labels import UNKNOWN, classes_of, has_fractions, per_point
 from ._table import table_of
 from ._views import Array
 
@@ -119,10 +119,6 @@ def _by_value(ax: Any, xy: Floats, values: Array, size: float, cmap: Any) -> Non
     ax.figure.colorbar(scale, ax=ax, shrink=0.6, pad=0.03)
 
 
-def _has_fractions(values: Array) -> bool:
-    return values.dtype.kind == "f" and bool((values[np.isfinite(values)] % 1 != 0).any())
-
-
 def _widen_for_legend(ax: Any) -> None:
     """The points keep their room. A layout engine would narrow it first, and leave the limits too wide."""
     figure, legend = ax.figure, ax.get_legend()
@@ -199,7 +195,7 @@ def plot(
         size = float(np.clip(220 / np.sqrt(max(count, 1)), 0.6, 6))
     if colouring is None:
         _draw_points(ax, xy, np.zeros(count, np.int64), class_colors(1, None), size)
-    elif values is not None or _has_fractions(colouring):
+    elif values is not None or has_fractions(colouring):
         _by_value(ax, xy, colouring, size, cmap)
     else:
         _by_label(ax, xy, colouring, getattr(getattr(given, "dtype", None), "categories", ()), size)

@@ -144,6 +144,10 @@ class Problem(Readings):
             arrays.set_on(target._handle)
         return self
 
+    def _start_at(self, start: Any, *, warms_up: bool) -> None:
+        """Setting a start would otherwise cost the problem its warm-up."""
+        self.configure(init=start, warmup_iterations=self._option("warmup_iterations") if warms_up else None)
+
     def step(self, count: int = 1) -> "Problem":
         """Makes `count` iterations, or fewer if the run stops. Stepping to the end gives the same bits as `run`."""
         if operator.index(count) < 1:

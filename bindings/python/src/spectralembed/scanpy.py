@@ -72,9 +72,7 @@ def umap(
     }
     with Problem(graph, input="affinities", **options) as problem:
         if not is_word:
-            problem.configure(
-                init=init_pos, warmup_iterations=problem._option("warmup_iterations") if warms_up else None
-            )
+            problem._start_at(init_pos, warms_up=warms_up)
         if maxiter != 0:
             problem.run(progress=options.get("progress"))
         embedding, parameters = problem.embedding, {"a": problem._option("umap_a"), "b": problem._option("umap_b")}

@@ -83,8 +83,7 @@ class Embedder(Estimator):
                 source = metric.own_lists(table.values, _neighbors_needed(options), options["threads"], options["seed"])
         problem = Problem(source, input=kind, progress=progress, **{**options, "init": word})
         if not isinstance(start, str):
-            # Setting a start would otherwise cost the problem its warm-up.
-            problem.configure(init=start, warmup_iterations=problem._option("warmup_iterations") if warms_up else None)
+            problem._start_at(start, warms_up=warms_up)
         return problem
 
     def _fit(self, X: Any, y: Any) -> Any:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._errors import warn
 from .._frames import index_of
-from .._labels import per_point
+from .._labels import has_fractions, per_point
 from .._names import shuffle_of
 from .._problem import Problem
 from .._table import Table
@@ -232,7 +232,7 @@ disconnection_distance, umato, target_metric
         labels = per_point(y, None, "y")
         if len(labels) != table.shape[0]:
             raise ValueError(f"X has {table.shape[0]} points, but y has {len(labels)}")
-        if labels.dtype.kind == "f" and (labels[np.isfinite(labels)] % 1 != 0).any():
+        if has_fractions(labels):
             warn("y has fractions, but a continuous target is not supported: each distinct value is taken as a class")
         return {"labels": labels, "label_weight": arguments.number("target_weight", self.target_weight, 0, 1)}
 
