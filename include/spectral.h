@@ -307,6 +307,21 @@ spectral_status spectral_problem_from_csr(const spectral_csr *affinities,
                                           const spectral_options *options,
                                           spectral_problem **out);
 
+/// A problem of the old points and then some new ones, ready to run. The new points join the graph, act on each other and
+/// on the old, and may form new clusters. The old are anchored where they are, with the strength of the option `hold`.
+/// `problem` must have been made from points. The new one inherits its options, which `options` may amend, its labels
+/// and its pins, but not its monitor. Changing `dims`, or an option that is read only at creation, is an error.
+spectral_status spectral_problem_extend(const spectral_problem *problem,
+                                        const spectral_matrix *points,
+                                        const spectral_options *options,
+                                        spectral_problem **out);
+
+/// The same, for new points whose features are mostly zero.
+spectral_status spectral_problem_extend_sparse(const spectral_problem *problem,
+                                               const spectral_csr *points,
+                                               const spectral_options *options,
+                                               spectral_problem **out);
+
 /// A copy that goes its own way. It shares the affinities' memory, and has no monitor.
 spectral_status spectral_problem_clone(const spectral_problem *problem, spectral_problem **out);
 
@@ -405,12 +420,22 @@ spectral_status spectral_problem_set_repulsive_csr(spectral_problem *problem, co
 
 /// Sets X, N x dims, to go on from. It is not recentred or rescaled, except that the next step spreads a collapsed or
 /// degenerate layout, and shrinks one that is thousands of units wide if that lowers the energy. A warm-up that is
-/// under way goes on.
+/// under way goes on. Pinned points stay at their positions.
 spectral_status spectral_problem_set_embedding(spectral_problem *problem, const spectral_matrix *x);
 
 /// Sets a label for each of the `count` points, of which a negative one is unknown. Edges between different labels are
 /// weakened by the option `label_weight`. A count of 0 clears them.
 spectral_status spectral_problem_set_labels(spectral_problem *problem, const int64_t *labels, size_t count);
+
+/// Ties `count` points, numbered from 0, to the rows of `positions`, in place of any earlier anchors. The strength s adds
+/// 2 s d |x - p|^2 to the energy, with d the point's degree. INFINITY pins the point, as NULL `strengths` does for all:
+/// it goes to its position at once, and nothing moves it. A count of 0 clears the anchors, and the pointers may then be
+/// NULL. A call that changes only the positions keeps the factor, so a point can be dragged between steps.
+spectral_status spectral_problem_set_anchors(spectral_problem *problem,
+                                             const int64_t *points,
+                                             size_t count,
+                                             const spectral_matrix *positions,
+                                             const double *strengths);
 
 // === Running =========================================================================================================
 //
@@ -445,7 +470,8 @@ spectral_status spectral_problem_run(spectral_problem *problem);
 /// Makes one iteration. Stepping until "stop" is not SPECTRAL_STOP_RUNNING gives the same bits as one run.
 spectral_status spectral_problem_step(spectral_problem *problem);
 
-/// Runs at each of `count` lambdas in turn, each from the result of the one before. The monitor sees each result.
+/// Runs at each of `count` lambdas in turn, each from the result of the one before. The monitor sees each result. The
+/// vector "path" is a schedule that suits the problem.
 spectral_status spectral_problem_run_path(spectral_problem *problem, const double *lambdas, size_t count);
 
 /// A reason to stop in words, such as "max_iterations", or "unknown". The text is static.
@@ -455,20 +481,27 @@ const char *spectral_stop_name(spectral_stop stop);
 //
 // Results are copied into your buffers, with the points in your order.
 
+/// The description of a stat or a vector. Only the library makes one, and a later release may add fields at its end.
+typedef struct {
+    const char *name;
+    const char *help;
+    /// 1 if it has a value for each point, else 0.
+    int32_t per_point;
+    /// 1 if it is worked out at each reading, which takes about as long as some iterations, and may be refused; else 0.
+    int32_t computed;
+} spectral_reading_info;
+
 /// Copies X, N x dims values. Before the first step that is the starting layout.
 spectral_status spectral_problem_read_embedding(spectral_problem *problem,
                                                 double *x,
                                                 size_t len,
                                                 spectral_layout layout);
 
-/// Reads one number: "points", "dims", "iterations", "evaluations", "cg_iterations", "energy", "kl" (at lambda = 1,
-/// without confinement), "gradient_norm", "step_size", "lambda", "kappa", "stop" (a spectral_stop),
-/// "search_recall" (NaN if there was no search), or the time spent, as "seconds_" and one of pca, neighbors,
-/// affinities, init, factor, optimization, attraction, repulsion and direction.
+/// Reads one number, such as "points", "dims", "iterations", "energy", "kl", "recall", "distance_correlation" or "stop"
+/// (a spectral_stop). spectral_stat_at describes them all.
 spectral_status spectral_problem_stat(spectral_problem *problem, const char *name, double *value);
 
-/// Reads a vector. One value a point: "kl" (its share) and "precision" (of its Gaussian). One value an iteration:
-/// "energy", "evaluations", "seconds" and "lambda".
+/// Reads a vector, such as each point's "recall" or each iteration's "energy". spectral_vector_at describes them all.
 spectral_status spectral_problem_read_vector(spectral_problem *problem,
                                              const char *name,
                                              double *values,
@@ -501,6 +534,18 @@ spectral_status spectral_problem_read_option(spectral_problem *problem,
 
 /// Reads the warnings, such as a lowered perplexity or isolated points: one a line, with no last newline, or "".
 spectral_status spectral_problem_read_warnings(spectral_problem *problem, char *text, size_t len, size_t *needed);
+
+/// The number of a problem's stats.
+size_t spectral_stat_count(void);
+
+/// Describes the stat at `index`, from 0, or returns NULL past the last. The result and its texts are static.
+const spectral_reading_info *spectral_stat_at(size_t index);
+
+/// The number of a problem's vectors.
+size_t spectral_vector_count(void);
+
+/// As spectral_stat_at, for a vector.
+const spectral_reading_info *spectral_vector_at(size_t index);
 
 // === Searching once ==================================================================================================
 //
@@ -623,6 +668,45 @@ spectral_status spectral_model_read_warnings(const spectral_model *model, char *
 
 /// Frees the model. NULL does nothing.
 void spectral_model_free(spectral_model *model);
+
+// === Judging new points ==============================================================================================
+//
+// A model that has points tells how unlike its own some new ones are, and which are their nearest. These calls read
+// the options threads, memory_limit, index_base and the monitor.
+
+/// For each of M new points, the share of the model's own points whose mean distance to their 15 nearest is below its
+/// own. It is 0.5 for a typical point, and near 1 for one of a kind that the model lacks.
+spectral_status spectral_model_novelty(const spectral_model *model,
+                                       const spectral_matrix *points,
+                                       const spectral_options *options,
+                                       double *values,
+                                       size_t len);
+
+/// The same, for new points whose features are mostly zero.
+spectral_status spectral_model_novelty_sparse(const spectral_model *model,
+                                              const spectral_csr *points,
+                                              const spectral_options *options,
+                                              double *values,
+                                              size_t len);
+
+/// Copies the `k` nearest in the model of each of M new points, row after row, the nearest first. The indices count
+/// from 0, and the distances are plain ones. Each buffer has room for `len` values, of which it takes M x k, or is NULL.
+spectral_status spectral_model_neighbors(const spectral_model *model,
+                                         const spectral_matrix *points,
+                                         const spectral_options *options,
+                                         size_t k,
+                                         int64_t *indices,
+                                         double *distances,
+                                         size_t len);
+
+/// The same, for new points whose features are mostly zero.
+spectral_status spectral_model_neighbors_sparse(const spectral_model *model,
+                                                const spectral_csr *points,
+                                                const spectral_options *options,
+                                                size_t k,
+                                                int64_t *indices,
+                                                double *distances,
+                                                size_t len);
 
 // === Saving and loading ==============================================================================================
 //

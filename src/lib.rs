@@ -37,6 +37,7 @@ mod placement;
 mod precondition;
 mod problem;
 mod rng;
+mod scores;
 mod simd;
 
 // The whole runs are also part of the unit tests, which `scripts/test` builds with overflow checks and debug assertions.
@@ -52,4 +53,4 @@ pub use input::{Element, Layout, Matrix, SparseMatrix};
 pub use model::Model;
 pub use optimize::Stop;
 pub use options::{Method, Optimizer, OptionInfo, OptionKind, Options};
-pub use problem::{Problem, Search, SparseRows};
+pub use problem::{Problem, Reading, Search, SparseRows};

@@ -15,6 +15,7 @@ pub enum Stream {
     Eigenvectors,
     Shake,
     Guide,
+    Scores,
 }
 
 pub struct Rng(Xoshiro256PlusPlus);

@@ -21,7 +21,7 @@ const ROUGH_ITERATIONS: usize = 30;
 fn rough_inverse(exec: &Exec, graph: &Graph, kappa: usize, seed: u64) -> Result<Preconditioner> {
     let factor = Some(FactorKind::Approximate);
     let settings = Settings { kappa, ridge: 0.0, shift: 0.0, scale: 0.25, factor, exact_work: 0.0, seed };
-    Preconditioner::spectral(exec, graph, &settings, 0.0)
+    Preconditioner::spectral(exec, graph, &settings, &[], 0.0)
 }
 
 /// Whether there is the memory for a factor of the whole graph, beside the `held` bytes.

@@ -52,9 +52,15 @@ pub fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
     })
 }
 
+/// The values of `first` and then those of `second`.
+pub fn joined<T: bytemuck::Pod>(first: &[T], second: &[T]) -> Result<Vec<T>> {
+    let mut both = zeros(first.len() + second.len())?;
+    both[..first.len()].copy_from_slice(first);
+    both[first.len()..].copy_from_slice(second);
+    Ok(both)
+}
+
 /// A copy of `values`, or an error where `to_vec` would abort.
 pub fn copy<T: bytemuck::Pod>(values: &[T]) -> Result<Vec<T>> {
-    let mut copy = zeros(values.len())?;
-    copy.copy_from_slice(values);
-    Ok(copy)
+    joined(values, &[])
 }

@@ -15,6 +15,7 @@ mod pointers;
 mod matrices;
 mod model;
 mod monitor;
+mod neighbors;
 mod options;
 mod problem;
 mod results;

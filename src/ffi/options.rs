@@ -6,12 +6,13 @@
 use super::guard::{call, catching};
 use super::handle::{create, hold, release};
 use super::monitor::{Callback, spectral_monitor};
+use super::output::for_ever;
 use super::pointers::text;
 use super::status::spectral_status;
 use crate::error::Result;
 use crate::exec::lock;
 use crate::{OptionInfo, OptionKind, Options};
-use std::ffi::{CString, c_char, c_void};
+use std::ffi::{c_char, c_void};
 use std::fmt::Display;
 use std::sync::{Mutex, OnceLock};
 
@@ -151,7 +152,7 @@ unsafe impl Sync for spectral_option_info {}
 
 fn catalog() -> &'static [spectral_option_info] {
     static CATALOG: OnceLock<Vec<spectral_option_info>> = OnceLock::new();
-    let for_ever = |text: &str| CString::new(text).unwrap_or_default().into_raw().cast_const();
+
     let describe = |option: &OptionInfo| spectral_option_info {
         name: for_ever(option.name),
         values: for_ever(&option.values),

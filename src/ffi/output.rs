@@ -5,7 +5,7 @@ use super::matrices::{layout_of, spectral_layout};
 use super::pointers::check;
 use crate::error::{Result, ensure};
 use crate::input::Layout;
-use std::ffi::c_char;
+use std::ffi::{CString, c_char};
 
 /// Room for `len` values. It is written through a raw pointer, as it may be uninitialised or overlap an input.
 pub struct Output<T> {
@@ -76,6 +76,11 @@ impl Coordinates {
             Layout::ColumnMajor => output.fill((0..rows * dims).map(|at| values[at % rows * dims + at / rows])),
         }
     }
+}
+
+/// A copy of some text that is never freed.
+pub fn for_ever(text: &str) -> *const c_char {
+    CString::new(text).unwrap_or_default().into_raw().cast_const()
 }
 
 /// Tells the caller a result's length. That is optional for one who also gave a buffer.

@@ -87,6 +87,39 @@ pub unsafe extern "C" fn spectral_problem_from_csr(
     call(|| unsafe { new_problem(out, || Problem::from_csr(&sparse(affinities, "affinities")?, &snapshot(options)?)) })
 }
 
+/// A problem of the old points and then some new ones, ready to run. The new points join the graph, act on each other and
+/// on the old, and may form new clusters. The old are anchored where they are, with the strength of the option `hold`.
+/// `problem` must have been made from points. The new one inherits its options, which `options` may amend, its labels
+/// and its pins, but not its monitor. Changing `dims`, or an option that is read only at creation, is an error.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spectral_problem_extend(
+    problem: *const spectral_problem,
+    points: *const spectral_matrix,
+    options: *const spectral_options,
+    out: *mut *mut spectral_problem,
+) -> spectral_status {
+    // SAFETY: live handles, a true description of a matrix, and room for a handle.
+    call(|| unsafe {
+        new_problem(out, || read(problem, |problem| problem.extend(&dense(points, "points")?, &snapshot(options)?)))
+    })
+}
+
+/// The same, for new points whose features are mostly zero.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spectral_problem_extend_sparse(
+    problem: *const spectral_problem,
+    points: *const spectral_csr,
+    options: *const spectral_options,
+    out: *mut *mut spectral_problem,
+) -> spectral_status {
+    // SAFETY: live handles, a true description of a matrix, and room for a handle.
+    call(|| unsafe {
+        new_problem(out, || {
+            read(problem, |problem| problem.extend_sparse(&sparse(points, "points")?, &snapshot(options)?))
+        })
+    })
+}
+
 /// A copy that goes its own way. It shares the affinities' memory, and has no monitor.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_clone(

@@ -2,13 +2,16 @@
 //!
 //! Results are copied into your buffers, with the points in your order.
 
-use super::guard::call;
+use super::guard::{call, catching};
 use super::matrices::spectral_layout;
+use super::output::for_ever;
 use super::output::{Coordinates, Output, deliver, deliver_text, report_length};
 use super::pointers;
 use super::problem::{change, spectral_problem};
 use super::status::spectral_status;
+use crate::{Problem, Reading};
 use std::ffi::c_char;
+use std::sync::OnceLock;
 
 /// Copies X, N x dims values. Before the first step that is the starting layout.
 #[unsafe(no_mangle)]
@@ -27,10 +30,8 @@ pub unsafe extern "C" fn spectral_problem_read_embedding(
     })
 }
 
-/// Reads one number: "points", "dims", "iterations", "evaluations", "cg_iterations", "energy", "kl" (at lambda = 1,
-/// without confinement), "gradient_norm", "step_size", "lambda", "kappa", "stop" (a spectral_stop),
-/// "search_recall" (NaN if there was no search), or the time spent, as "seconds_" and one of pca, neighbors,
-/// affinities, init, factor, optimization, attraction, repulsion and direction.
+/// Reads one number, such as "points", "dims", "iterations", "energy", "kl", "recall", "distance_correlation" or "stop"
+/// (a spectral_stop). spectral_stat_at describes them all.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_stat(
     problem: *mut spectral_problem,
@@ -44,8 +45,7 @@ pub unsafe extern "C" fn spectral_problem_stat(
     })
 }
 
-/// Reads a vector. One value a point: "kl" (its share) and "precision" (of its Gaussian). One value an iteration:
-/// "energy", "evaluations", "seconds" and "lambda".
+/// Reads a vector, such as each point's "recall" or each iteration's "energy". spectral_vector_at describes them all.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_read_vector(
     problem: *mut spectral_problem,
@@ -56,7 +56,12 @@ pub unsafe extern "C" fn spectral_problem_read_vector(
 ) -> spectral_status {
     // SAFETY: a live handle, a string, and buffers with the room stated.
     call(|| unsafe {
-        let vector = change(problem, |problem| problem.vector(pointers::text(name, "name")?))?;
+        let name = pointers::text(name, "name")?;
+        // Its length is known without the search that it takes.
+        if name == "recall" && values.is_null() {
+            return report_length(needed, change(problem, |problem| Ok(problem.points()))?, false);
+        }
+        let vector = change(problem, |problem| problem.vector(name))?;
         deliver(&vector, values, len, needed, "values")
     })
 }
@@ -140,4 +145,57 @@ pub unsafe extern "C" fn spectral_problem_read_warnings(
         let warnings = change(problem, |problem| Ok(problem.warnings()))?;
         deliver_text(warnings.join("\n"), text, len, needed)
     })
+}
+
+/// The description of a stat or a vector. Only the library makes one, and a later release may add fields at its end.
+#[repr(C)]
+pub struct spectral_reading_info {
+    pub name: *const c_char,
+    pub help: *const c_char,
+    /// 1 if it has a value for each point, else 0.
+    pub per_point: i32,
+    /// 1 if it is worked out at each reading, which takes about as long as some iterations, and may be refused; else 0.
+    pub computed: i32,
+}
+
+/// The number of a problem's stats.
+#[unsafe(no_mangle)]
+pub extern "C" fn spectral_stat_count() -> usize {
+    readings()[0].len()
+}
+
+/// Describes the stat at `index`, from 0, or returns NULL past the last. The result and its texts are static.
+#[unsafe(no_mangle)]
+pub extern "C" fn spectral_stat_at(index: usize) -> *const spectral_reading_info {
+    readings()[0].get(index).map_or(std::ptr::null(), std::ptr::from_ref)
+}
+
+/// The number of a problem's vectors.
+#[unsafe(no_mangle)]
+pub extern "C" fn spectral_vector_count() -> usize {
+    readings()[1].len()
+}
+
+/// As spectral_stat_at, for a vector.
+#[unsafe(no_mangle)]
+pub extern "C" fn spectral_vector_at(index: usize) -> *const spectral_reading_info {
+    readings()[1].get(index).map_or(std::ptr::null(), std::ptr::from_ref)
+}
+
+// SAFETY: its pointers lead to text that is never changed or freed.
+unsafe impl Send for spectral_reading_info {}
+// SAFETY: as above.
+unsafe impl Sync for spectral_reading_info {}
+
+/// The stats and the vectors.
+fn readings() -> [&'static [spectral_reading_info]; 2] {
+    static TABLES: OnceLock<[Vec<spectral_reading_info>; 2]> = OnceLock::new();
+    let describe = |Reading { name, help, per_point, computed }| spectral_reading_info {
+        name: for_ever(name),
+        help: for_ever(help),
+        per_point: per_point.into(),
+        computed: computed.into(),
+    };
+    let tables = || [Problem::stats(), Problem::vectors()].map(|table| table.into_iter().map(describe).collect());
+    catching(|| Ok(TABLES.get_or_init(tables).each_ref().map(Vec::as_slice))).unwrap_or_default()
 }

@@ -40,7 +40,8 @@ pub unsafe extern "C" fn spectral_problem_step(problem: *mut spectral_problem) -
     call(|| unsafe { change(problem, Problem::step).map(drop) })
 }
 
-/// Runs at each of `count` lambdas in turn, each from the result of the one before. The monitor sees each result.
+/// Runs at each of `count` lambdas in turn, each from the result of the one before. The monitor sees each result. The
+/// vector "path" is a schedule that suits the problem.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_run_path(
     problem: *mut spectral_problem,

@@ -10,6 +10,7 @@ use super::options::{snapshot, spectral_options};
 use super::pointers::{member, slice};
 use super::problem::{change, spectral_problem};
 use super::status::spectral_status;
+use crate::input::{Layout, Matrix};
 use crate::{Method, Optimizer};
 
 /// The energy: one of SPECTRAL_METHOD_*.
@@ -124,7 +125,7 @@ pub unsafe extern "C" fn spectral_problem_set_repulsive_csr(
 
 /// Sets X, N x dims, to go on from. It is not recentred or rescaled, except that the next step spreads a collapsed or
 /// degenerate layout, and shrinks one that is thousands of units wide if that lowers the energy. A warm-up that is
-/// under way goes on.
+/// under way goes on. Pinned points stay at their positions.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_set_embedding(
     problem: *mut spectral_problem,
@@ -144,4 +145,27 @@ pub unsafe extern "C" fn spectral_problem_set_labels(
 ) -> spectral_status {
     // SAFETY: a live handle, and `count` labels.
     call(|| unsafe { change(problem, |problem| problem.set_labels(slice(labels, count, "labels")?)) })
+}
+
+/// Ties `count` points, numbered from 0, to the rows of `positions`, in place of any earlier anchors. The strength s adds
+/// 2 s d |x - p|^2 to the energy, with d the point's degree. INFINITY pins the point, as NULL `strengths` does for all:
+/// it goes to its position at once, and nothing moves it. A count of 0 clears the anchors, and the pointers may then be
+/// NULL. A call that changes only the positions keeps the factor, so a point can be dragged between steps.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spectral_problem_set_anchors(
+    problem: *mut spectral_problem,
+    points: *const i64,
+    count: usize,
+    positions: *const spectral_matrix,
+    strengths: *const f64,
+) -> spectral_status {
+    // SAFETY: a live handle, `count` points and strengths, and a true description of a matrix.
+    call(|| unsafe {
+        let number = |&point: &i64| isize::try_from(point).unwrap_or(isize::MAX) as usize;
+        let points: Vec<usize> = slice(points, count, "points")?.iter().map(number).collect();
+        let positions =
+            if count == 0 { Matrix::new::<f64>(&[], 0, 0, Layout::RowMajor) } else { dense(positions, "positions") }?;
+        let strengths = (!strengths.is_null()).then(|| slice(strengths, count, "strengths")).transpose()?;
+        change(problem, |problem| problem.set_anchors(&points, &positions, strengths))
+    })
 }

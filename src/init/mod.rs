@@ -1,7 +1,9 @@
 //! Starting layouts: small, so that the first steps follow the graph's smoothest modes, and never degenerate.
 
+mod known;
 mod symmetry;
 
+pub use known::{centre_on, draw_to, place_among};
 pub use symmetry::{Parting, break_symmetry, is_collapsed, shake, variances};
 
 use crate::error::Result;

@@ -182,6 +182,16 @@ impl<T: Real> Csr<T> {
             .collect()
     }
 
+    /// These rows and then those of `below`.
+    pub fn stacked(&self, below: &Self) -> Result<Self> {
+        let ends = below.offsets[1..].iter().map(|end| self.indices.len() + end);
+        Ok(Self {
+            offsets: self.offsets.iter().copied().chain(ends).collect(),
+            indices: memory::joined(&self.indices, &below.indices)?,
+            values: memory::joined(&self.values, &below.values)?,
+        })
+    }
+
     pub fn convert<U: Real>(self, change: impl Fn(T) -> U) -> Result<Csr<U>> {
         let mut values = memory::zeros(self.values.len())?;
         values.iter_mut().zip(&self.values).for_each(|(new, &old)| *new = change(old));

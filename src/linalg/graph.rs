@@ -3,9 +3,13 @@
 use super::csr::Csr;
 use crate::error::Result;
 use crate::exec::{Exec, memory};
+use crate::simd::Real;
 
 /// Smaller f32 weights are stored as 0, since subnormal products are slow.
 pub const NEGLIGIBLE: f64 = 1e-25;
+
+/// The least degree over the mean. A point with next to no edges would otherwise take steps without bound.
+const LEAST_DEGREE: f64 = 0.01;
 
 pub fn narrow(weight: f64) -> f32 {
     if weight < NEGLIGIBLE { 0.0 } else { weight as f32 }
@@ -21,17 +25,22 @@ pub struct Graph {
     pub total: f64,
 }
 
+/// The sum of each row's `values`, which are laid out as the matrix's own.
+fn sums_by_row<T: Real>(exec: &Exec, csr: &Csr<f32>, values: &[T]) -> Result<Vec<f64>> {
+    let mut sums = memory::zeros(csr.rows())?;
+    csr.map_rows(exec, &mut sums, 1, |rows, sums| {
+        rows.zip(sums).for_each(|(row, sum)| *sum = super::vector::sum(&values[csr.span(row)]));
+    })?;
+    Ok(sums)
+}
+
+pub fn row_sums(exec: &Exec, csr: &Csr<f32>) -> Result<Vec<f64>> {
+    sums_by_row(exec, csr, &csr.values)
+}
+
 impl Graph {
     pub fn new(exec: &Exec, csr: Csr<f32>, precise: Vec<f64>) -> Result<Self> {
-        let mut degrees = memory::zeros(csr.rows())?;
-        csr.map_rows(exec, &mut degrees, 1, |rows, degrees| {
-            for (row, degree) in rows.zip(degrees) {
-                *degree = match precise.is_empty() {
-                    true => super::vector::sum(&csr.values[csr.span(row)]),
-                    false => super::vector::sum(&precise[csr.span(row)]),
-                };
-            }
-        })?;
+        let degrees = if precise.is_empty() { row_sums(exec, &csr) } else { sums_by_row(exec, &csr, &precise) }?;
         let total = super::vector::sum(&degrees);
         Ok(Self { csr, precise, degrees, total })
     }
@@ -43,6 +52,15 @@ impl Graph {
 
     pub fn points(&self) -> usize {
         self.csr.rows()
+    }
+
+    pub fn mean_degree(&self) -> f64 {
+        if self.total > 0.0 { self.total / self.points() as f64 } else { 1.0 }
+    }
+
+    /// A point's degree, or a small share of the mean if that is more.
+    pub fn floored_degree(&self, point: usize) -> f64 {
+        self.degrees[point].max(LEAST_DEGREE * self.mean_degree())
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! A finished embedding that takes new points, or a learnt linear map.
 
 mod linear;
+mod neighbors;
 mod transform;
 
 pub use linear::Linear;
@@ -56,11 +57,13 @@ pub struct Frozen {
     /// These are built at the first placement, so that making, saving and loading a model stay cheap.
     finder: OnceLock<Finder>,
     prepared: OnceLock<Prepared>,
+    /// For a sample of the model's own points, the sum of the distances to their nearest, rising.
+    spacings: OnceLock<Vec<f64>>,
 }
 
 impl Frozen {
     pub fn new(rule: Rule, reference: Option<Arc<Reference>>, scale: f64) -> Self {
-        Self { rule, reference, scale, finder: OnceLock::new(), prepared: OnceLock::new() }
+        Self { rule, reference, scale, finder: OnceLock::new(), prepared: OnceLock::new(), spacings: OnceLock::new() }
     }
 }
 

@@ -22,7 +22,7 @@ const MAX_ITERATIONS: u64 = 500;
 const TOLERANCE: f64 = 1e-7;
 
 /// The value in `cell`, made first if need be. Two threads may both make it, but none waits for another's call.
-fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+pub(super) fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
     match cell.get() {
         Some(value) => Ok(value),
         None => make().map(|made| cell.get_or_init(|| made)),
@@ -84,18 +84,25 @@ impl Model {
         })
     }
 
-    fn transform_features(&self, features: Features<'_>, options: &Options) -> Result<Vec<f64>> {
+    /// Refuses new points that are not like the model's own.
+    pub(super) fn check_columns(&self, features: &Features<'_>) -> Result<()> {
         let ((rows, cols), wanted) = (features.shape(), self.features());
-        ensure!(
-            wanted > 0,
-            InvalidArgument,
-            "this model has no points: pass the new ones' affinities or neighbour distances"
-        );
         ensure!(
             cols == wanted || (rows, cols) == (0, 0),
             InvalidArgument,
             "the new points have {cols} columns, but the model's have {wanted}"
         );
+        Ok(())
+    }
+
+    fn transform_features(&self, features: Features<'_>, options: &Options) -> Result<Vec<f64>> {
+        let (rows, cols) = features.shape();
+        ensure!(
+            self.features() > 0,
+            InvalidArgument,
+            "this model has no points: pass the new ones' affinities or neighbour distances"
+        );
+        self.check_columns(&features)?;
         self.run(rows, options, |exec, options| {
             let subject = options.subject("new points", Values::Features);
             subject.check_shape(rows, cols)?;

@@ -66,35 +66,50 @@ impl Finder {
         let job = format!("finding {count} neighbours for each of {rows} new points");
         let need = copy + rows as f64 * (4.0 * width as f64 + 24.0 * count as f64 + 32.0);
         exec.require(0.0, need, &job, "pass fewer at once")?;
-        exec.phase(Phase::Neighbors, || match (&*self.reference, &self.lookup) {
-            (Reference::Dense { space, points, .. }, lookup) => {
+        exec.phase(Phase::Neighbors, || match &*self.reference {
+            Reference::Dense { space, .. } => {
                 let mut queries = space.apply(exec, features, subject, self.bounds.feature)?;
                 if space.reduction.is_none() {
                     for (value, col) in queries.values.iter_mut().zip((0..queries.dims).cycle()) {
                         *value = self.bounds.clamp(col, f64::from(*value)) as f32;
                     }
                 }
-                let lists = match lookup {
-                    Lookup::Dense(index) => index.neighbors_of(exec, points, &queries, count)?,
-                    Lookup::Compressed(rows, index) => index.search(
-                        exec,
-                        rows,
-                        &SparsePoints::of_dense(exec, &queries, space.metric)?,
-                        count,
-                        Role::New,
-                    )?,
-                    Lookup::Sparse(_) => unreachable!("the lookup was built for the reference"),
-                };
-                Ok((lists, Some(queries)))
+                Ok((self.find_dense(exec, &queries, count)?, Some(queries)))
             }
-            (Reference::Sparse { space, points, .. }, Lookup::Sparse(index)) => {
+            Reference::Sparse { space, .. } => {
                 let mut queries = space.apply(exec, &features.compressed(exec, subject)?)?;
                 for (value, &col) in queries.rows.values.iter_mut().zip(&queries.rows.indices) {
                     *value = self.bounds.clamp(col as usize, *value);
                 }
-                Ok((index.search(exec, points, &queries, count, Role::New)?, None))
+                Ok((self.find_sparse(exec, &queries, count)?, None))
+            }
+        })
+    }
+
+    /// As [`Finder::find`], for some of the reference's own points. Each is in its own list.
+    pub fn find_own(&self, exec: &Exec, which: &[u32], count: usize) -> Result<Csr<f32>> {
+        exec.phase(Phase::Neighbors, || match &*self.reference {
+            Reference::Dense { points, .. } => self.find_dense(exec, &points.select(exec, which)?, count),
+            Reference::Sparse { points, .. } => self.find_sparse(exec, &points.select(exec, which)?, count),
+        })
+    }
+
+    fn find_dense(&self, exec: &Exec, queries: &Points, count: usize) -> Result<Csr<f32>> {
+        match (&*self.reference, &self.lookup) {
+            (Reference::Dense { points, .. }, Lookup::Dense(index)) => index.neighbors_of(exec, points, queries, count),
+            (_, Lookup::Compressed(rows, _)) => {
+                self.find_sparse(exec, &SparsePoints::of_dense(exec, queries, rows.metric)?, count)
             }
             _ => unreachable!("the lookup was built for the reference"),
-        })
+        }
+    }
+
+    fn find_sparse(&self, exec: &Exec, queries: &SparsePoints, count: usize) -> Result<Csr<f32>> {
+        match (&*self.reference, &self.lookup) {
+            (Reference::Sparse { points, .. }, Lookup::Sparse(index)) | (_, Lookup::Compressed(points, index)) => {
+                index.search(exec, points, queries, count, Role::New)
+            }
+            _ => unreachable!("the lookup was built for the reference"),
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The points of a problem or a model, as the neighbour search keeps them.
 
 use super::cells::Cells;
-use super::features::{Features, read_sparse, sparse_bytes};
+use super::features::{Features, merge, read_sparse, sparse_bytes};
 use super::index::Index;
 use super::recall::{self, Effort, Found};
 use super::sparse::{SparsePoints, SparseSpace};
@@ -15,6 +15,9 @@ use crate::rng::{Rng, Stream};
 
 /// The most N²D at which the search is exact unless the caller chooses: about a tenth of a second.
 const EXACT_WORK: f64 = 5e9;
+
+/// An index's size over that of its points, which it holds again, transposed and padded, with their codes.
+const INDEX_SHARE: f64 = 1.9;
 
 /// Sparse features are kept dense if one in this many is stored.
 const DENSE_ONE_IN: usize = 16;
@@ -80,8 +83,8 @@ fn dense_sizes(features: &Features<'_>, settings: &Settings) -> (f64, f64) {
     let (rows, cols) = features.shape();
     let points = 4.0 * settings.width(rows, cols) as f64 * (rows + 64) as f64;
     let kept = points + 8.0 * cols as f64 * (settings.components(rows, cols) + 2) as f64;
-    // The index holds the points again, transposed and padded, and their codes.
-    let index = if is_quick(rows, settings.width(rows, cols)) { 1.5 } else { 1.9 } * points;
+
+    let index = if is_quick(rows, settings.width(rows, cols)) { 1.5 } else { INDEX_SHARE } * points;
     (kept, Space::bytes(features, settings) + index + 32.0 * rows as f64)
 }
 
@@ -139,12 +142,9 @@ impl Reference {
         if settings.pca > 0 {
             settings.check_continuous("pca")?;
         }
-        let exact = if count + 1 == rows { Some(true) } else { exact };
         if !Storage::of(&features, settings).dense {
             let (space, points) = SparseSpace::fit(exec, features.compressed(exec, subject)?, cols, metric)?;
-            let (effort, found) =
-                exec.phase(Phase::Neighbors, || SparseIndex::fit(exec, &points, exact, count, seed))?;
-            return Ok((Self::Sparse { space, points, effort }, found));
+            return Self::Sparse { space, points, effort: Effort::EXACT }.searched(exec, exact, count, seed);
         }
         let (space, points) = match features {
             Features::Dense(matrix) => Space::fit(exec, &matrix, subject, settings)?,
@@ -152,17 +152,105 @@ impl Reference {
                 Space::fit_sparse(exec, &read_sparse(exec, &matrix, subject)?, cols, subject, settings)?
             }
         };
-        exec.phase(Phase::Neighbors, || {
-            if is_searched_sparsely(&points, metric) {
-                let (effort, found) =
-                    SparseIndex::fit(exec, &SparsePoints::of_dense(exec, &points, metric)?, exact, count, seed)?;
-                return Ok((Self::Dense { cells: Cells::one(&points), space, points, effort }, found));
+        Self::Dense { cells: Cells::one(&points), space, points, effort: Effort::EXACT }
+            .searched(exec, exact, count, seed)
+    }
+
+    /// Points that need no map, under the Euclidean distance.
+    pub fn of_plain(points: Points) -> Self {
+        let (features, metric) = (points.dims, Metric::Euclidean);
+        let space = Space { metric, features, reduction: None, centre: vec![0.0; features], scale: 1.0 };
+        Self::Dense { cells: Cells::one(&points), space, points, effort: Effort::EXACT }
+    }
+
+    /// Each point's `count` nearest others, with the cells, if the points are dense, and the effort that found them.
+    pub fn search(
+        &self,
+        exec: &Exec,
+        exact: Option<bool>,
+        count: usize,
+        seed: u64,
+    ) -> Result<(Found, Option<Cells>, Effort)> {
+        let exact = if count + 1 == self.len() { Some(true) } else { exact };
+        let sparsely = |points: &SparsePoints, cells| {
+            SparseIndex::fit(exec, points, exact, count, seed).map(|(effort, found)| (found, cells, effort))
+        };
+        exec.phase(Phase::Neighbors, || match self {
+            Self::Sparse { points, .. } => sparsely(points, None),
+            Self::Dense { space, points, .. } if is_searched_sparsely(points, space.metric) => {
+                sparsely(&SparsePoints::of_dense(exec, points, space.metric)?, Some(Cells::one(points)))
             }
-            let exact = exact.unwrap_or(is_quick(rows, points.dims));
-            let (cells, found, recall) = Index::fit(exec, &points, metric, exact, count, seed)?;
-            let effort = Effort { is_exact: cells.centres.len() == 1, budget: 0, recall };
-            Ok((Self::Dense { space, points, cells, effort }, found))
+            Self::Dense { space, points, .. } => {
+                let exact = exact.unwrap_or(is_quick(points.len(), points.dims));
+                let (cells, found, recall) = Index::fit(exec, points, space.metric, exact, count, seed)?;
+                let effort = Effort { is_exact: cells.centres.len() == 1, budget: 0, recall };
+                Ok((found, Some(cells), effort))
+            }
         })
+    }
+
+    /// As [`Reference::search`], keeping what a later search for new points needs.
+    pub fn searched(mut self, exec: &Exec, exact: Option<bool>, count: usize, seed: u64) -> Result<(Self, Found)> {
+        let (found, used, spent) = self.search(exec, exact, count, seed)?;
+        if let (Self::Dense { cells, .. }, Some(used)) = (&mut self, used) {
+            *cells = used;
+        }
+        let (Self::Dense { effort, .. } | Self::Sparse { effort, .. }) = &mut self;
+        *effort = spent;
+        Ok((self, found))
+    }
+
+    /// These points and then some more, under the same map. It is yet to be [searched](Reference::searched).
+    pub fn joined(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Self> {
+        let rows = features.shape().0;
+        subject.check_shape(self.len() + rows, self.features())?;
+        let copy = if let Features::Sparse(matrix) = &features { sparse_bytes(matrix) } else { 0.0 };
+        let added = 8.0 * rows as f64 * self.points().map_or(0, |points| points.dims) as f64;
+        exec.require(0.0, self.bytes() + copy + added, "a copy of the old and new points", "pass fewer")?;
+        Ok(match self {
+            Self::Dense { space, points, .. } => {
+                let values =
+                    memory::joined(&points.values, &space.apply(exec, features, subject, f64::INFINITY)?.values)?;
+                let points = Points { values, dims: points.dims };
+                Self::Dense { space: space.clone(), cells: Cells::one(&points), points, effort: Effort::EXACT }
+            }
+            Self::Sparse { space, points, .. } => {
+                let rows = points.rows.stacked(&space.apply(exec, &features.compressed(exec, subject)?)?.rows)?;
+                let points = SparsePoints::new(points.metric, points.features, rows);
+                Self::Sparse { space: space.clone(), points, effort: Effort::EXACT }
+            }
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Dense { points, .. } => points.len(),
+            Self::Sparse { points, .. } => points.len(),
+        }
+    }
+
+    /// The memory that a search takes beside the points and the lists.
+    pub fn searching_bytes(&self) -> f64 {
+        INDEX_SHARE * self.bytes() + 96.0 * self.len() as f64
+    }
+
+    /// A number that rises with the distance between two of the points.
+    pub fn separation(&self, a: usize, b: usize) -> f64 {
+        match self {
+            Self::Dense { space, points, .. } => {
+                let gaps = points.row(a).iter().zip(points.row(b)).map(|(a, b)| f64::from(a - b));
+                gaps.map(|gap| if space.metric == Metric::Manhattan { gap.abs() } else { gap * gap }).sum()
+            }
+            Self::Sparse { points, .. } if points.metric.is_discrete() => {
+                let (mut used, mut differing) = (0.0, 0.0);
+                merge(points.rows.row(a), points.rows.row(b), |_, a, b| {
+                    let differs = if points.metric == Metric::Jaccard { a * b == 0.0 } else { a != b };
+                    (used, differing) = (used + 1.0, differing + f64::from(differs));
+                });
+                if points.metric == Metric::Jaccard { differing / used } else { differing }
+            }
+            Self::Sparse { points, .. } => points.difference(a, points, b).into(),
+        }
     }
 
     /// Whether a tenth of the points have their neighbours within reach of the rounding of their coordinates.

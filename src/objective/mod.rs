@@ -38,7 +38,7 @@ use repulsion::plan::{Level, NUMBERS_PER_NODE, Rung};
 use repulsion::{Repulsion, Route, Summation};
 use std::sync::Arc;
 use std::time::Instant;
-use terms::Term;
+use terms::{Anchors, Term};
 
 /// The spans that f32 serves: below, 1 + t rounds the distances away, and above, so do the coordinates.
 const SINGLE_SPANS: std::ops::Range<f64> = 5e-2..4e3;
@@ -201,6 +201,18 @@ impl Objective {
         self.terms.iter().map(|term| term.curvature(self.points())).sum()
     }
 
+    pub fn anchors(&self) -> Option<&Arc<Anchors>> {
+        self.terms.iter().find_map(|term| if let Term::Anchors(anchors) = term { Some(anchors) } else { None })
+    }
+
+    /// What the anchors add to each point's entries of that diagonal: infinity at a pin. Empty if there are none.
+    pub fn anchored_curvatures(&self) -> Vec<f64> {
+        let Some(anchors) = self.anchors() else { return Vec::new() };
+        let mut curvatures = vec![0.0; self.points()];
+        anchors.iter().for_each(|anchor| curvatures[anchor.point] = anchor.curvature(&self.attractive));
+        curvatures
+    }
+
     /// γ.
     pub fn confinement(&self) -> f64 {
         self.terms.iter().map(|term| if let Term::Confinement(weight) = term { *weight } else { 0.0 }).sum()
@@ -247,7 +259,7 @@ impl Objective {
         let mut further = 0.0;
         let repel = || {
             exec.map(gradient.chunks_mut(ROWS * self.dims), |gradient| gradient.fill(0.0));
-            further = self.terms.iter().map(|term| term.add(exec, &layout, gradient)).sum();
+            further = self.terms.iter().map(|term| term.add(exec, self, &layout, gradient)).sum();
             match double {
                 _ if lambda == 0.0 || self.points() == 1 => Ok(Repulsion { energy: 0.0, log_sums: Vec::new() }),
                 true => self.repel(exec, &mut workspace.double, &layout, lambda, &mut used.rung, gradient),
@@ -259,6 +271,7 @@ impl Objective {
         let ((repulsion, repelling), (attraction, attracting)) = exec.join(|| timed(repel), || timed(attract));
         let (repulsion, (field, scale)) = (repulsion?, attraction?);
         let attraction = scale * add_forces(exec, &field, self.dims, 4.0 * scale, gradient);
+        self.anchors().iter().for_each(|anchors| anchors.clear_pins(gradient));
         let share = started.elapsed().as_secs_f64() / (attracting + repelling).max(f64::MIN_POSITIVE);
         workspace.attraction_seconds += share * attracting;
         workspace.repulsion_seconds += share * repelling;
@@ -287,6 +300,12 @@ impl Objective {
             _ => Route::Exact,
         };
         Summation { exec, kernel, layout, route, convolver }.add(&self.repulsive, lambda, gradient)
+    }
+
+    /// The same without its anchors, which no shift of the layout changes.
+    pub fn unanchored(&self) -> Self {
+        let terms = self.terms.iter().filter(|term| !matches!(term, Term::Anchors(_))).cloned().collect();
+        Self { terms, ..self.clone() }
     }
 
     /// The same, with groups that the layout was not fitted to.

@@ -93,6 +93,8 @@ pub struct Descent<D: Default> {
     pub point: Point<D>,
     /// Whether the point's energy and gradient are those of the present function.
     pub evaluated: bool,
+    /// Whether they are otherwise near enough for one trial step, which spares an evaluation if it finds a lower point.
+    pub estimated: bool,
     pub history: History,
     /// The last accepted α.
     pub step_size: f64,
@@ -123,7 +125,7 @@ impl<D: Clone + Default> Descent<D> {
 
     /// Starts afresh from the present x, after a change to it or to the function.
     pub fn restart(&mut self) {
-        (self.evaluated, self.carried, self.history) = (false, 0.0, History::default());
+        (self.evaluated, self.estimated, self.carried, self.history) = Default::default();
         self.decreases.clear();
     }
 
@@ -131,6 +133,7 @@ impl<D: Clone + Default> Descent<D> {
     pub fn evaluate(&mut self, exec: &Exec, function: &mut impl Function<Detail = D>) -> Result<()> {
         if !self.evaluated {
             let point = &mut self.point;
+            self.estimated = false;
             fit(&mut point.gradient, point.x.len())?;
             (point.energy, point.detail) = function.evaluate(exec, &point.x, &mut point.gradient)?;
             ensure!(
@@ -151,7 +154,10 @@ impl<D: Clone + Default> Descent<D> {
         settings: &Settings,
     ) -> Result<(Stop, bool)> {
         loop {
-            self.evaluate(exec, function)?;
+            let estimated = self.estimated;
+            if !estimated {
+                self.evaluate(exec, function)?;
+            }
             let Self { point, history, scratch: Scratch { direction, solved, trials }, .. } = self;
             let [first, second] = trials;
             for buffer in [&mut *direction, solved, &mut first.x, &mut first.gradient] {
@@ -161,7 +167,8 @@ impl<D: Clone + Default> Descent<D> {
             let solve = |previous: Option<&[f64]>, out: &mut [f64]| function.solve(exec, gradient, previous, out);
             settings.rule.direction(exec, history, gradient, solve, solved, direction)?;
             let slope = dot(exec, &point.gradient, direction);
-            let line = Line { exec, origin: point, direction, slope, noise: function.noise(&point.detail) };
+            let noise = if estimated { f64::INFINITY } else { function.noise(&point.detail) };
+            let line = Line { exec, origin: point, direction, slope, noise };
             let (mut start, norm) =
                 (settings.rule.first_step(history, self.carried, slope), dot(exec, direction, direction).sqrt());
             let size = function.size(exec, &point.x);
@@ -169,6 +176,12 @@ impl<D: Clone + Default> Descent<D> {
                 start = start.min(MAX_GROWTH * size / norm).min(function.longest_step(direction));
             }
             if let Some(step_size) = line.search(function, settings, start, first, second)? {
+                if estimated {
+                    // An estimate teaches nothing about the curvature, or about convergence.
+                    self.accept(step_size, slope, Vec::new());
+                    (self.evaluated, self.estimated, self.history) = (true, false, History::default());
+                    return Ok((Stop::Running, true));
+                }
                 let mut decreases = self.decreases.clone();
                 stop::record(&mut decreases, point.energy, first.energy);
                 let (sizes, growth) = (|| [size, function.size(exec, &first.x)], stop::step_share(settings.tolerance));
@@ -178,7 +191,9 @@ impl<D: Clone + Default> Descent<D> {
                 return Ok((if converged { Stop::Converged } else { Stop::Running }, true));
             }
             // Nothing lower was found: try without the history, and then with less rounding.
-            if self.history.last.is_some() {
+            if estimated {
+                self.estimated = false;
+            } else if self.history.last.is_some() {
                 (self.history, self.carried) = (History::default(), 0.0);
             } else if function.sharpen(&self.point.detail) {
                 self.evaluated = false;

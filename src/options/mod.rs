@@ -192,6 +192,11 @@ impl Options {
         }
     }
 
+    /// Gives one option the value that it has in `earlier`.
+    pub(crate) fn restore(&mut self, key: Key, earlier: &Self) {
+        self.values[key as usize].clone_from(&earlier.values[key as usize]);
+    }
+
     /// Takes over what `changes` mentions, and gives the furthest effect of the values that differ.
     pub(crate) fn apply(&mut self, changes: &Self) -> Effect {
         let mut effect = Effect::Nothing;

@@ -139,4 +139,6 @@ table! {
         "The pull towards the points' principal components. 1 is the recommended strength.";
     LabelWeight, "label_weight", SHARE, History, "0.5",
         "How far labels weaken the edges between different ones. 1 cuts those.";
+    Hold, "hold", Domain::Real(0.0, f64::INFINITY), Nothing, "as weak as keeps the old map recognisable",
+        "The strength of the anchors that extending a problem puts on its old points. inf pins them.";
 }

@@ -6,12 +6,14 @@ use crate::error::{ErrorKind, Result};
 use crate::objective::{Evaluation, MAX_SPAN, Steadiness};
 use crate::optimize::direction::Last;
 use crate::optimize::direction::lbfgs::Pair;
-use crate::problem::curvature::Anchor;
+use crate::problem::curvature::Refreshed;
 use crate::problem::methods::Normalization;
 use crate::problem::settings::Settings;
 use crate::problem::state::State;
 
 pub const OPTIMIZER: &Tag = b"optm";
+/// The energy and gradient as they were amended when anchors moved.
+pub const ESTIMATE: &Tag = b"drag";
 
 /// Raise this whenever the section's layout or meaning changes. Any other revision is passed over.
 const REVISION: u32 = 1;
@@ -55,8 +57,8 @@ pub fn write_optimizer(out: &mut Writer, state: &State) {
     for Pair { s, u, products } in &history.pairs {
         out.put(s).put(u).list(products.as_flattened());
     }
-    out.put(&state.anchor.is_some());
-    if let Some(Anchor { x, lambda, evaluation, age }) = &state.anchor {
+    out.put(&state.refresh.is_some());
+    if let Some(Refreshed { x, lambda, evaluation, age }) = &state.refresh {
         write_evaluation(out.put(x).put(lambda).put(age), evaluation);
     }
 }
@@ -72,6 +74,16 @@ pub fn read_optimizer(from: &mut Reader<'_>, settings: &Settings<'_>, state: &mu
         }
         outcome => outcome,
     }
+}
+
+pub fn read_estimate(from: &mut Reader<'_>, state: &mut State) -> Result<()> {
+    let (energy, gradient): (f64, Vec<f64>) = (from.get()?, from.get()?);
+    from.check(gradient.len() == state.x().len(), "the wrong number of values of a vector")?;
+    state.clear_history();
+    let descent = &mut state.descent;
+    descent.estimated = energy.is_finite() && !gradient.is_empty();
+    (descent.point.energy, descent.point.gradient) = (energy, gradient);
+    Ok(())
 }
 
 fn read_memory(from: &mut Reader<'_>, settings: &Settings<'_>, state: &mut State) -> Result<()> {
@@ -107,7 +119,7 @@ fn read_memory(from: &mut Reader<'_>, settings: &Settings<'_>, state: &mut State
     if from.get()? {
         let (x, lambda) = (from.list(fits, -MAX_SPAN..=MAX_SPAN, "coordinates")?, from.within(AMOUNT, "lambda")?);
         let age = from.within(COUNT, "a count")?;
-        state.anchor = Some(Anchor { x, lambda, evaluation: read_evaluation(from, settings, lambda)?, age });
+        state.refresh = Some(Refreshed { x, lambda, evaluation: read_evaluation(from, settings, lambda)?, age });
     }
     Ok(())
 }

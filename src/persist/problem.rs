@@ -1,7 +1,7 @@
 //! The sections of a saved problem. The symmetric graph, the method's terms and the factor are built again.
 
 use super::container::{Content, Packer, Sections};
-use super::optimizer::{OPTIMIZER, read_optimizer, write_optimizer};
+use super::optimizer::{ESTIMATE, OPTIMIZER, read_estimate, read_optimizer, write_optimizer};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
 use super::reference::{EFFORT, POINTS, pack_reference, read_rows, unpack_reference, write_rows};
 use super::values::{AMOUNT, ANY, COUNT, FINITE, POSITIVE, Reader, Tag, Writer};
@@ -11,6 +11,8 @@ use crate::exec::{self, Exec};
 use crate::input::MAX_POINTS;
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
+use crate::objective::MAX_SPAN;
+use crate::objective::terms::Anchors;
 use crate::optimize::{Descent, Spent, Stop};
 use crate::options::{Key, Options};
 use crate::problem::Problem;
@@ -22,6 +24,7 @@ use std::sync::Arc;
 const AFFINITIES: &Tag = b"AFFI";
 const REPULSION: &Tag = b"REPW";
 const LABELS: &Tag = b"LABL";
+const ANCHORS: &Tag = b"ANCH";
 const STATE: &Tag = b"STAT";
 const RESUMPTION: &Tag = b"rsme";
 const COPIES: &Tag = b"copy";
@@ -172,6 +175,14 @@ fn read_copies(from: &mut Reader<'_>, n: usize) -> Result<Copies> {
     Ok(Copies::of(from.list(|len| len % 2 == 0, 0..n as u32, "copies")?.as_chunks().0.to_vec()))
 }
 
+fn read_anchors(from: &mut Reader<'_>, n: usize) -> Result<Arc<Anchors>> {
+    let points: Vec<u32> = from.list(|len| len > 0, 0..n as u32, "anchored points")?;
+    from.check(points.is_sorted_by(|a, b| a < b), "anchored points that do not rise")?;
+    let positions = from.list(|len| len > 0 && len % points.len() == 0, -MAX_SPAN..=MAX_SPAN, "positions")?;
+    let strengths = from.list(|len| len == points.len(), *POSITIVE.start()..=f64::INFINITY, "strengths")?;
+    Ok(Arc::new(Anchors { points, positions, strengths }))
+}
+
 impl Problem {
     /// The problem as bytes, without its monitor. This and every later version of the library can load them.
     pub fn save(&self) -> Result<Vec<u8>> {
@@ -193,6 +204,9 @@ impl Problem {
         if let Some(labels) = &self.given.labels {
             packer.section(LABELS, |out| _ = out.list(labels));
         }
+        if let Some(Anchors { points, positions, strengths }) = self.given.anchors.as_deref() {
+            packer.section(ANCHORS, |out| _ = out.put(points).put(positions).put(strengths));
+        }
         if let Some(given) = &self.given.repulsion {
             packer.section(REPULSION, |out| write_given(out.put(&given.scale), &given.graph));
         }
@@ -205,6 +219,9 @@ impl Problem {
             packer.section(RESUMPTION, |out| write_resumption(out, *reached, path.as_ref()));
         }
         packer.section(OPTIMIZER, |out| write_optimizer(out, &self.state));
+        if let Descent { estimated: true, point, .. } = &self.state.descent {
+            packer.section(ESTIMATE, |out| _ = out.put(&point.energy).put(&point.gradient));
+        }
         packer
     }
 
@@ -212,7 +229,10 @@ impl Problem {
     /// bits as the saved one would have. Bytes that are truncated, altered or of a newer format give
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
-        let known = [EFFORT, OPTIONS, AFFINITIES, POINTS, REPULSION, LABELS, COPIES, STATE, RESUMPTION, OPTIMIZER];
+        let known = [
+            EFFORT, OPTIONS, AFFINITIES, POINTS, REPULSION, LABELS, ANCHORS, COPIES, STATE, RESUMPTION, OPTIMIZER,
+            ESTIMATE,
+        ];
         let sections = Sections::open(bytes, Content::Problem, &known)?;
         let options = sections.required(OPTIONS, read_options)?;
         exec::memory::require(
@@ -233,13 +253,17 @@ impl Problem {
                 Ok(GivenRepulsion { graph: Arc::new(Graph::from_precise(exec, weights)?), scale })
             })?;
             let labels = sections.optional(LABELS, |from| from.list(|len| len == n, -1.., "labels"))?.map(Arc::new);
-            let mut problem = Self::assemble(options, Arc::new(data), Given { repulsion, labels }, State::default());
+            let anchors = sections.optional(ANCHORS, |from| read_anchors(from, n))?;
+            let mut problem =
+                Self::assemble(options, Arc::new(data), Given { repulsion, labels, anchors }, State::default());
             let settings = problem.settings();
             settings.check_needs().map_err(|refusal| error!(Corrupt, "the saved bytes are invalid: {refusal}"))?;
             let mut state = sections.required(STATE, |from| read_state(from, n.saturating_mul(settings.dims())))?;
             sections.optional(RESUMPTION, |from| read_resumption(from, &mut state.stage))?;
             sections.optional(OPTIMIZER, |from| read_optimizer(from, &settings, &mut state))?;
+            sections.optional(ESTIMATE, |from| read_estimate(from, &mut state))?;
             problem.state = state;
+            problem.place_pins();
             Ok(problem)
         })
     }

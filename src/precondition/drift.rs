@@ -16,6 +16,8 @@ pub struct Drift {
     labels: Vec<u32>,
     sizes: Vec<f64>,
     curvatures: Vec<f64>,
+    /// Whether each component is firmly anchored, so that its shift is left to the factor.
+    is_held: Vec<bool>,
 }
 
 impl Drift {
@@ -32,7 +34,9 @@ impl Drift {
             curvatures[label as usize] += excess;
         }
         curvatures.iter_mut().zip(&sizes).for_each(|(sum, size)| *sum = (*sum / size).max(least));
-        Some(Self { labels, sizes, curvatures })
+        let mut is_held = vec![false; count];
+        labels.iter().zip(&matrix.held).for_each(|(&label, &held)| is_held[label as usize] |= held >= least);
+        is_held.contains(&false).then_some(Self { labels, sizes, curvatures, is_held })
     }
 
     /// Centres each component, and gives the means.
@@ -41,7 +45,10 @@ impl Drift {
         for (row, &label) in x.chunks_exact(width).zip(&self.labels) {
             means[label as usize * width..].iter_mut().zip(row).for_each(|(sum, value)| *sum += value);
         }
-        means.iter_mut().enumerate().for_each(|(at, sum)| *sum /= self.sizes[at / width]);
+        means
+            .iter_mut()
+            .enumerate()
+            .for_each(|(at, sum)| *sum = if self.is_held[at / width] { 0.0 } else { *sum / self.sizes[at / width] });
         for (row, &label) in x.chunks_exact_mut(width).zip(&self.labels) {
             row.iter_mut().zip(&means[label as usize * width..]).for_each(|(value, mean)| *value -= mean);
         }

@@ -1,9 +1,10 @@
 //! W⁺ ↦ a solver for Bp = g, where B is the paper's partial Hessian:
 //!
-//! B = 4[L_κ + ρ(D⁺ − D_κ) + ridge · D⁺] + (shift + μ)I.
+//! B = 4[L_κ + ρ(D⁺ − D_κ) + ridge · D⁺] + (shift + μ)I + A.
 //!
 //! L_κ and D_κ are the Laplacian and degrees of each point's κ strongest edges. ρ is 1 at κ = 0, which gives the
-//! fixed-point method's diagonal, and small otherwise: the small eigenvalues of L_κ are what make the steps long.
+//! fixed-point method's diagonal, and small otherwise: the small eigenvalues of L_κ are what make the steps long. A is
+//! the diagonal that anchors add.
 
 mod approximate;
 pub mod cholesky;
@@ -12,8 +13,6 @@ mod drift;
 mod sparsify;
 #[cfg(test)]
 mod tests;
-
-pub use sparsify::floored_degrees;
 
 use crate::error::Result;
 use crate::exec::Exec;
@@ -69,10 +68,11 @@ impl Preconditioner {
         Self { factor: Factor::Diagonal(entries), unit: 1.0, drift: None }
     }
 
-    /// The spectral direction's B for a symmetric graph. `held` is the memory that the caller has.
-    pub fn spectral(exec: &Exec, graph: &Graph, settings: &Settings, held: f64) -> Result<Self> {
+    /// The spectral direction's B for a symmetric graph. `anchored` is A, which is infinite at a pin, or is empty.
+    /// `held` is the memory that the caller has.
+    pub fn spectral(exec: &Exec, graph: &Graph, settings: &Settings, anchored: &[f64], held: f64) -> Result<Self> {
         let unit = 4.0 * settings.scale;
-        let matrix = Sparsified::new(exec, graph, settings)?;
+        let matrix = Sparsified::new(exec, graph, settings, anchored)?;
         if matrix.edges.indices.is_empty() {
             return Ok(Self { unit, ..Self::diagonal(matrix.excess) });
         }

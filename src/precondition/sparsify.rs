@@ -4,27 +4,13 @@ use super::Settings;
 use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::csr::Csr;
-use crate::linalg::graph::Graph;
-use crate::linalg::vector::sum;
+use crate::linalg::graph::{Graph, row_sums};
 
 /// ρ for κ > 0. It keeps a group that only dropped edges tie to the rest from being thrown far.
 const DROPPED_SHARE: f64 = 0.01;
 
 /// μ over the mean degree. The paper uses the least degree, which an isolated point makes 0.
 const MU: f64 = 1e-10;
-
-/// The least degree over the mean. A point with next to no edges would otherwise take steps without bound.
-const LEAST_DEGREE: f64 = 0.01;
-
-fn mean_degree(graph: &Graph) -> f64 {
-    if graph.total > 0.0 { graph.total / graph.points() as f64 } else { 1.0 }
-}
-
-/// Each point's degree, or a small share of the mean if that is more.
-pub fn floored_degrees(graph: &Graph) -> impl Iterator<Item = f64> + '_ {
-    let least = LEAST_DEGREE * mean_degree(graph);
-    graph.degrees.iter().map(move |degree| degree.max(least))
-}
 
 pub struct Sparsified {
     /// Symmetric: an edge stays if it is among the κ strongest at either end.
@@ -33,21 +19,46 @@ pub struct Sparsified {
     /// What the diagonal holds beyond `degrees`.
     pub excess: Vec<f64>,
     pub mean_degree: f64,
+    /// What the anchors add to the diagonal, directly or through an edge to a pin. Empty if there are none.
+    pub held: Vec<f64>,
 }
 
 impl Sparsified {
-    pub fn new(exec: &Exec, graph: &Graph, settings: &Settings) -> Result<Self> {
+    pub fn new(exec: &Exec, graph: &Graph, settings: &Settings, anchored: &[f64]) -> Result<Self> {
         let edges = graph.csr.strongest(exec, settings.kappa)?.symmetrized(exec, f32::max)?;
-        let degrees: Vec<f64> = (0..edges.rows()).map(|row| sum(&edges.values[edges.span(row)])).collect();
-        let (mean_degree, rho) = (mean_degree(graph), if settings.kappa == 0 { 1.0 } else { DROPPED_SHARE });
+        let degrees = row_sums(exec, &edges)?;
+        let (mean_degree, rho) = (graph.mean_degree(), if settings.kappa == 0 { 1.0 } else { DROPPED_SHARE });
         let common = settings.shift / (4.0 * settings.scale) + MU * mean_degree;
-        let excess = floored_degrees(graph).enumerate().map(|(point, full)| {
+        let excess = (0..graph.points()).map(|point| {
+            let full = graph.floored_degree(point);
             // With no edge dropped, the difference is only the rounding of the weights to f32.
             let whole = edges.span(point).len() == graph.csr.span(point).len() && full == graph.degrees[point];
             let dropped = if whole { 0.0 } else { (full - degrees[point]).max(0.0) };
             (if degrees[point] == 0.0 { full } else { rho * dropped }) + settings.ridge * full + common
         });
-        Ok(Self { excess: excess.collect(), edges, degrees, mean_degree })
+        let mut matrix = Self { excess: excess.collect(), edges, degrees, mean_degree, held: Vec::new() };
+        if !anchored.is_empty() {
+            matrix.hold(exec, graph, anchored, 4.0 * settings.scale)?;
+        }
+        Ok(matrix)
+    }
+
+    /// Adds the anchors' curvatures, which are in B's `unit`. A pin is no unknown: its edges, the weak ones too, hold
+    /// their other ends as anchors would, and its own row only has to stay regular.
+    fn hold(&mut self, exec: &Exec, graph: &Graph, anchored: &[f64], unit: f64) -> Result<()> {
+        let is_pin = |point: usize| anchored[point] == f64::INFINITY;
+        self.held = (0..graph.points())
+            .map(|point| if is_pin(point) { self.mean_degree } else { anchored[point] / unit })
+            .collect();
+        if anchored.contains(&f64::INFINITY) {
+            for (other, weight) in (0..graph.points()).filter(|&point| is_pin(point)).flat_map(|pin| graph.row(pin)) {
+                self.held[other] += weight;
+            }
+            self.edges.retain(exec, |row, column, _| !is_pin(row) && !is_pin(column))?;
+            self.degrees = row_sums(exec, &self.edges)?;
+        }
+        self.excess.iter_mut().zip(&self.held).for_each(|(excess, held)| *excess += held);
+        Ok(())
     }
 
     pub fn diagonal(&self) -> Vec<f64> {

@@ -49,7 +49,7 @@ fn exact_factors_invert_b_and_so_does_the_approximate_one_of_a_star() {
     let star = graph(300, |i, _| f64::from(i == 0));
     let cases = [(ring(300, 2), FactorKind::Exact), (ring(60, 40), FactorKind::Exact), (star, FactorKind::Approximate)];
     for (index, (graph, kind)) in cases.into_iter().enumerate() {
-        let solver = Preconditioner::spectral(&Exec::serial(), &graph, &settings(kind), 0.0).unwrap();
+        let solver = Preconditioner::spectral(&Exec::serial(), &graph, &settings(kind), &[], 0.0).unwrap();
         assert_eq!(matches!(solver.factor, Factor::Exact(Cholesky::Dense(..))), index == 1);
         assert!(index == 1 || solver.bytes() < 200.0 * 300.0, "the factor stays sparse");
         for width in [1, 2, 3, 6] {
@@ -62,7 +62,8 @@ fn exact_factors_invert_b_and_so_does_the_approximate_one_of_a_star() {
 #[test]
 fn the_approximate_factor_is_close_to_b_in_its_own_norm() {
     let graph = ring(2000, 6);
-    let solver = Preconditioner::spectral(&Exec::serial(), &graph, &settings(FactorKind::Approximate), 0.0).unwrap();
+    let solver =
+        Preconditioner::spectral(&Exec::serial(), &graph, &settings(FactorKind::Approximate), &[], 0.0).unwrap();
     let [x, image, solved] = round_trip(&graph, &solver, 2);
     let ratio = serial_dot(&solved, &image) / serial_dot(&x, &image);
     assert!((0.9..1.2).contains(&ratio), "{ratio}");
@@ -74,7 +75,7 @@ fn separate_components_take_bounded_steps() {
     let graph = graph(40, |i, j| if i / 10 == j / 10 { 1.0 } else { 1e-12 });
     for factor in [FactorKind::Exact, FactorKind::Approximate] {
         let settings = Settings { ridge: 0.0, shift: 0.0, ..settings(factor) };
-        let solver = Preconditioner::spectral(&Exec::serial(), &graph, &settings, 0.0).unwrap();
+        let solver = Preconditioner::spectral(&Exec::serial(), &graph, &settings, &[], 0.0).unwrap();
         let (push, mut step): (Vec<f64>, _) = ((0..40).map(|i| if i < 20 { 1.0 } else { -1.0 }).collect(), [0.0; 40]);
         solver.solve(&Exec::serial(), &push, 1, &mut step).unwrap();
         assert!(step.iter().zip(&push).all(|(step, push)| (0.1..2.0).contains(&(step * push))), "{step:?}");
@@ -93,7 +94,7 @@ fn a_factor_made_in_halves_inverts_a_path_on_any_threads() {
     let answers = [1, 3].map(|threads| {
         let resources = crate::exec::Resources { threads, ..Default::default() };
         let settings = settings(FactorKind::Approximate);
-        let solver = crate::exec::run(resources, |exec| Preconditioner::spectral(exec, &graph, &settings, 0.0));
+        let solver = crate::exec::run(resources, |exec| Preconditioner::spectral(exec, &graph, &settings, &[], 0.0));
         round_trip(&graph, &solver.unwrap(), 2)
     });
     let [x, _, solved] = &answers[0];

@@ -51,6 +51,8 @@ pub enum Job {
 pub enum Source<'a> {
     Points(&'a Features<'a>),
     Search(&'a Reference),
+    /// Points that are mapped already, and not yet searched.
+    Stored(&'a Reference),
     /// Distances, of which this many entries are read before each row is cut to its nearest.
     Lists(f64),
     Weights,
@@ -105,6 +107,10 @@ impl<'a> Account<'a> {
             }
             Source::Search(reference) => {
                 (reference.bytes(), reference.bytes() + FOUND_ENTRY_BYTES * entries, Some(reference.storage()))
+            }
+            Source::Stored(reference) => {
+                let making = (reference.searching_bytes() + 8.0 * entries).max(FOUND_ENTRY_BYTES * entries);
+                (reference.bytes(), reference.bytes() + making, Some(reference.storage()))
             }
             Source::Lists(read) => (0.0, LISTED_ENTRY_BYTES * entries.max(*read), None),
             Source::Weights => (0.0, GIVEN_ENTRY_BYTES * entries, None),

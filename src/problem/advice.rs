@@ -57,6 +57,7 @@ impl Problem {
             Key::Dof if !matches!(settings.method(), Method::Tsne | Method::Tee) => {
                 "the method is neither tsne nor tee"
             }
+            Key::Hold if data.reference.is_none() => "the problem was not made from points",
             Key::LabelWeight if self.given.labels.is_none() => "there are no labels",
             Key::GlobalStructure | Key::Init | Key::Repulsion if !iterative => {
                 "this method is solved by an eigensolver"

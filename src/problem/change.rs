@@ -3,7 +3,7 @@
 use super::account::GIVEN_ENTRY_BYTES;
 use super::data::GivenRepulsion;
 use super::settings::Settings;
-use super::stage::Course;
+
 use super::{Notice, Problem};
 use crate::affinities::symmetrize;
 use crate::error::{Result, ensure};
@@ -14,6 +14,18 @@ use crate::linalg::graph::Graph;
 use crate::objective::MAX_SPAN;
 use crate::options::{Choice, Effect, Key, Method, Optimizer, Options, TABLE};
 use std::sync::Arc;
+
+/// Reads one row of a caller's coordinates.
+pub(super) fn read_coordinates(x: &Matrix<'_>, subject: Subject, row: usize, out: &mut [f64]) -> Result<()> {
+    x.read_checked(subject, row, out)?;
+    let (name, row, limit) = (subject.name, row + subject.base, 0.1 * MAX_SPAN);
+    ensure!(
+        out.iter().all(|value| value.abs() <= limit),
+        InvalidData,
+        "the {name} in row {row} are beyond {limit:.0e}"
+    );
+    Ok(())
+}
 
 impl Problem {
     /// Sets the option `method`. The embedding stays, as the new method's start.
@@ -48,7 +60,7 @@ impl Problem {
         let (old, new) = (self.settings(), Settings::new(&options, &self.data, &self.given));
         new.check_needs()?;
         // Naming the value that was already in effect must not cost the caller an embedding.
-        let unmoved = self.state.stage.course == Course::NotStarted && !self.state.stage.given_start;
+        let unmoved = self.has_own_start();
         if effect == Effect::Embedding && new.dims() == old.dims() && new.init() == old.init() {
             effect = Effect::History;
         }
@@ -136,7 +148,7 @@ impl Problem {
 
     /// Sets X, a point a row. It is taken as it is, except that the first step spreads a collapsed or degenerate
     /// layout, and shrinks one that is thousands of units wide if that lowers the energy. A warm-up that is under way
-    /// goes on.
+    /// goes on. Pinned points stay at their positions.
     pub fn set_embedding(&mut self, x: &Matrix<'_>) -> Result<()> {
         let (n, dims, Matrix { rows, cols, .. }) = (self.points(), self.dims(), *x);
         ensure!(
@@ -147,16 +159,10 @@ impl Problem {
         let (mut values, subject) =
             (memory::zeros::<f64>(n * dims)?, self.options.subject("coordinates", Values::Features));
         for (point, place) in crate::linalg::csr::invert(&self.data.affinities.order).into_iter().enumerate() {
-            let row = &mut values[place as usize * dims..][..dims];
-            x.read_checked(subject, point, row)?;
-            let (point, limit) = (point + subject.base, 0.1 * MAX_SPAN);
-            ensure!(
-                row.iter().all(|value| value.abs() <= limit),
-                InvalidData,
-                "the coordinates in row {point} are beyond {limit:.0e}"
-            );
+            read_coordinates(x, subject, point, &mut values[place as usize * dims..][..dims])?;
         }
         self.state.replace_embedding(values);
+        self.place_pins();
         Ok(())
     }
 }

@@ -9,11 +9,13 @@ use crate::linalg::graph::{Graph, narrow};
 use crate::linalg::vector::{combine, squared_distance};
 use crate::objective::hessian::Hessian;
 use crate::objective::kernel::Profile;
+use crate::objective::terms::Anchors;
 use crate::objective::{Evaluation, Objective};
 use crate::optimize::{Rule, linear};
 use crate::options::Key;
-use crate::precondition::{self, Preconditioner, floored_degrees};
+use crate::precondition::{self, Preconditioner};
 use crate::simd::{Lanes, scalar};
+use std::sync::Arc;
 
 /// The multiplications that an exact factor may cost when none is asked for. `sd` has only B to go by, so it gets
 /// the longest factorisation that can go uncancelled; L-BFGS does as well with the approximate factor.
@@ -26,7 +28,7 @@ const DIAGONAL_FLOOR: f64 = 0.5;
 
 /// Where B was last rebuilt.
 #[derive(Clone)]
-pub struct Anchor {
+pub struct Refreshed {
     pub x: Vec<f64>,
     pub lambda: f64,
     pub evaluation: Evaluation,
@@ -34,11 +36,23 @@ pub struct Anchor {
     pub age: u64,
 }
 
-/// All that B depends on, beside the method and the anchor.
-#[derive(Clone, Copy, PartialEq)]
+/// All that B depends on, beside the method and the layout of the last refresh.
+#[derive(Clone)]
 pub struct Blueprint {
     pub curvature: Curvature,
     factor: precondition::Settings,
+    anchors: Option<Arc<Anchors>>,
+}
+
+/// The anchors' positions do not count, so a point can be dragged with one factor.
+impl PartialEq for Blueprint {
+    fn eq(&self, other: &Self) -> bool {
+        let same_anchors = match (&self.anchors, &other.anchors) {
+            (Some(own), Some(others)) => own.are_like(others),
+            (own, others) => own.is_none() && others.is_none(),
+        };
+        self.curvature == other.curvature && self.factor == other.factor && same_anchors
+    }
 }
 
 impl Blueprint {
@@ -57,7 +71,7 @@ impl Blueprint {
             exact_work: if recipe.rule == Rule::Plain { EXACT_WORK } else { EXACT_WORK_WITH_LBFGS },
             seed: settings.options.seed(),
         };
-        Self { curvature: recipe.curvature, factor }
+        Self { curvature: recipe.curvature, factor, anchors: objective.anchors().cloned() }
     }
 
     /// Whether B differs from layout to layout.
@@ -79,32 +93,39 @@ impl Blueprint {
         &self,
         exec: &Exec,
         objective: &Objective,
-        anchor: Option<&Anchor>,
+        refresh: Option<&Refreshed>,
         held: f64,
     ) -> Result<Option<Preconditioner>> {
         let (graph, factor) = (&objective.attractive.graph, &self.factor);
-        let degrees = || floored_degrees(graph).map(|degree| 4.0 * factor.scale * degree + factor.shift);
-        Ok(Some(match (self.curvature, anchor) {
+        let degrees =
+            || (0..graph.points()).map(|point| 4.0 * factor.scale * graph.floored_degree(point) + factor.shift);
+        let anchored = objective.anchored_curvatures();
+        Ok(Some(match (self.curvature, refresh) {
             (Curvature::Minus, _) => return Ok(None),
             (Curvature::Identity, _) => {
                 Preconditioner::diagonal(vec![degrees().sum::<f64>() / graph.points() as f64; graph.points()])
             }
-            (Curvature::Diagonal, Some(anchor)) => {
-                let mut entries = anchor.hessian(exec, objective).diagonal(exec)?;
+            (Curvature::Diagonal, Some(refresh)) => {
+                let mut entries = refresh.hessian(exec, objective).diagonal(exec)?;
                 for (row, degree) in entries.chunks_exact_mut(objective.dims).zip(degrees()) {
                     row.iter_mut().for_each(|entry| *entry = entry.max(DIAGONAL_FLOOR * degree));
                 }
+                for (row, curvature) in entries.chunks_exact_mut(objective.dims).zip(&anchored) {
+                    row.iter_mut().for_each(|entry| *entry += curvature);
+                }
                 Preconditioner::diagonal(entries)
             }
-            (_, None) => exec.phase(Phase::Factor, || Preconditioner::spectral(exec, graph, factor, held))?,
-            (_, Some(anchor)) => exec.phase(Phase::Factor, || {
-                Preconditioner::spectral(exec, &anchor.attractive_graph(exec, objective)?, factor, held)
+            (_, None) => {
+                exec.phase(Phase::Factor, || Preconditioner::spectral(exec, graph, factor, &anchored, held))?
+            }
+            (_, Some(refresh)) => exec.phase(Phase::Factor, || {
+                Preconditioner::spectral(exec, &refresh.attractive_graph(exec, objective)?, factor, &anchored, held)
             })?,
         }))
     }
 }
 
-impl Anchor {
+impl Refreshed {
     fn hessian<'a>(&'a self, exec: &Exec, objective: &'a Objective) -> Hessian<'a> {
         Hessian::new(exec, objective, &self.x, self.lambda, &self.evaluation)
     }
@@ -124,7 +145,7 @@ impl Anchor {
         Graph::new(exec, weights, Vec::new())
     }
 
-    /// SD–'s solve of (4L⁺ + 8λLˣˣ) · out = `gradient`. Gives the number of products.
+    /// SD–'s solve of (4L⁺ + 8λLˣˣ + the anchors' diagonal) · out = `gradient`. Gives the number of products.
     pub fn solve(
         &self,
         exec: &Exec,
@@ -136,10 +157,19 @@ impl Anchor {
     ) -> Result<u64> {
         let (hessian, mut products) = (self.hessian(exec, objective), 0);
         let mu = 4e-10 * objective.attractive.scale * objective.attractive.graph.total / objective.points() as f64;
+        let anchored = objective.anchored_curvatures();
         let times = |v: &[f64]| {
             products += 1;
             let mut image = hessian.attraction_product(exec, v)?;
             combine(exec, &mut image, 1.0, &[(1.0, &hessian.axis_product(exec, v)?), (mu, v)]);
+            for ((image, v), &curvature) in
+                image.chunks_mut(objective.dims).zip(v.chunks(objective.dims)).zip(&anchored)
+            {
+                image
+                    .iter_mut()
+                    .zip(v)
+                    .for_each(|(image, v)| *image = if curvature.is_finite() { *image + curvature * v } else { 0.0 });
+            }
             Ok(image)
         };
         linear::solve(exec, times, gradient, previous, accuracy, out)?;

@@ -10,6 +10,7 @@ use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
 use crate::neighbors::{self, Features, Found, Metric, Points, Reference};
 use crate::objective::pairs::{Dims, with_dims};
+use crate::objective::terms::Anchors;
 use crate::options::{Choice, Exactness, Key, Method, Options};
 use crate::rng::TieBreak;
 use std::sync::Arc;
@@ -40,12 +41,15 @@ pub struct Given {
     pub repulsion: Option<GivenRepulsion>,
     /// A negative one is unknown.
     pub labels: Option<Arc<Vec<i64>>>,
+    pub anchors: Option<Arc<Anchors>>,
 }
 
 impl Given {
     pub fn bytes(&self) -> f64 {
         let labels = self.labels.as_ref().map_or(0, |labels| size_of_val(&labels[..]));
-        self.repulsion.as_ref().map_or(0.0, |given| given.graph.bytes()) + labels as f64
+        self.repulsion.as_ref().map_or(0.0, |given| given.graph.bytes())
+            + labels as f64
+            + self.anchors.as_deref().map_or(0.0, Anchors::bytes)
     }
 }
 
@@ -59,6 +63,11 @@ pub fn search_settings(options: &Options) -> neighbors::Settings {
         seed: options.seed(),
         room: options.integer(Key::MemoryLimit).map_or(f64::INFINITY, |limit| 0.4 * limit as f64),
     }
+}
+
+/// Whether the caller asks for the exact search, or for the approximate one.
+pub fn exactness(options: &Options) -> Option<bool> {
+    options.choice(Key::Search).map(|search: Exactness| search == Exactness::Exact)
 }
 
 /// The options with the affinities that their method takes. Those stay when the method changes, so they are fixed now.
@@ -126,8 +135,7 @@ impl Neighbors {
     }
 
     pub fn find(exec: &Exec, options: &Options, features: Features<'_>, count: usize) -> Result<Self> {
-        let exact = options.choice(Key::Search).map(|search: Exactness| search == Exactness::Exact);
-        let subject = options.subject("points", Values::Features);
+        let (exact, subject) = (exactness(options), options.subject("points", Values::Features));
         let (reference, found) = Reference::fit(exec, features, subject, &search_settings(options), exact, count)?;
         Ok(Self { reference: Arc::new(reference), found })
     }
@@ -224,6 +232,15 @@ impl Data {
         }
         require(exec, options, (n, neighborhood.neighbors), None, &Source::Search(&neighbors.reference))?;
         Self::from_found(exec, options, neighbors.nearest(exec, neighborhood.neighbors, options.seed())?, neighborhood)
+    }
+
+    /// Of a reference's points and then some more, which are mapped as the old ones were.
+    pub fn joining(exec: &Exec, options: &Options, old: &Reference, features: Features<'_>) -> Result<Self> {
+        let joined = old.joined(exec, features, options.subject("new points", Values::Features))?;
+        let neighborhood = wanted(options, joined.len(), options.count(Key::Neighbors))?;
+        require(exec, options, (joined.len(), neighborhood.neighbors), None, &Source::Stored(&joined))?;
+        let (reference, found) = joined.searched(exec, exactness(options), neighborhood.neighbors, options.seed())?;
+        Self::from_found(exec, options, Neighbors { reference: Arc::new(reference), found }, neighborhood)
     }
 
     fn from_found(exec: &Exec, options: &Options, neighbors: Neighbors, neighborhood: Neighborhood) -> Result<Self> {

@@ -1,6 +1,6 @@
 //! A problem's objective at one λ, as the optimiser sees it.
 
-use super::curvature::Anchor;
+use super::curvature::Refreshed;
 use super::state::Counts;
 use crate::affinities::Copies;
 use crate::error::Result;
@@ -22,9 +22,9 @@ pub struct Energy<'a> {
     pub lambda: f64,
     pub steadiness: &'a mut Steadiness,
     pub counts: &'a mut Counts,
-    /// B's solver, or else the anchor at which SD– forms its products.
+    /// B's solver, or else the layout at which SD– forms its products.
     pub preconditioner: Option<&'a Preconditioner>,
-    pub anchor: Option<&'a Anchor>,
+    pub refresh: Option<&'a Refreshed>,
     pub accuracy: linear::Accuracy,
     /// Copies that must take the same steps.
     pub tied: Option<&'a Copies>,
@@ -47,17 +47,19 @@ impl Function for Energy<'_> {
         if let Some(copies) = self.tied {
             shared = memory::copy(gradient)?;
             copies.draw_together(&mut shared, dims, 0.0);
+            self.objective.anchors().iter().for_each(|anchors| anchors.clear_pins(&mut shared));
         }
         let gradient = if self.tied.is_some() { &shared } else { gradient };
-        match (self.preconditioner, self.anchor) {
+        match (self.preconditioner, self.refresh) {
             (Some(preconditioner), _) => preconditioner.solve(exec, gradient, dims, out)?,
-            (None, Some(anchor)) => {
+            (None, Some(refresh)) => {
                 self.counts.cg_iterations +=
-                    anchor.solve(exec, self.objective, self.accuracy, gradient, previous, out)?;
+                    refresh.solve(exec, self.objective, self.accuracy, gradient, previous, out)?;
             }
             (None, None) => unreachable!("B is built before a direction is asked for"),
         }
         self.tied.iter().for_each(|copies| copies.draw_together(out, dims, 0.0));
+        self.objective.anchors().iter().for_each(|anchors| anchors.clear_pins(out));
         Ok(())
     }
 

@@ -17,6 +17,8 @@ pub const COLLAPSED_ON_PATH: f64 = 1e-3;
 /// decreases beside the energy, so the run would pass for converged.
 const WIDE_START: f64 = 1e3;
 
+/// The anchors' variance, over that of such a start, from which they are taken to set its size.
+const ANCHORED: f64 = 0.01;
 /// The length of a point's edges under which it is stuck in a dot, over the layout's spread or the kernel's width.
 const STUCK: f64 = 1e-3;
 
@@ -26,9 +28,17 @@ fn gather(exec: &Exec, objective: &Objective, x: &mut [f64], lambda: f64) -> Res
     if variance.sqrt() <= WIDE_START * objective.kernel.facts().unit {
         return Ok(0);
     }
-    let (scale, evaluations) = best_scale(exec, objective, x, lambda)?;
+    // Anchors that lie as wide hold the layout where it is.
+    if objective
+        .anchors()
+        .is_some_and(|anchors| Extent::of(exec, &anchors.positions, objective.dims).variance > ANCHORED * variance)
+    {
+        return Ok(0);
+    }
+    let (scale, evaluations) = best_scale(exec, &objective.unanchored(), x, lambda)?;
     if scale < 1.0 {
         x.iter_mut().zip(mean.iter().cycle()).for_each(|(value, mean)| *value = mean + scale * (*value - mean));
+        objective.anchors().iter().for_each(|anchors| init::centre_on(anchors, x));
     }
     Ok(evaluations)
 }
@@ -50,6 +60,7 @@ impl Problem {
         if let Some(copies) = self.settings().tied_copies() {
             copies.draw_together(&mut x, objective.dims, 0.0);
         }
+        objective.anchors().iter().for_each(|anchors| anchors.place_pins(&mut x));
         let state = &mut self.state;
         state.clear_history();
         (state.descent.point.x, state.lambda) = (x, Some(lambda));
@@ -62,6 +73,7 @@ impl Problem {
         let (dims, seed, unit) = (objective.dims, self.options.seed(), objective.kernel.facts().unit);
         if init::is_collapsed(exec, x, dims, unit * if rises { COLLAPSED_ON_PATH } else { COLLAPSED_START }) {
             init::standardize(x, dims, self.settings().habits().start, seed);
+            objective.anchors().iter().for_each(|anchors| init::centre_on(anchors, x));
         }
         let clumped = rises && objective.kernel.has_kink();
         init::break_symmetry(exec, x, dims, seed, if clumped { Parting::CLUMPS } else { Parting::ROUNDING })?;

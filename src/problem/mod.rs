@@ -2,17 +2,21 @@
 
 mod account;
 mod advice;
+mod anchoring;
 mod change;
 pub mod curvature;
 pub mod data;
 mod describe;
 mod energy;
 mod entry;
+mod extension;
 pub mod methods;
 mod objective;
 pub mod optimizers;
 mod read;
+mod readings;
 mod run;
+mod scores;
 mod search;
 pub mod settings;
 mod snapshot;
@@ -24,6 +28,7 @@ mod terms;
 mod warmup;
 
 pub use read::SparseRows;
+pub use readings::Reading;
 pub use search::Search;
 
 use crate::error::Result;
@@ -89,7 +94,7 @@ enum Notice {
 /// B's solver, and what it was built from.
 struct Solver {
     blueprint: Blueprint,
-    anchored: bool,
+    at_layout: bool,
     preconditioner: Option<Preconditioner>,
 }
 

@@ -71,7 +71,10 @@ impl Problem {
             attractive: terms.attractive.clone(),
             kernel: settings.kernel(),
             repulsive: terms.repulsive.clone(),
-            terms: [confinement, fence, tether].into_iter().flatten().collect(),
+            terms: [confinement, fence, tether, self.given.anchors.clone().map(Term::Anchors)]
+                .into_iter()
+                .flatten()
+                .collect(),
             sum,
             precision: settings.precision(),
         })

@@ -2,14 +2,14 @@
 
 use super::account::Job;
 use super::methods::Normalization;
-use super::state::TRACED;
+
 use super::{Notice, Problem};
 use crate::error::{Result, ensure};
-use crate::exec::{Exec, Phase, memory};
+use crate::exec::{Exec, memory};
 use crate::linalg::csr::invert;
-use crate::linalg::vector::{dot, sum};
+use crate::linalg::vector::dot;
 use crate::optimize::Stop;
-use crate::options::{Choice, unknown};
+use crate::options::Choice;
 
 /// Compressed sparse rows: row i holds the entries `offsets[i]..offsets[i + 1]`, in the order of their columns.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,34 +22,6 @@ pub struct SparseRows {
     /// Each entry's value.
     pub values: Vec<f64>,
 }
-
-type Stat = fn(&mut Problem) -> Result<f64>;
-
-const STATS: &[(&str, Stat)] = &[
-    ("points", |p| Ok(p.points() as f64)),
-    ("dims", |p| Ok(p.dims() as f64)),
-    ("iterations", |p| Ok(p.state.counts.iterations as f64)),
-    ("evaluations", |p| Ok(p.state.counts.evaluations as f64)),
-    ("cg_iterations", |p| Ok(p.state.counts.cg_iterations as f64)),
-    ("energy", |p| Ok(p.standing()?.0)),
-    ("gradient_norm", |p| Ok(p.standing()?.1)),
-    // The sum is never negative, but for rounding.
-    ("kl", |p| Ok(sum(&p.divergences()?).max(0.0))),
-    ("step_size", |p| Ok(p.state.descent.step_size)),
-    ("lambda", |p| Ok(p.warming().unwrap_or(p.settings().lambda()))),
-    ("kappa", |p| Ok(p.settings().kappa() as f64)),
-    ("stop", |p| Ok(p.stop() as u8 as f64)),
-    ("search_recall", |p| Ok(p.data.reference.as_ref().map_or(f64::NAN, |reference| reference.effort().recall))),
-    ("seconds_pca", |p| Ok(p.seconds(Phase::Pca))),
-    ("seconds_neighbors", |p| Ok(p.seconds(Phase::Neighbors))),
-    ("seconds_affinities", |p| Ok(p.seconds(Phase::Affinities))),
-    ("seconds_init", |p| Ok(p.seconds(Phase::Init))),
-    ("seconds_factor", |p| Ok(p.seconds(Phase::Factor))),
-    ("seconds_optimization", |p| Ok(p.seconds(Phase::Optimization))),
-    ("seconds_attraction", |p| Ok(p.state.counts.attraction_seconds)),
-    ("seconds_repulsion", |p| Ok(p.state.counts.repulsion_seconds)),
-    ("seconds_direction", |p| Ok(p.state.counts.direction_seconds)),
-];
 
 impl Problem {
     /// The number of points.
@@ -122,12 +94,12 @@ impl Problem {
     }
 
     /// The λ of the last step, if a run is going on and that step was part of the warm-up.
-    fn warming(&self) -> Option<f64> {
+    pub(super) fn warming(&self) -> Option<f64> {
         self.state.lambda.filter(|_| self.stop() == Stop::Running && self.state.descent.evaluated)
     }
 
     /// The energy and the gradient's norm, at the λ of the stat `lambda`.
-    fn standing(&mut self) -> Result<(f64, f64)> {
+    pub(super) fn standing(&mut self) -> Result<(f64, f64)> {
         self.work(Notice::IfLong, |problem, exec| {
             let (descent, lambda) = (&problem.state.descent, problem.settings().lambda());
             if descent.evaluated && problem.state.lambda == Some(problem.warming().unwrap_or(lambda)) {
@@ -137,47 +109,13 @@ impl Problem {
         })
     }
 
-    fn divergences(&mut self) -> Result<Vec<f64>> {
+    pub(super) fn divergences(&mut self) -> Result<Vec<f64>> {
         let method = self.settings().method().name();
         ensure!(self.settings().is_iterative(), InvalidArgument, "{method} has no kernel, so it has no kl");
         self.work(Notice::IfLong, |problem, exec| {
             let (objective, terms) = (problem.objective_here(exec)?, problem.terms(exec)?);
             objective.divergences(exec, &mut problem.cache.workspace, problem.state.x(), terms.rows.as_ref())
         })
-    }
-
-    fn seconds(&self, phase: Phase) -> f64 {
-        self.state.counts.phase_seconds[phase as usize]
-    }
-
-    /// One number, by name:
-    ///
-    /// - `points`, `dims`, `kappa`, and `stop` as a number;
-    /// - `iterations`, `evaluations` and `cg_iterations` (the products of SD–), since the problem was made;
-    /// - `energy`, `gradient_norm` and `lambda`, of the present X, and the last `step_size`. Between two steps of the
-    ///   warm-up they are at its lowered λ;
-    /// - `kl`: the Kullback–Leibler divergence of the present X, at λ = 1 and without confinement;
-    /// - `search_recall`: the share of the true neighbours that a sample of the points found, or NaN with no search;
-    /// - `seconds_pca`, `seconds_neighbors`, `seconds_affinities`, `seconds_init`, `seconds_factor` and
-    ///   `seconds_optimization`, and within the last `seconds_attraction`, `seconds_repulsion` and `seconds_direction`.
-    pub fn stat(&mut self, name: &str) -> Result<f64> {
-        let stat = STATS.iter().find(|stat| stat.0 == name);
-        stat.ok_or_else(|| unknown("stat", name, STATS.iter().map(|stat| stat.0)))?.1(self)
-    }
-
-    /// Some numbers, by name. For each point: its share of the `kl`, and the `precision` β of its Gaussian
-    /// exp(−βd²). For each iteration: the `energy` and its `lambda`, and the `evaluations` and `seconds` so far.
-    pub fn vector(&mut self, name: &str) -> Result<Vec<f64>> {
-        match (name, TRACED.iter().position(|&traced| traced == name)) {
-            (_, Some(column)) => Ok(self.state.trace.iter().map(|row| row[column]).collect()),
-            ("kl", _) => self.divergences().and_then(|shares| self.data.outward(&shares, 1)),
-            ("precision", _) => {
-                let precisions = &self.data.affinities.precisions;
-                ensure!(!precisions.is_empty(), InvalidArgument, "only entropic affinities have a precision");
-                self.data.outward(precisions, 1)
-            }
-            _ => Err(unknown("vector", name, TRACED.into_iter().chain(["kl", "precision"]))),
-        }
     }
 
     /// The positive entries of W⁺ as the method uses it: symmetric, except for `sne` and `kie`, whose rows each sum

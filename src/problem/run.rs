@@ -1,6 +1,7 @@
 //! Stepping, running and homotopy: the limits, the trace and the monitor around the iterations.
 
 use super::account::Job;
+use super::methods::Normalization;
 use super::stage::{Halt, Path};
 use super::{Notice, Problem};
 use crate::error::{ErrorKind, Result, ensure};
@@ -12,6 +13,9 @@ use std::time::Instant;
 
 /// The iterations after which the monitor is told that about two thirds of a run are done.
 const USUAL_ITERATIONS: f64 = 50.0;
+
+/// The stages of the default path for each factor of 10 in λ.
+const STAGES_A_DECADE: i32 = 3;
 
 impl Problem {
     /// Makes one iteration, and tells whether the run has ended. Stepping until it has gives the same bits as
@@ -32,9 +36,11 @@ impl Problem {
     /// Runs at each λ in turn, each from the last one's result, with the same factor and with the limits counted
     /// afresh. The monitor sees the embedding after each. The last λ reached stays set. After a cancel,
     /// the same schedule takes up where it was.
+    ///
+    /// The [vector](Problem::vector) `path` is a schedule that suits the problem.
     pub fn run_path(&mut self, lambdas: &[f64]) -> Result<Stop> {
-        let (method, base) = (self.settings().method().name(), self.options.index_base());
-        ensure!(self.settings().is_iterative(), InvalidArgument, "{method} has no lambda, so it has no path");
+        let base = self.options.index_base();
+        self.check_has_path()?;
         ensure!(!lambdas.is_empty(), InvalidArgument, "the path has no lambda");
         for (lambda, place) in lambdas.iter().zip(base..) {
             let allowed = lambda.is_finite() && *lambda >= 0.0;
@@ -63,6 +69,21 @@ impl Problem {
             }
             Ok(())
         })
+    }
+
+    fn check_has_path(&self) -> Result<()> {
+        let method = self.settings().method().name();
+        ensure!(self.settings().is_iterative(), InvalidArgument, "{method} has no lambda, so it has no path");
+        Ok(())
+    }
+
+    /// A schedule that rises to the λ in effect by equal ratios, from one at which most layouts have yet to unfold.
+    pub(super) fn usual_path(&self) -> Result<Vec<f64>> {
+        self.check_has_path()?;
+        let settings = self.settings();
+        let decades = if settings.form().normalization == Normalization::None { 4 } else { 2 };
+        let share = |before: i32| 10_f64.powf(-f64::from(before) / f64::from(STAGES_A_DECADE));
+        Ok((0..=decades * STAGES_A_DECADE).rev().map(|before| share(before) * settings.lambda()).collect())
     }
 
     /// The frame of every call that iterates. `path` is its schedule, if it has one.

@@ -2,9 +2,9 @@
 
 use super::data::{Neighbors, neighborhood_of_points, search_settings, with_default_affinity};
 use crate::error::{Result, ensure};
-use crate::exec::{self, Phase, memory};
+use crate::exec::{self, Phase};
 use crate::input::{Matrix, SparseMatrix};
-use crate::neighbors::Features;
+use crate::neighbors::{Features, sorted_lists};
 use crate::options::{Choice, Exactness, Key, Options, Value, unknown};
 
 /// Each point's nearest others. It never changes, so threads may share it.
@@ -91,31 +91,9 @@ impl Search {
 
     /// The neighbours' numbers and their plain distances, a point a row, the nearest first, without the point itself.
     pub fn lists(&self) -> Result<(Vec<usize>, Vec<f64>)> {
-        let (found, count, unit) = (&self.neighbors.found, self.neighbors(), self.neighbors.reference.unit());
-        let len = self.points() * count;
+        let Neighbors { found, reference } = &self.neighbors;
         exec::run(self.options.resources(), |exec| {
-            exec.require(0.0, 16.0 * len as f64, "a copy of the lists", "lower neighbors")?;
-            let (mut indices, mut distances) = (memory::zeros(len)?, memory::zeros(len)?);
-            let (place, block) = (crate::linalg::csr::invert(&found.order), 256 * count.max(1));
-            exec.map(
-                indices.chunks_mut(block).zip(distances.chunks_mut(block)).zip(place.chunks(256)),
-                |((indices, distances), rows)| {
-                    let mut entries = Vec::new();
-                    for (at, &row) in rows.iter().enumerate() {
-                        entries.clear();
-                        let key = |(id, distance): (usize, f32)| {
-                            u64::from(distance.to_bits()) << 32 | u64::from(found.order[id])
-                        };
-                        entries.extend(found.lists.row(row as usize).map(key));
-                        entries.sort_unstable();
-                        for (at, &entry) in (at * count..).zip(&entries) {
-                            (indices[at], distances[at]) =
-                                (entry as u32 as usize, unit * f64::from(f32::from_bits((entry >> 32) as u32)));
-                        }
-                    }
-                },
-            );
-            Ok((indices, distances))
+            sorted_lists(exec, &found.lists, Some(&found.order), reference.unit())
         })
     }
 

@@ -263,6 +263,11 @@ impl<'a> Settings<'a> {
         self.global_structure() * self.habits().tether * self.attractive_total()
     }
 
+    /// The strength of the anchors that an extension puts on the old points.
+    pub fn hold(&self) -> f64 {
+        self.options.real(Key::Hold).unwrap_or_else(|| self.habits().hold)
+    }
+
     pub fn init(&self) -> Init {
         self.options.choice(Key::Init).unwrap_or(if self.data.reference.is_some() { Init::Pca } else { Init::Spectral })
     }
@@ -282,8 +287,16 @@ impl<'a> Settings<'a> {
         Ok(())
     }
 
-    /// Refuses an option that needs points which the problem lacks.
+    /// Refuses an option that needs points which the problem lacks, or that does not fit its anchors.
     pub fn check_needs(&self) -> Result<()> {
+        if let Some(used) = self.given.anchors.as_ref().map(|anchors| anchors.dims()) {
+            ensure!(
+                used == self.dims(),
+                InvalidArgument,
+                "dims is {}, but the anchors have {used} coordinates: clear them first",
+                self.dims()
+            );
+        }
         if self.method() == Method::Lle {
             self.data.points_for("lle")?;
         }
@@ -307,6 +320,11 @@ impl<'a> Settings<'a> {
             self.is_iterative() || self.given.labels.is_none(),
             InvalidArgument,
             "{method} takes no labels: use an iterative method, or clear them"
+        );
+        ensure!(
+            self.is_iterative() || self.given.anchors.is_none(),
+            InvalidArgument,
+            "{method} takes no anchors: use an iterative method, or clear them"
         );
         ensure!(
             self.is_iterative() || self.options.get(Key::Optimizer).is_none(),

@@ -24,10 +24,15 @@ impl Problem {
             let components = if kind == Init::Pca { self.principal(exec)? } else { None };
             let mut x = match components {
                 Some(components) => components,
-                None if kind == Init::Random => return init::random(self.points() * dims, deviation, seed),
+                None if kind == Init::Random => init::random(self.points() * dims, deviation, seed)?,
                 None => eigenmaps::sketch(exec, &self.data.affinities.symmetric, dims, seed)?,
             };
-            init::standardize(&mut x, dims, deviation, seed);
+            if kind != Init::Random {
+                init::standardize(&mut x, dims, deviation, seed);
+            }
+            if let Some(anchors) = &self.given.anchors {
+                init::draw_to(exec, anchors, &self.data.affinities.symmetric, &mut x)?;
+            }
             Ok(x)
         })?;
         Ok(())

@@ -1,6 +1,6 @@
 //! All that a run changes. With the data and the options, it decides every later step.
 
-use super::curvature::Anchor;
+use super::curvature::Refreshed;
 use super::stage::Stage;
 use crate::exec::Phase;
 use crate::objective::{Evaluation, Steadiness};
@@ -29,7 +29,7 @@ pub struct State {
     /// The λ of the last step, and of `descent`'s energy. `None` before the first step from this X.
     pub lambda: Option<f64>,
     pub steadiness: Steadiness,
-    pub anchor: Option<Anchor>,
+    pub refresh: Option<Refreshed>,
     pub spent: Spent,
     pub counts: Counts,
     /// The seconds spent in steps.
@@ -50,7 +50,7 @@ impl State {
 
     pub fn clear_history(&mut self) {
         self.descent.restart();
-        (self.steadiness, self.anchor) = Default::default();
+        (self.steadiness, self.refresh) = Default::default();
     }
 
     /// Goes on from `x`, which the optimiser did not find.

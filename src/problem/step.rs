@@ -1,6 +1,6 @@
 //! One iteration of a problem: the λ of the moment, B as it should now be, and a step of the optimiser.
 
-use super::curvature::{Anchor, Blueprint};
+use super::curvature::{Blueprint, Refreshed};
 use super::energy::Energy;
 use super::entry::COLLAPSED_ON_PATH;
 use super::settings::Settings;
@@ -33,7 +33,7 @@ impl Problem {
             steadiness: &mut state.steadiness,
             counts: &mut state.counts,
             preconditioner: self.cache.solver.as_ref().and_then(|solver| solver.preconditioner.as_ref()),
-            anchor: state.anchor.as_ref(),
+            refresh: state.refresh.as_ref(),
             accuracy: settings.linear_accuracy(),
             tied: settings.tied_copies(),
         };
@@ -44,8 +44,8 @@ impl Problem {
     fn prepare_curvature(&mut self, exec: &Exec, objective: &Objective, lambda: f64) -> Result<()> {
         let (blueprint, period) = (Blueprint::new(&self.settings(), objective), self.settings().refresh());
         let refreshed = period > 0 && blueprint.follows_layout(objective);
-        let due = match &self.state.anchor {
-            Some(anchor) => refreshed && anchor.age >= period,
+        let due = match &self.state.refresh {
+            Some(refresh) => refreshed && refresh.age >= period,
             None => refreshed || blueprint.needs_layout(),
         };
         if due {
@@ -53,19 +53,19 @@ impl Problem {
             descent.evaluate(exec, &mut energy)?;
             let (x, evaluation) = (crate::exec::memory::copy(&descent.point.x)?, descent.point.detail.clone());
             descent.history.forget_curvature();
-            (self.state.anchor, self.cache.solver) = (Some(Anchor { x, lambda, evaluation, age: 0 }), None);
+            (self.state.refresh, self.cache.solver) = (Some(Refreshed { x, lambda, evaluation, age: 0 }), None);
         }
-        let anchored = self.state.anchor.is_some();
+        let at_layout = self.state.refresh.is_some();
         if !self
             .cache
             .solver
             .as_ref()
-            .is_some_and(|solver| solver.blueprint == blueprint && solver.anchored == anchored)
+            .is_some_and(|solver| solver.blueprint == blueprint && solver.at_layout == at_layout)
         {
             self.cache.solver = None;
             let held = self.account().peak(super::account::Job::Run);
-            let preconditioner = blueprint.build(exec, objective, self.state.anchor.as_ref(), held)?;
-            self.cache.solver = Some(Arc::new(Solver { blueprint, anchored, preconditioner }));
+            let preconditioner = blueprint.build(exec, objective, self.state.refresh.as_ref(), held)?;
+            self.cache.solver = Some(Arc::new(Solver { blueprint, at_layout, preconditioner }));
         }
         Ok(())
     }
@@ -87,7 +87,7 @@ impl Problem {
                 COLLAPSED_ON_PATH * objective.kernel.facts().unit,
             );
         let state = &mut self.state;
-        state.anchor.iter_mut().for_each(|anchor| anchor.age += 1);
+        state.refresh.iter_mut().for_each(|refresh| refresh.age += 1);
         if state.steadiness.rung.is_some() || state.descent.decreases.last().is_some_and(|&last| last < STEADY_DECREASE)
         {
             state.steadiness.rung = state.descent.point.detail.used.rung;

@@ -6,8 +6,18 @@ use crate::tools::root;
 use std::fs;
 
 /// The modules of `src/ffi` that C sees, in the order in which a new user needs them.
-const SECTIONS: [&str; 11] = [
-    "status", "matrices", "monitor", "options", "problem", "settings", "running", "results", "search", "model",
+const SECTIONS: [&str; 12] = [
+    "status",
+    "matrices",
+    "monitor",
+    "options",
+    "problem",
+    "settings",
+    "running",
+    "results",
+    "search",
+    "model",
+    "neighbors",
     "saving",
 ];
 

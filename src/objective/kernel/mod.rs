@@ -63,6 +63,8 @@ pub struct Habits {
     pub confinement: f64,
     /// The weight of the pull to the principal components, at a `global_structure` of 1.
     pub tether: f64,
+    /// The weakest anchors that keep a map recognisable while points are added.
+    pub hold: f64,
     pub tolerance: f64,
     /// The standard deviation of a start along its widest axis.
     pub start: f64,
@@ -76,6 +78,7 @@ impl Habits {
         lambda: 100.0,
         confinement: 0.0,
         tether: 1e-3,
+        hold: 0.07,
         // A tenth of this costs twice the evaluations, and lowers t-SNE's KL by about 0.01.
         tolerance: 2e-5,
         start: 0.01,

@@ -22,6 +22,7 @@ impl Student {
             confinement: CONFINEMENT * (CONFINED_POINTS / points).powf(0.55).min(1.0),
             // At a constant weight, larger layouts would be squeezed.
             tether: 4e-4 * (2000.0 / points).powf(0.6).min(1.0),
+            hold: 5e-4,
             ..Habits::USUAL
         }
     }

@@ -68,6 +68,7 @@ impl Umap {
         Habits {
             confinement: 3e-4 / area,
             tether: 1e-3 / area,
+            hold: 0.015 / area,
             tolerance: 1e-4,
             start: self.spread,
             warmup: [(0.1, 15.0), (0.3, 0.0)],

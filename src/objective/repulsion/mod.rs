@@ -5,6 +5,7 @@ pub mod convolution;
 pub mod curve;
 pub mod groups;
 pub mod mesh;
+pub mod nearby;
 pub mod plan;
 mod remote;
 pub mod weights;

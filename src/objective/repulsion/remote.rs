@@ -1,13 +1,10 @@
 //! Gaussian sums for points so far from all others that Σₘ e⁻ᵗ underflows, or drowns in a mesh's absolute error.
 //! Each is summed over its nearest points, shifted by the nearest one's t.
 
-use super::curve::{Grid, select};
+use super::nearby::Nearby;
 use crate::error::Result;
 use crate::exec::Exec;
-use crate::linalg::vector::{Extent, squared_distance};
-use crate::objective::pairs::Channels;
-use crate::objective::pairs::tree::{Found, Tree};
-use crate::simd::scalar;
+use crate::objective::pairs::tree::Found;
 
 /// One point's log Zₙ, and its neighbours with their shares e⁻ᵗ/Zₙ.
 pub struct Row {
@@ -18,22 +15,11 @@ pub struct Row {
 
 /// The rows of `points`, leaving out terms more than e^`depth` times smaller than a row's largest.
 pub fn rows(exec: &Exec, x: &[f64], dims: usize, points: &[u32], depth: f64) -> Result<Vec<Row>> {
-    let ids = Grid::around(&Extent::of(exec, x, dims)).sort(exec, x, dims)?.ids();
-    let (n, place) = (ids.len(), crate::linalg::csr::invert(&ids));
-    let channels = Channels::<f64>::new(exec, &select(exec, x, dims, &ids)?, &vec![0.0; dims], 0, |_, _| ())?;
-    let (tree, channels) = (Tree::new(exec, &channels, dims, 0..n)?, channels.table());
+    let nearby = Nearby::new(exec, x, dims)?;
     let blocks = exec.try_map(points.chunks(64), |points| {
         let mut found = Found::default();
         let row = |&point: &u32| {
-            let own = place[point as usize] as usize;
-            let distance = |other: usize| squared_distance(&channels.row(own)[..dims], channels.row(other));
-            // The points beside it on the curve bound the distance to the nearest.
-            let beside = (own.saturating_sub(4)..(own + 5).min(n)).filter(|&other| other != own);
-            let reach = (beside.map(distance).fold(f64::MAX, f64::min) + depth) * (1.0 + 1e-9);
-            let bounds = [0, 1, 2].map(|k| [channels.row(own)[k.min(dims - 1)]; 2]);
-            let near = tree.search(scalar(0.0), dims, &bounds, reach, &mut found);
-            let others = near.iter().map(|&other| other as usize).filter(|&other| other != own);
-            let mut neighbors: Vec<(u32, f64)> = others.map(|other| (ids[other], distance(other))).collect();
+            let mut neighbors = nearby.around(point as usize, 1, depth, &mut found);
             let least = neighbors.iter().map(|pair| pair.1).fold(f64::MAX, f64::min);
             neighbors.retain(|pair| pair.1 - least <= depth);
             neighbors.shrink_to_fit();

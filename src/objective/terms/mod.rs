@@ -1,13 +1,15 @@
 //! The terms of the energy beside the attraction and the repulsion. Each has a value, a gradient and a diagonal for B.
 
+mod anchors;
 mod confinement;
 mod fence;
 mod tether;
 
+pub use anchors::{Anchor, Anchors};
 pub use fence::Fence;
 pub use tether::Guide;
 
-use super::Layout;
+use super::{Layout, Objective};
 use crate::exec::Exec;
 use std::sync::Arc;
 
@@ -18,15 +20,17 @@ pub enum Term {
     Fence(Arc<Fence>),
     /// The pull of this weight towards the principal components.
     Tether(f64, Arc<Guide>),
+    Anchors(Arc<Anchors>),
 }
 
 impl Term {
     /// The term's value, with its gradient added to `gradient`.
-    pub fn add(&self, exec: &Exec, layout: &Layout<'_>, gradient: &mut [f64]) -> f64 {
+    pub fn add(&self, exec: &Exec, objective: &Objective, layout: &Layout<'_>, gradient: &mut [f64]) -> f64 {
         match self {
             Term::Confinement(weight) => confinement::add(exec, *weight, layout, gradient),
             Term::Fence(fence) => fence.add(layout, gradient),
-            Term::Tether(weight, guide) => guide.add(exec, *weight, layout, gradient),
+            Term::Tether(weight, guide) => guide.add(exec, *weight, objective.anchors().is_some(), layout, gradient),
+            Term::Anchors(anchors) => anchors.add(exec, &objective.attractive, layout.x, gradient),
         }
     }
 
@@ -36,6 +40,8 @@ impl Term {
             Term::Confinement(weight) | Term::Tether(weight, _) => 2.0 * weight / n as f64,
             // B's floor on the degrees stands for it.
             Term::Fence(_) => 0.0,
+            // Theirs differs from point to point.
+            Term::Anchors(_) => 0.0,
         }
     }
 }

@@ -2,10 +2,14 @@
 //!
 //! The scale s is free, so the term holds the layout's shape and not its size. It is quadratic, and its curvature is the
 //! confinement's less one rank. Axes beyond the data's rank get no pull.
+//!
+//! Anchors decide which way a layout faces, so beside them the least is also taken over rotations and reflections of z.
 
 use crate::exec::Exec;
+use crate::linalg::dense::{product, symmetric_eigen};
 use crate::linalg::vector::{Extent, median};
 use crate::objective::{Layout, ROWS};
+use faer::Mat;
 
 /// z is clamped at this many times the size that a tenth of the points exceed, so that a few cannot set s.
 const REACH: f64 = 2.0;
@@ -41,7 +45,27 @@ impl Guide {
         Some(Self { values, axes })
     }
 
-    pub fn add(&self, exec: &Exec, weight: f64, layout: &Layout<'_>, gradient: &mut [f64]) -> f64 {
+    /// The multiple of an orthogonal matrix that takes z nearest to the layout, row after row. With M = Σ(x − x̄)zᵀ, it is
+    /// M(MᵀM)^(−½) times the sum of M's singular values.
+    fn best_turn(&self, exec: &Exec, layout: &Layout<'_>) -> Option<Vec<f64>> {
+        let (dims, axes, mean) = (layout.dims, self.axes, &layout.extent.mean);
+        let parts = exec.map(layout.x.chunks(ROWS * dims).zip(self.values.chunks(ROWS * axes)), |(x, z)| {
+            let rows = || x.chunks_exact(dims).zip(z.chunks_exact(axes));
+            Mat::from_fn(axes, axes, |i, j| rows().map(|(x, z)| (x[i] - mean[i]) * z[j]).sum::<f64>())
+        });
+        let moments = Mat::from_fn(axes, axes, |i, j| parts.iter().map(|part| part[(i, j)]).sum::<f64>());
+        exec.require_product([axes; 3]).ok()?;
+        let (squares, vectors) = symmetric_eigen(product(moments.transpose(), moments.as_ref()).as_ref()).ok()?;
+        let (scale, least) = (squares.iter().map(|square| square.abs().sqrt()).sum::<f64>(), 1e-14 * squares[axes - 1]);
+        let scaled = Mat::from_fn(axes, axes, |i, j| {
+            if squares[j] > least { scale * vectors[(i, j)] / squares[j].sqrt() } else { 0.0 }
+        });
+        let turn = product(product(moments.as_ref(), scaled.as_ref()).as_ref(), vectors.transpose());
+        Some((0..axes * axes).map(|at| turn[(at / axes, at % axes)]).collect())
+    }
+
+    /// `may_turn` lets z rotate.
+    pub fn add(&self, exec: &Exec, weight: f64, may_turn: bool, layout: &Layout<'_>, gradient: &mut [f64]) -> f64 {
         let (dims, axes, mean) = (layout.dims, self.axes, &layout.extent.mean[..self.axes]);
         let blocks = || layout.x.chunks(ROWS * dims).zip(self.values.chunks(ROWS * axes));
         let products = exec.map(blocks(), |(x, z)| {
@@ -49,13 +73,15 @@ impl Guide {
             x.chunks_exact(dims).zip(z.chunks_exact(axes)).map(product).sum::<f64>()
         });
         let (scale, share) = (products.iter().sum::<f64>(), weight / layout.points() as f64);
+        let turn = may_turn.then(|| self.best_turn(exec, layout)).flatten();
         let squares = exec.map(blocks().zip(gradient.chunks_mut(ROWS * dims)), |((x, z), gradient)| {
             let mut squares = 0.0;
             for ((x, z), gradient) in
                 x.chunks_exact(dims).zip(z.chunks_exact(axes)).zip(gradient.chunks_exact_mut(dims))
             {
                 for k in 0..axes {
-                    let gap = x[k] - mean[k] - scale * z[k];
+                    let turned = |turn: &Vec<f64>| turn[k * axes..].iter().zip(z).map(|(a, b)| a * b).sum();
+                    let gap = x[k] - mean[k] - turn.as_ref().map_or(scale * z[k], turned);
                     gradient[k] += 2.0 * share * gap;
                     squares += gap * gap;
                 }

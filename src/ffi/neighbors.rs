@@ -1,0 +1,112 @@
+//! Judging new points
+//!
+//! A model that has points tells how unlike its own some new ones are, and which are their nearest. These calls read
+//! the options threads, memory_limit, index_base and the monitor.
+
+use super::guard::call;
+use super::handle::hold;
+use super::matrices::{dense, sparse, spectral_csr, spectral_matrix};
+use super::model::spectral_model;
+use super::options::{snapshot, spectral_options};
+use super::output::Output;
+use super::status::spectral_status;
+use crate::error::Result;
+use crate::neighbors::Features;
+
+/// For each of M new points, the share of the model's own points whose mean distance to their 15 nearest is below its
+/// own. It is 0.5 for a typical point, and near 1 for one of a kind that the model lacks.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spectral_model_novelty(
+    model: *const spectral_model,
+    points: *const spectral_matrix,
+    options: *const spectral_options,
+    values: *mut f64,
+    len: usize,
+) -> spectral_status {
+    // SAFETY: live handles, a true description of a matrix, and a buffer with the room stated.
+    call(|| unsafe { novelty(model, Features::Dense(dense(points, "points")?), options, values, len) })
+}
+
+/// The same, for new points whose features are mostly zero.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spectral_model_novelty_sparse(
+    model: *const spectral_model,
+    points: *const spectral_csr,
+    options: *const spectral_options,
+    values: *mut f64,
+    len: usize,
+) -> spectral_status {
+    // SAFETY: live handles, a true description of a matrix, and a buffer with the room stated.
+    call(|| unsafe { novelty(model, Features::Sparse(sparse(points, "points")?), options, values, len) })
+}
+
+/// Copies the `k` nearest in the model of each of M new points, row after row, the nearest first. The indices count
+/// from 0, and the distances are plain ones. Each buffer has room for `len` values, of which it takes M x k, or is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spectral_model_neighbors(
+    model: *const spectral_model,
+    points: *const spectral_matrix,
+    options: *const spectral_options,
+    k: usize,
+    indices: *mut i64,
+    distances: *mut f64,
+    len: usize,
+) -> spectral_status {
+    // SAFETY: live handles, a true description of a matrix, and buffers with the room stated.
+    call(|| unsafe { neighbors(model, Features::Dense(dense(points, "points")?), options, k, indices, distances, len) })
+}
+
+/// The same, for new points whose features are mostly zero.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spectral_model_neighbors_sparse(
+    model: *const spectral_model,
+    points: *const spectral_csr,
+    options: *const spectral_options,
+    k: usize,
+    indices: *mut i64,
+    distances: *mut f64,
+    len: usize,
+) -> spectral_status {
+    // SAFETY: live handles, a true description of a matrix, and buffers with the room stated.
+    call(|| unsafe {
+        neighbors(model, Features::Sparse(sparse(points, "points")?), options, k, indices, distances, len)
+    })
+}
+
+/// The body of both entry points, with the same safety conditions.
+unsafe fn novelty(
+    model: *const spectral_model,
+    features: Features<'_>,
+    options: *const spectral_options,
+    values: *mut f64,
+    len: usize,
+) -> Result<()> {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        let (model, values) = (hold(model, "model")?, Output::new(values, len, features.shape().0, "values")?);
+        model.0.novelty_of(features, &snapshot(options)?).map(|shares| values.fill(shares))
+    }
+}
+
+/// The body of both entry points, with the same safety conditions.
+unsafe fn neighbors(
+    model: *const spectral_model,
+    features: Features<'_>,
+    options: *const spectral_options,
+    count: usize,
+    indices: *mut i64,
+    distances: *mut f64,
+    len: usize,
+) -> Result<()> {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        let (model, entries) = (hold(model, "model")?, features.shape().0.saturating_mul(count));
+        model.0.check_count(count)?;
+        let indices = Output::optional(indices, len, entries, "indices")?;
+        let distances = Output::optional(distances, len, entries, "distances")?;
+        let lists = model.0.neighbors_of(features, &snapshot(options)?, count)?;
+        indices.fill(lists.0.into_iter().map(|index| index as i64));
+        distances.fill(lists.1);
+    }
+    Ok(())
+}

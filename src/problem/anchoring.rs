@@ -1,0 +1,114 @@
+//! Setting and moving anchors.
+
+use super::change::read_coordinates;
+use super::stage::Course;
+use super::{Notice, Problem};
+use crate::error::{Result, ensure};
+use crate::exec::Exec;
+use crate::input::Matrix;
+use crate::linalg::csr::invert;
+use crate::objective::terms::{Anchor, Anchors};
+use crate::options::Effect;
+use std::sync::Arc;
+
+impl Problem {
+    /// Ties some points to the rows of `positions`, in place of any earlier anchors. The strength s adds 2sd‖x − p‖² to
+    /// the energy, with d the point's degree. An infinite one pins the point, as `None` does for all: it goes to its
+    /// position at once, and nothing moves it. An empty list clears the anchors.
+    ///
+    /// A call that changes only the positions keeps the factor, so a point can be dragged between steps.
+    ///
+    /// ```
+    /// use spectral::{Layout, Matrix, Options, Problem};
+    ///
+    /// let line: Vec<f64> = (0..100).map(f64::from).collect();
+    /// let mut problem = Problem::from_points(&Matrix::new(&line, 100, 1, Layout::RowMajor)?, &Options::new())?;
+    /// problem.set_anchors(&[0, 99], &Matrix::new(&[-5.0, 0.0, 5.0, 0.0], 2, 2, Layout::RowMajor)?, None)?;
+    /// problem.run()?;
+    /// assert_eq!(problem.embedding()?[..2], [-5.0, 0.0]);
+    /// # Ok::<(), spectral::Error>(())
+    /// ```
+    pub fn set_anchors(&mut self, points: &[usize], positions: &Matrix<'_>, strengths: Option<&[f64]>) -> Result<()> {
+        let anchors = self.read_anchors(points, positions, strengths)?.map(Arc::new);
+        match (self.given.anchors.clone(), &anchors) {
+            (old, new) if old == *new => return Ok(()),
+            _ if self.has_own_start() => self.undo(Effect::Embedding),
+            (Some(old), Some(new)) if old.are_like(new) => self.drag(&old, new)?,
+            _ => self.undo(Effect::History),
+        }
+        self.given.anchors = anchors;
+        self.place_pins();
+        Ok(())
+    }
+
+    /// Whether X is the library's own start, or is yet to be made.
+    pub(super) fn has_own_start(&self) -> bool {
+        self.state.stage.course == Course::NotStarted && !self.state.stage.given_start
+    }
+
+    pub(crate) fn place_pins(&mut self) {
+        if let Some(anchors) = self.given.anchors.as_ref().filter(|_| !self.state.x().is_empty()) {
+            anchors.place_pins(&mut self.state.descent.point.x);
+        }
+    }
+
+    /// Checks a caller's anchors, and puts them in the library's order of the points.
+    fn read_anchors(
+        &self,
+        points: &[usize],
+        positions: &Matrix<'_>,
+        strengths: Option<&[f64]>,
+    ) -> Result<Option<Anchors>> {
+        let (n, dims, count, base) = (self.points(), self.dims(), points.len(), self.options.index_base());
+        if count == 0 {
+            return Ok(None);
+        }
+        let Matrix { rows, cols, .. } = *positions;
+        ensure!(
+            rows == count && cols == dims,
+            InvalidArgument,
+            "the positions must be {count} x {dims} (anchors x dims), not {rows} x {cols}"
+        );
+        let given = strengths.map_or(count, <[f64]>::len);
+        ensure!(given == count, InvalidArgument, "there are {count} anchors, but {given} strengths");
+        let (place, mut is_taken) = (invert(&self.data.affinities.order), vec![false; n]);
+        let (mut values, subject) =
+            (vec![0.0; count * dims], self.options.subject("positions", crate::input::Values::Features));
+        let mut anchors = Vec::new();
+        for ((at, &point), position) in points.iter().enumerate().zip(values.chunks_mut(dims)) {
+            let (strength, number) = (strengths.map_or(f64::INFINITY, |all| all[at]), at + base);
+            // C's negative numbers come as huge ones.
+            let named = (point as isize).saturating_add_unsigned(base);
+            ensure!(
+                point < n,
+                InvalidArgument,
+                "anchor {number} names point {named}, but the points are {base} to {}",
+                n - 1 + base
+            );
+            ensure!(!std::mem::replace(&mut is_taken[point], true), InvalidArgument, "point {named} has two anchors");
+            ensure!(
+                strength >= 0.0,
+                InvalidArgument,
+                "the strength of anchor {number} is {strength}: it must be 0 or more"
+            );
+            read_coordinates(positions, subject, at, position)?;
+            anchors.push(Anchor { point: place[point] as usize, position, strength });
+        }
+        Ok(Anchors::of(anchors))
+    }
+
+    /// Goes over to anchors that have only moved. The energy and gradient are amended rather than evaluated again, so
+    /// that the next step costs no more than any other.
+    fn drag(&mut self, old: &Anchors, new: &Anchors) -> Result<()> {
+        let is_known = self.state.descent.evaluated || self.state.descent.estimated;
+        let terms =
+            is_known.then(|| self.work(Notice::IfLong, |problem, exec: &Exec| problem.terms(exec))).transpose()?;
+        self.undo(Effect::History);
+        if let Some(terms) = terms.filter(|terms| terms.attractive.mixture.is_none()) {
+            let point = &mut self.state.descent.point;
+            point.energy += old.drag(new, &terms.attractive, &mut point.x, &mut point.gradient);
+            self.state.descent.estimated = point.energy.is_finite();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,59 @@
+//! The scores of a problem's present X.
+
+use super::data::exactness;
+use super::{Notice, Problem};
+use crate::affinities::Weighting;
+use crate::error::{Result, error};
+use crate::exec::Exec;
+use crate::linalg::csr::{Csr, invert};
+use crate::options::Key;
+use crate::scores::{self, NEIGHBORS};
+
+/// What the recall takes for each point beside its coordinates: a few copies of its two lists.
+const RECALL_BYTES: f64 = 32.0 * NEIGHBORS as f64;
+
+impl Problem {
+    /// Each point's nearest in the data, which its strongest affinities name. The points are searched again if those are
+    /// too few, or all equal.
+    fn nearest_in_data(&self, exec: &Exec) -> Result<Csr<f32>> {
+        let (affinities, count) = (&self.data.affinities, NEIGHBORS.min(self.points() - 1));
+        let graph = if affinities.given_scale.is_some() { &affinities.symmetric } else { &affinities.directed };
+        let strongest = graph.csr.strongest(exec, count)?;
+        let is_uniform = self.options.choice(Key::Affinity) == Some(Weighting::Uniform);
+        let is_short = strongest.lengths().any(|length| length < count);
+        let Some(reference) = self.data.reference.as_ref().filter(|_| is_uniform || is_short) else {
+            return Ok(strongest);
+        };
+        exec.require(self.held(), reference.searching_bytes(), "the search for the recall", "free some memory")?;
+        let found = reference.search(exec, exactness(&self.options), count, self.options.seed())?.0;
+        let place = invert(&found.order);
+        found.lists.renumbered(exec, &Vec::from_iter(affinities.order.iter().map(|&point| place[point as usize])))
+    }
+
+    pub(super) fn recalls(&mut self) -> Result<Vec<f64>> {
+        let shares = self.work(Notice::IfLong, |problem, exec| {
+            problem.ensure_start(exec)?;
+            let (x, dims) = (problem.state.x(), problem.dims());
+            let bytes = RECALL_BYTES * problem.points() as f64 + 3.0 * size_of_val(x) as f64;
+            exec.require(problem.held(), bytes, "the recall", "free some memory")?;
+            scores::recalls(exec, &problem.nearest_in_data(exec)?, x, dims, problem.options.seed())
+        })?;
+        self.data.outward(&shares, 1)
+    }
+
+    /// The mean over the points that have neighbours.
+    pub(super) fn recall(&mut self) -> Result<f64> {
+        let shares: Vec<f64> = self.recalls()?.into_iter().filter(|share| !share.is_nan()).collect();
+        Ok(crate::linalg::vector::sum(&shares) / shares.len() as f64)
+    }
+
+    pub(super) fn distance_correlation(&mut self) -> Result<f64> {
+        let absent =
+            || error!(InvalidArgument, "distance_correlation needs points, and this problem was made without them");
+        let reference = self.data.reference.clone().ok_or_else(absent)?;
+        let x = self.embedding()?;
+        self.work(Notice::IfLong, |problem, exec| {
+            scores::distance_correlation(exec, &reference, &x, problem.dims(), problem.options.seed())
+        })
+    }
+}
