@@ -8,9 +8,11 @@ mod fuzzy;
 mod labels;
 pub mod lists;
 mod neighborhood;
+mod prune;
 
 pub use copies::Copies;
 pub use neighborhood::{Neighborhood, Weighting};
+pub use prune::Pruning;
 
 use crate::error::{Result, ensure};
 use crate::exec::Exec;
@@ -58,6 +60,8 @@ pub struct Affinities {
     /// Each point's Gaussian precision β, in exp(−βd²). Empty unless the affinities are entropic.
     pub precisions: Vec<f64>,
     pub copies: Copies,
+    /// The share of the mass that was dropped.
+    pub pruned: f64,
 }
 
 /// (W + Wᵀ)/2.
@@ -75,11 +79,13 @@ pub fn normalize(weights: &mut Csr<f64>, name: &str) -> Result<f64> {
 
 impl Affinities {
     /// From a caller's positive weights.
-    pub fn given(exec: &Exec, mut weights: Csr<f64>) -> Result<Self> {
+    pub fn given(exec: &Exec, mut weights: Csr<f64>, pruning: Pruning) -> Result<Self> {
         let scale = normalize(&mut weights, "affinities")?;
+        let pruned = pruning.apply(exec, &mut weights, false)?;
         let order = local_order(exec, &weights)?;
         weights = weights.renumbered(exec, &order)?;
-        Self::assemble(exec, order, Graph::from_precise(exec, weights)?, Union::Mean, Some(scale), Vec::new())
+        let directed = Graph::from_precise(exec, weights)?;
+        Ok(Self { pruned, ..Self::assemble(exec, order, directed, Union::Mean, Some(scale), Vec::new())? })
     }
 
     /// From lists of plain distances, measured in `unit`s, whose point i is the caller's point `numbering[i]`.
@@ -89,9 +95,11 @@ impl Affinities {
         numbering: Option<&[u32]>,
         unit: f64,
         neighborhood: &Neighborhood,
+        pruning: Pruning,
     ) -> Result<Self> {
         let copies = Copies::among(&lists);
         let precisions = neighborhood.weigh(exec, &mut lists)?;
+        let pruned = pruning.apply(exec, &mut lists, neighborhood.weighting.union() == Union::Mean)?;
         let mut order = local_order(exec, &lists)?;
         lists = lists.renumbered(exec, &order)?;
         let precision = |&old: &u32| precisions.get(old as usize).map(|precision| precision / unit / unit);
@@ -104,7 +112,7 @@ impl Affinities {
         let values = lists.values.into_iter().map(|weight| weight.wide() as f32).collect();
         let directed = Csr { offsets: lists.offsets, indices: lists.indices, values };
         let (directed, union) = (Graph::new(exec, directed, Vec::new())?, neighborhood.weighting.union());
-        Ok(Self { copies, ..Self::assemble(exec, order, directed, union, None, precisions)? })
+        Ok(Self { copies, pruned, ..Self::assemble(exec, order, directed, union, None, precisions)? })
     }
 
     pub fn assemble(
@@ -117,7 +125,7 @@ impl Affinities {
     ) -> Result<Self> {
         let symmetric = union.of(exec, &directed)?;
         let (directed, symmetric) = (Arc::new(directed), Arc::new(symmetric));
-        Ok(Self { order, directed, union, symmetric, given_scale, precisions, copies: Copies::default() })
+        Ok(Self { order, directed, union, symmetric, given_scale, precisions, copies: Copies::default(), pruned: 0.0 })
     }
 
     pub fn points(&self) -> usize {

@@ -128,7 +128,7 @@ impl Neighborhood {
         self.explicit = false;
     }
 
-    fn largest_perplexity(&self) -> f64 {
+    pub fn largest_perplexity(&self) -> f64 {
         self.perplexities.iter().copied().fold(1.0, f64::max)
     }
 

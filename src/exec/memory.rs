@@ -2,6 +2,7 @@
 
 use super::system::{address_space_left, physically_free};
 use crate::error::{Result, ensure, error};
+use crate::simd::prefer_large_pages;
 
 /// Needs below this are not worth asking the system about.
 const SMALL: f64 = 4e6;
@@ -47,7 +48,7 @@ pub fn require(limit: Option<u64>, held: f64, bytes: f64, job: &str, way_out: &s
 
 /// `len` zeros, or an error where `vec!` would abort.
 pub fn zeros<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
-    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| {
+    bytemuck::allocation::try_zeroed_vec(len).inspect(|values| prefer_large_pages(values)).map_err(|()| {
         error!(OutOfMemory, "could not allocate {}: free some memory", describe(len as f64 * size_of::<T>() as f64))
     })
 }

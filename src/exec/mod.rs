@@ -83,11 +83,20 @@ pub struct Exec {
 
 /// Runs `job`, turning a panic on any of its threads into an error.
 pub fn run<R: Send>(resources: Resources, job: impl FnOnce(&Exec) -> Result<R> + Send) -> Result<R> {
+    let (mut job, mut value) = (Some(job), None);
+    run_erased(resources, &mut |exec| job.take().expect(ONCE)(exec).map(|result| value = Some(result)))?;
+    Ok(value.expect(ONCE))
+}
+
+/// Each generic function here is a shell around one that is free of generics, so that the machinery is compiled once.
+const ONCE: &str = "a job is run once";
+
+fn run_erased(resources: Resources, job: &mut (dyn FnMut(&Exec) -> Result<()> + Send)) -> Result<()> {
     let (isa, space_left) = (Isa::chosen()?, system::address_space_left());
     let threads = if resources.threads == 0 { system::default_threads() } else { resources.threads };
     let pool = pool::borrow(threads, space_left);
     let exec = Exec::new(resources, isa, pool.is_some());
-    let guarded = || {
+    let mut guarded = || {
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             if space_left.is_some() {
                 exec.on_each_thread(products::reserve).map_err(|refusal| exec.no_products.set(refusal)).ok();
@@ -106,8 +115,8 @@ pub fn run<R: Send>(resources: Resources, job: impl FnOnce(&Exec) -> Result<R> +
         exec.serve(&reports, &answer);
     });
     pool::give_back(pool);
-    let value = result.expect("the scope waits for the job")?;
-    exec.check().map(|()| value)
+    result.expect("the scope waits for the job")?;
+    exec.check()
 }
 
 impl Exec {
@@ -214,6 +223,12 @@ impl Exec {
 
     /// Runs `work` as a phase: the monitor hears of it, and its time is counted.
     pub fn phase<R>(&self, phase: Phase, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        let (mut work, mut value) = (Some(work), None);
+        self.phase_erased(phase, &mut || work.take().expect(ONCE)().map(|result| value = Some(result)))?;
+        Ok(value.expect(ONCE))
+    }
+
+    fn phase_erased(&self, phase: Phase, work: &mut dyn FnMut() -> Result<()>) -> Result<()> {
         let outer = self.latest();
         self.update(|state| (state.phase, state.fraction) = (phase, 0.0));
         self.report(|_| ())?;
@@ -244,13 +259,28 @@ impl Exec {
 
     /// `work` on each item, on all threads, with the results in order. For work too short to be worth cancelling.
     pub fn map<I: Send, R: Send>(&self, items: impl IntoIterator<Item = I>, work: impl Fn(I) -> R + Sync) -> Vec<R> {
-        let mut slots: Vec<(Option<I>, Option<R>)> = items.into_iter().map(|item| (Some(item), None)).collect();
-        let cells: Vec<_> = slots.iter_mut().map(Mutex::new).collect();
-        self.each_index(cells.len(), &|index| {
-            let mut slot = lock(&cells[index]);
-            slot.1 = slot.0.take().map(&work);
+        self.map_erased(&mut items.into_iter(), &work)
+    }
+
+    #[inline(never)]
+    fn map_erased<I: Send, R: Send>(
+        &self,
+        items: &mut dyn Iterator<Item = I>,
+        work: &(dyn Fn(I) -> R + Sync),
+    ) -> Vec<R> {
+        let mut slots = Vec::with_capacity(items.size_hint().0);
+        for item in items {
+            slots.push(Mutex::new((Some(item), None)));
+        }
+        self.each_index(slots.len(), &|index| {
+            let mut slot = lock(&slots[index]);
+            slot.1 = slot.0.take().map(work);
         });
-        slots.into_iter().filter_map(|slot| slot.1).collect()
+        let mut results = Vec::with_capacity(slots.len());
+        for slot in slots {
+            results.push(slot.into_inner().unwrap_or_else(PoisonError::into_inner).1.expect(ONCE));
+        }
+        results
     }
 
     /// Both jobs at once, so that the threads which one leaves idle work on the other.
@@ -259,10 +289,21 @@ impl Exec {
         first: impl FnOnce() -> A + Send,
         second: impl FnOnce() -> B + Send,
     ) -> (A, B) {
-        if self.pooled { rayon::join(first, second) } else { (first(), second()) }
+        let (mut jobs, mut results) = ((Some(first), Some(second)), (None, None));
+        self.join_erased(&mut || results.0 = jobs.0.take().map(|job| job()), &mut || {
+            results.1 = jobs.1.take().map(|job| job())
+        });
+        (results.0.expect(ONCE), results.1.expect(ONCE))
     }
 
-    /// Kept free of generics, so that rayon's machinery is compiled once.
+    fn join_erased(&self, first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+        if self.pooled {
+            rayon::join(first, second)
+        } else {
+            (first(), second())
+        };
+    }
+
     fn each_index(&self, count: usize, work: &(dyn Fn(usize) + Sync)) {
         if self.pooled && count > 1 {
             (0..count).into_par_iter().with_max_len(1).for_each(work);
@@ -277,7 +318,14 @@ impl Exec {
         items: impl IntoIterator<Item = I>,
         work: impl Fn(I) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
-        self.map(items, |item| self.check().and_then(|()| work(item))).into_iter().collect()
+        let failure = Mutex::new(None::<(usize, Error)>);
+        let results = self.map(items.into_iter().enumerate(), |(at, item)| {
+            self.check().and_then(|()| work(item)).map_err(|error| keep_first(&failure, at, error)).ok()
+        });
+        if let Some((_, error)) = lock(&failure).take() {
+            return Err(error);
+        }
+        Ok(unwrapped(results))
     }
 
     /// As [`Exec::try_map`], for the loop that makes up most of a phase: each item advances the fraction done.
@@ -294,6 +342,23 @@ impl Exec {
             result
         })
     }
+}
+
+/// Keeps the error of the earliest item, whichever thread comes first.
+fn keep_first(failure: &Mutex<Option<(usize, Error)>>, at: usize, error: Error) {
+    let mut failure = lock(failure);
+    if failure.as_ref().is_none_or(|earlier| at < earlier.0) {
+        *failure = Some((at, error));
+    }
+}
+
+#[inline(never)]
+fn unwrapped<R>(results: Vec<Option<R>>) -> Vec<R> {
+    let mut values = Vec::with_capacity(results.len());
+    for result in results {
+        values.push(result.expect(ONCE));
+    }
+    values
 }
 
 struct CancelOnDrop<'a>(&'a AtomicBool);

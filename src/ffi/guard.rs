@@ -9,6 +9,12 @@ use std::sync::Once;
 
 /// Runs the body of an entry point that returns a status.
 pub fn call(body: impl FnOnce() -> Result<()>) -> spectral_status {
+    let mut body = Some(body);
+    call_erased(&mut || body.take().map_or(Ok(()), |body| body()))
+}
+
+/// Free of generics, so that it is compiled once.
+fn call_erased(body: &mut dyn FnMut() -> Result<()>) -> spectral_status {
     catching(body).map_or_else(|error| record(&error), |()| SPECTRAL_OK)
 }
 

@@ -1,6 +1,7 @@
 //! Sums and updates of long vectors, in a fixed order whatever the thread count.
 
-use crate::exec::{Exec, blocks};
+use crate::error::Result;
+use crate::exec::{Exec, blocks, memory};
 use crate::simd::{Real, prefetch};
 
 /// Elements in one block of parallel work.
@@ -11,8 +12,8 @@ const RUN: usize = 256;
 
 /// Asks for the run after the one at `start`.
 #[inline(always)]
-fn fetch_next(vector: &[f64], start: usize) {
-    (start + RUN..start + 2 * RUN).step_by(8).for_each(|at| prefetch(vector, at));
+fn fetch_next<T>(vector: &[T], start: usize) {
+    (start + RUN..start + 2 * RUN).step_by(64 / size_of::<T>()).for_each(|at| prefetch(vector, at));
 }
 
 /// Independent partial sums, which the compiler keeps in vector registers.
@@ -46,33 +47,76 @@ pub fn dots(exec: &Exec, vectors: &[&[f64]], b: &[f64]) -> Vec<f64> {
     (0..vectors.len()).map(|i| parts.iter().map(|part| part[i]).sum()).collect()
 }
 
+/// A long vector in half the memory: `unit` times some f32 values.
+#[derive(Clone, Default)]
+pub struct Compact {
+    values: Vec<f32>,
+    /// A power of two, so that any size fits.
+    unit: f64,
+}
+
+impl Compact {
+    pub fn zeros(len: usize) -> Result<Self> {
+        Ok(Self { values: memory::zeros(len)?, unit: 1.0 })
+    }
+
+    /// Becomes Σ cᵢvᵢ, for two terms.
+    pub fn set(&mut self, exec: &Exec, [(a, first), (b, second)]: [(f64, &[f64]); 2]) {
+        // A sample tells the size well enough for f32's range.
+        let sample = first.iter().zip(second).step_by(first.len() / RUN * 2 + 1);
+        let size = sample.map(|(first, second)| (a * first + b * second).abs()).fold(0.0, f64::max);
+        self.unit = if size.is_normal() { size.log2().floor().clamp(-960.0, 960.0).exp2() } else { 1.0 };
+        let (a, b) = (a / self.unit, b / self.unit);
+        exec.map(
+            self.values.chunks_mut(BLOCK).zip(first.chunks(BLOCK)).zip(second.chunks(BLOCK)),
+            |((out, first), second)| {
+                for ((out, first), second) in out.iter_mut().zip(first).zip(second) {
+                    // Subnormal numbers would slow every later pass.
+                    let value = (a * first + b * second) as f32;
+                    *out = if value.abs() < 1e-30 { 0.0 } else { value };
+                }
+            },
+        );
+    }
+
+    pub fn widened(&self) -> Vec<f64> {
+        self.values.iter().map(|&value| self.unit * f64::from(value)).collect()
+    }
+}
+
 /// The products of each of `vectors` with `b` and with `b − a`, in one pass.
-pub fn dots_with_change(exec: &Exec, vectors: &[&[f64]], a: &[f64], b: &[f64]) -> Vec<[f64; 2]> {
+pub fn dots_with_change(exec: &Exec, vectors: &[&Compact], a: &[f64], b: &[f64]) -> Vec<[f64; 2]> {
     let parts = exec.map(blocks(b.len(), BLOCK), |block| {
         let mut sums = vec![[0.0; 2]; vectors.len()];
         exec.isa.vectorize(
             #[inline(always)]
             || {
-                let mut change = [0.0; RUN];
+                let (mut change, mut wide) = ([0.0; RUN], [0.0; RUN]);
                 for start in block.clone().step_by(RUN) {
                     let run = start..block.end.min(start + RUN);
-                    let (b, change) = (&b[run.clone()], &mut change[..run.len()]);
+                    let (b, change, wide) = (&b[run.clone()], &mut change[..run.len()], &mut wide[..run.len()]);
                     change.iter_mut().zip(b).zip(&a[run.clone()]).for_each(|((change, b), a)| *change = b - a);
                     for (sums, vector) in sums.iter_mut().zip(vectors) {
-                        fetch_next(vector, start);
-                        let vector = &vector[run.clone()];
-                        *sums = [sums[0] + serial_dot(vector, b), sums[1] + serial_dot(vector, change)];
+                        fetch_next(&vector.values, start);
+                        wide.iter_mut().zip(&vector.values[start..]).for_each(|(wide, &value)| *wide = value.into());
+                        *sums = [sums[0] + serial_dot(wide, b), sums[1] + serial_dot(wide, change)];
                     }
                 }
             },
         );
         sums
     });
-    (0..vectors.len()).map(|i| [0, 1].map(|which| parts.iter().map(|part| part[i][which]).sum())).collect()
+    let total = |i: usize, which: usize| vectors[i].unit * parts.iter().map(|part| part[i][which]).sum::<f64>();
+    (0..vectors.len()).map(|i| [total(i, 0), total(i, 1)]).collect()
 }
 
 /// out = keep · out + Σ cᵢvᵢ, in one pass. With `keep` = 0, `out` is not read.
 pub fn combine(exec: &Exec, out: &mut [f64], keep: f64, terms: &[(f64, &[f64])]) {
+    combine_with(exec, out, keep, terms, &[]);
+}
+
+/// As [`combine`], with some compact terms too.
+pub fn combine_with(exec: &Exec, out: &mut [f64], keep: f64, terms: &[(f64, &[f64])], compact: &[(f64, &Compact)]) {
     exec.map(out.chunks_mut(BLOCK).enumerate(), |(block, out)| {
         exec.isa.vectorize(
             #[inline(always)]
@@ -86,6 +130,13 @@ pub fn combine(exec: &Exec, out: &mut [f64], keep: f64, terms: &[(f64, &[f64])])
                     for (factor, vector) in terms {
                         fetch_next(vector, start);
                         out.iter_mut().zip(&vector[start..]).for_each(|(out, value)| *out += factor * value);
+                    }
+                    for (factor, Compact { values, unit }) in compact {
+                        fetch_next(values, start);
+                        let factor = factor * unit;
+                        out.iter_mut()
+                            .zip(&values[start..])
+                            .for_each(|(out, &value)| *out += factor * f64::from(value));
                     }
                 }
             },

@@ -75,7 +75,7 @@ fn lbfgs_gives_the_direction_of_the_bfgs_matrix() {
     }
     let expected = &inverse * change(&points[5].gradient, &[0.0; 2]);
     let found = &descent.history.last.unwrap().direction;
-    assert!((0..2).all(|k| (found[k] - expected[k]).abs() < 1e-10), "{found:?} {expected:?}");
+    assert!((0..2).all(|k| (found[k] - expected[k]).abs() < 1e-5), "{found:?} {expected:?}");
 }
 
 #[test]

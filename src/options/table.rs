@@ -61,7 +61,7 @@ table! {
     Lambda, "lambda", AMOUNT, History, "1 for normalised methods and umap, else from the weights and N",
         "The weight of the repulsion. For t-SNE, 1/lambda is the exaggeration. For umap, 1 stands for five negative \
          samples.";
-    Kappa, "kappa", COUNT, History, "10, or all for sd on up to 2000 points",
+    Kappa, "kappa", COUNT, History, "10; 6 for large data of many dimensions; all for sd on up to 2000 points",
         "The strongest edges of each point that the spectral direction keeps. 0 keeps the diagonal alone.";
     Confinement, "confinement", AMOUNT, History, "from N and the weights for tsne, tee, umap and kie, else 0",
         "The weight of the layout's variance in the energy, which keeps clusters from drifting apart.";
@@ -141,4 +141,8 @@ table! {
         "How far labels weaken the edges between different ones. 1 cuts those.";
     Hold, "hold", Domain::Real(0.0, f64::INFINITY), Nothing, "as weak as keeps the old map recognisable",
         "The strength of the anchors that extending a problem puts on its old points. inf pins them.";
+    Prune, "prune", Domain::Real(0.0, 0.5), Creation,
+        "up to 0.1 for tsne and tee on over 10000 points, with entropic affinities and neighbors unset; else 0",
+        "The share of the affinities' mass, in their weakest edges, that is dropped. The energy, the kl and the affinities \
+         that are read are then those of the edges that stay.";
 }

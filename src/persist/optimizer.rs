@@ -2,7 +2,9 @@
 //! next step then starts afresh from X.
 
 use super::values::{AMOUNT, ANY, COUNT, FINITE, Reader, Tag, Value, Writer};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::exec::Exec;
+use crate::linalg::vector::Compact;
 use crate::objective::{Evaluation, MAX_SPAN, Steadiness};
 use crate::optimize::direction::Last;
 use crate::optimize::direction::lbfgs::Pair;
@@ -55,7 +57,7 @@ pub fn write_optimizer(out: &mut Writer, state: &State) {
     }
     out.put(&history.pairs.len());
     for Pair { s, u, products } in &history.pairs {
-        out.put(s).put(u).list(products.as_flattened());
+        out.put(&s.widened()).put(&u.widened()).list(products.as_flattened());
     }
     out.put(&state.refresh.is_some());
     if let Some(Refreshed { x, lambda, evaluation, age }) = &state.refresh {
@@ -65,8 +67,8 @@ pub fn write_optimizer(out: &mut Writer, state: &State) {
 
 /// Adds the optimiser's memory to a state that has none. A memory that is of another revision, or in which something
 /// has overflowed, is left out: that must not cost the caller the problem.
-pub fn read_optimizer(from: &mut Reader<'_>, settings: &Settings<'_>, state: &mut State) -> Result<()> {
-    match read_memory(from, settings, state) {
+pub fn read_optimizer(exec: &Exec, from: &mut Reader<'_>, settings: &Settings<'_>, state: &mut State) -> Result<()> {
+    match read_memory(exec, from, settings, state) {
         Err(error) if error.kind() == ErrorKind::Corrupt => {
             from.skip_rest();
             state.clear_history();
@@ -86,12 +88,17 @@ pub fn read_estimate(from: &mut Reader<'_>, state: &mut State) -> Result<()> {
     Ok(())
 }
 
-fn read_memory(from: &mut Reader<'_>, settings: &Settings<'_>, state: &mut State) -> Result<()> {
+fn read_memory(exec: &Exec, from: &mut Reader<'_>, settings: &Settings<'_>, state: &mut State) -> Result<()> {
     let revision = from.get::<u32>()?;
     from.check(revision == REVISION, "another revision")?;
     let len = state.x().len();
     let fits = |found: usize| found == len && len > 0;
     let vector = |from: &mut Reader<'_>| from.list(fits, ANY, "values of a vector");
+    let compact = |from: &mut Reader<'_>| {
+        let (values, mut compact) = (vector(from)?, Compact::zeros(len)?);
+        compact.set(exec, [(1.0, &values), (0.0, &values)]);
+        Ok::<_, Error>(compact)
+    };
     let descent = &mut state.descent;
     (state.steadiness, descent.carried) = (from.get()?, from.within(AMOUNT, "a step size")?);
     (descent.decreases, descent.evaluated) = (from.list(|_| true, ANY, "decreases")?, from.get()?);
@@ -112,7 +119,7 @@ fn read_memory(from: &mut Reader<'_>, settings: &Settings<'_>, state: &mut State
     }
     for earlier in 0..from.get::<usize>()? {
         from.check(descent.history.last.is_some(), "pairs without a last step")?;
-        let (s, u) = (vector(from)?, vector(from)?);
+        let (s, u) = (compact(from)?, compact(from)?);
         let products = from.list(|found| found == 2 * (earlier + 1), ANY, "products")?.as_chunks().0.to_vec();
         descent.history.pairs.push(Pair { s, u, products });
     }

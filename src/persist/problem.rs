@@ -28,6 +28,7 @@ const ANCHORS: &Tag = b"ANCH";
 const STATE: &Tag = b"STAT";
 const RESUMPTION: &Tag = b"rsme";
 const COPIES: &Tag = b"copy";
+const PRUNED: &Tag = b"prun";
 
 /// How far rounding may take a row of the library's weights from a sum of 1.
 const ROUNDING: f64 = 1e-3;
@@ -214,6 +215,9 @@ impl Problem {
         if !copies.is_empty() {
             packer.section(COPIES, |out| _ = out.list(copies.as_flattened()));
         }
+        if self.data.affinities.pruned > 0.0 {
+            packer.section(PRUNED, |out| _ = out.put(&self.data.affinities.pruned));
+        }
         packer.section(STATE, |out| write_state(out, &self.state));
         if let Stage { halt: Halt::Cancelled(reached), path, .. } = &self.state.stage {
             packer.section(RESUMPTION, |out| write_resumption(out, *reached, path.as_ref()));
@@ -230,8 +234,8 @@ impl Problem {
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
         let known = [
-            EFFORT, OPTIONS, AFFINITIES, POINTS, REPULSION, LABELS, ANCHORS, COPIES, STATE, RESUMPTION, OPTIMIZER,
-            ESTIMATE,
+            EFFORT, OPTIONS, AFFINITIES, POINTS, REPULSION, LABELS, ANCHORS, COPIES, PRUNED, STATE, RESUMPTION,
+            OPTIMIZER, ESTIMATE,
         ];
         let sections = Sections::open(bytes, Content::Problem, &known)?;
         let options = sections.required(OPTIONS, read_options)?;
@@ -246,6 +250,8 @@ impl Problem {
             let mut data = sections.required(AFFINITIES, |from| read_data(exec, from, &options))?;
             let n = data.affinities.points();
             data.affinities.copies = sections.optional(COPIES, |from| read_copies(from, n))?.unwrap_or_default();
+            data.affinities.pruned =
+                sections.optional(PRUNED, |from| from.within(0.0..=0.5, "a share"))?.unwrap_or(0.0);
             data.reference = unpack_reference(&sections, n)?;
             let repulsion = sections.optional(REPULSION, |from| {
                 // This changes nothing in weights that are symmetric, as saved ones should be.
@@ -260,7 +266,7 @@ impl Problem {
             settings.check_needs().map_err(|refusal| error!(Corrupt, "the saved bytes are invalid: {refusal}"))?;
             let mut state = sections.required(STATE, |from| read_state(from, n.saturating_mul(settings.dims())))?;
             sections.optional(RESUMPTION, |from| read_resumption(from, &mut state.stage))?;
-            sections.optional(OPTIMIZER, |from| read_optimizer(from, &settings, &mut state))?;
+            sections.optional(OPTIMIZER, |from| read_optimizer(exec, from, &settings, &mut state))?;
             sections.optional(ESTIMATE, |from| read_estimate(from, &mut state))?;
             problem.state = state;
             problem.place_pins();

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::csr::Csr;
 use crate::rng::{Rng, Stream};
-use crate::simd::prefetch;
+use crate::simd::{prefer_large_pages, prefetch};
 use std::ops::Range;
 
 /// The share of the remaining points, those of least degree, that a sweep may eliminate.
@@ -138,6 +138,7 @@ impl Approximate {
         let mut waiting: Vec<u32> = (0..range.len() as u32).filter(ready).collect();
         factor.columns.reserve_exact(waiting.len());
         factor.entries.reserve(2 * waiting.iter().map(|&point| rest.degrees[point as usize] as usize).sum::<usize>());
+        prefer_large_pages(&factor.entries);
         let mut rng = Rng::new(seed ^ ((range.start as u64) << 32 | range.end as u64), Stream::Factor);
         let (mut star, mut sums) = (Vec::new(), Vec::new());
         while !waiting.is_empty() {

@@ -210,8 +210,11 @@ impl<'a> Account<'a> {
 
     /// The allocator keeps the small lists from which the factor was built, so its peak counts for the whole run.
     fn curvature(&self) -> f64 {
-        let kappa =
-            if let Curvature::Spectral { .. } = self.choices.recipe().curvature { self.choices.kappa() } else { 0 };
+        let kappa = if let Curvature::Spectral { .. } = self.choices.recipe().curvature {
+            self.choices.most_kappa()
+        } else {
+            0
+        };
         let rebuilt = if self.choices.refresh() > 0 { 32.0 * self.symmetric + 8.0 * self.embedding() } else { 0.0 };
         precondition::bytes(self.points(), self.symmetric, kappa) + rebuilt
     }

@@ -2,7 +2,7 @@
 
 use super::account::{Account, Source};
 use crate::affinities::lists::{self, Lists};
-use crate::affinities::{Affinities, Neighborhood, Weighting};
+use crate::affinities::{Affinities, Neighborhood, Pruning, Weighting};
 use crate::error::{Result, ensure, error};
 use crate::exec::{Exec, Phase};
 use crate::input::{Matrix, Require, SparseMatrix, Subject, Values};
@@ -16,6 +16,9 @@ use crate::rng::TieBreak;
 use std::sync::Arc;
 
 pub const PERPLEXITY: f64 = 30.0;
+/// Up to this many points the graph stays whole unless `prune` is set. Beyond, so many edges stay for each unit of perplexity.
+const WHOLE_POINTS: usize = 10_000;
+const EDGES_PER_PERPLEXITY: f64 = 1.1;
 
 /// The sum of a usual point's affinities, over the largest one, under which the energy's rounding hides the point.
 const LEAST_USUAL_DEGREE: f64 = 1e-9;
@@ -77,6 +80,22 @@ pub fn with_default_affinity(options: &Options) -> Result<Options> {
         options.set("affinity", Weighting::Fuzzy.name())?;
     }
     Ok(options)
+}
+
+/// Whether the affinities of `n` points, if the library makes them, lose their weakest edges unasked. Under a light tail,
+/// or with no confinement, even weak edges decide where clusters lie.
+pub fn is_pruned_unasked(options: &Options, n: usize) -> bool {
+    n > WHOLE_POINTS
+        && [Key::Prune, Key::Neighbors].iter().all(|&key| options.get(key).is_none())
+        && options.choice(Key::Affinity).is_none_or(|kind: Weighting| kind == Weighting::Entropic)
+        && matches!(options.choice(Key::Method).unwrap_or_default(), Method::Tsne | Method::Tee)
+}
+
+fn pruning(options: &Options, n: usize, made: Option<&Neighborhood>) -> Pruning {
+    match made.filter(|_| is_pruned_unasked(options, n)) {
+        Some(made) => Pruning::Leaving(EDGES_PER_PERPLEXITY * made.largest_perplexity()),
+        None => Pruning::Share(options.real(Key::Prune).unwrap_or(0.0)),
+    }
 }
 
 /// The settings for `n` points, with so many `neighbors` or else the usual number.
@@ -192,8 +211,12 @@ impl Data {
             Account::require_ahead(exec, options, (n, entries, &Source::Weights), what, way_out)
         };
         let weights = read(options.subject("affinities", Values::Weights), &require)?;
-        let mut data =
-            Self::new(options, exec.phase(Phase::Affinities, || Affinities::given(exec, weights))?, None, None);
+        let mut data = Self::new(
+            options,
+            exec.phase(Phase::Affinities, || Affinities::given(exec, weights, pruning(options, n, None)))?,
+            None,
+            None,
+        );
         let degrees = data.affinities.symmetric.degrees.iter().filter(|&&degree| degree > 0.0);
         if 2 * degrees.clone().filter(|&&degree| degree < LEAST_USUAL_DEGREE).count() > degrees.count() {
             data.warnings.push(
@@ -247,7 +270,14 @@ impl Data {
         let is_blurred = neighbors.reference.blurs(&neighbors.found);
         let Neighbors { reference, found: Found { lists, order: numbering } } = neighbors;
         let affinities = exec.phase(Phase::Affinities, || {
-            Affinities::from_distances(exec, lists, Some(&numbering), reference.unit(), &neighborhood)
+            Affinities::from_distances(
+                exec,
+                lists,
+                Some(&numbering),
+                reference.unit(),
+                &neighborhood,
+                pruning(options, numbering.len(), Some(&neighborhood)),
+            )
         })?;
         let mut data = Self::new(options, affinities, Some(reference), Some(neighborhood));
         let warning = "some groups are so tight and so far from the middle of the points that single precision blurs their \
@@ -260,8 +290,10 @@ impl Data {
         let Lists { distances, inverted } = lists;
         let has_edges = distances.rows() == 1 || !distances.indices.is_empty();
         ensure!(has_edges, InvalidData, "the distances have no entry off the diagonal that is finite");
-        let affinities =
-            exec.phase(Phase::Affinities, || Affinities::from_distances(exec, distances, None, 1.0, &neighborhood))?;
+        let pruning = pruning(options, distances.rows(), Some(&neighborhood));
+        let affinities = exec.phase(Phase::Affinities, || {
+            Affinities::from_distances(exec, distances, None, 1.0, &neighborhood, pruning)
+        })?;
         let mut data = Self::new(options, affinities, None, Some(neighborhood));
         let warning =
             "the distances are large on their diagonal, as similarities are: if they are, pass them as affinities";

@@ -76,6 +76,7 @@ impl Problem {
             Key::UmapB if is_umap => Value::Real(umap_curve(&self.options).1),
             Key::Dof if self.options.get(key).is_none() => Value::Real(1.0),
             Key::GlobalStructure => Value::Real(settings.global_structure()),
+            Key::Prune => Value::Real(self.data.affinities.pruned),
             Key::Hold => Value::Real(settings.hold()),
             Key::LabelWeight => Value::Real(settings.label_weight()),
             Key::IndexBase | Key::Threads | Key::Seed if self.options.get(key).is_none() => count(0),

@@ -179,7 +179,7 @@ impl Problem {
     fn held(&self) -> f64 {
         let factor = self.cache.solver.as_ref().and_then(|solver| solver.preconditioner.as_ref());
         let reconstruction = self.cache.terms.as_ref().and_then(|terms| terms.reconstruction.as_ref());
-        let vectors = 2 * (1 + self.state.descent.history.pairs.len());
+        let vectors = 2 + self.state.descent.history.pairs.len();
         self.data.bytes()
             + self.given.bytes()
             + factor.map_or(0.0, Preconditioner::bytes)

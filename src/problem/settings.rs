@@ -24,6 +24,11 @@ const DENSE_POINTS: usize = 2000;
 
 /// From 7 to 15 edges do as well as all of them.
 const KAPPA: usize = 10;
+/// In data of many dimensions fewer do as well, and the factor fills in fastest there. Such data shows in neighbours that
+/// are not mutual: the symmetric graph has this many times the directed one's entries. It matters from so many points.
+const LEAN_KAPPA: usize = 6;
+const ONE_SIDED: f64 = 1.3;
+const LEAN_POINTS: usize = 30_000;
 
 /// For `kie`: the most γ over ΣW⁺, and the most γ. With less, neighbours pair off; with more, clusters merge.
 const MIXTURE_CONFINEMENT: [f64; 2] = [0.02, 30.0];
@@ -88,7 +93,8 @@ impl<'a> Choices<'a> {
         self.options.choice(Key::RepulsiveWeights).unwrap_or(RepulsiveWeights::Uniform)
     }
 
-    pub fn kappa(&self) -> usize {
+    /// κ, or the most that it may turn out to be.
+    pub fn most_kappa(&self) -> usize {
         let all = self.optimizer() == Optimizer::Sd && self.points() <= DENSE_POINTS;
         self.options.count(Key::Kappa).unwrap_or(if all { self.points() } else { KAPPA })
     }
@@ -193,6 +199,15 @@ impl<'a> std::ops::Deref for Settings<'a> {
 impl<'a> Settings<'a> {
     pub fn new(options: &'a Options, data: &'a Data, given: &'a Given) -> Self {
         Self { choices: Choices::new(options, data.affinities.points()), data, given }
+    }
+
+    pub fn kappa(&self) -> usize {
+        let affinities = &self.data.affinities;
+        let [directed, symmetric] =
+            [&affinities.directed, &affinities.symmetric].map(|graph| graph.csr.indices.len() as f64);
+        let is_lean =
+            self.points() >= LEAN_POINTS && affinities.given_scale.is_none() && symmetric > ONE_SIDED * directed;
+        if is_lean && self.options.get(Key::Kappa).is_none() { LEAN_KAPPA } else { self.most_kappa() }
     }
 
     /// The copies that move as one. A kernel with a kink would lock them in different clumps.

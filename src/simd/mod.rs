@@ -8,10 +8,12 @@ mod backend;
 pub mod bytes;
 mod lanes;
 mod math;
+mod pages;
 
 pub use backend::prefetch;
 pub use lanes::{Lanes, MAX_LANES, Real, scalar};
 pub use math::{exp, ln, ln_1p};
+pub use pages::prefer_large_pages;
 
 use crate::error::{Result, error};
 

@@ -7,6 +7,11 @@ use crate::simd::{Lanes, ln};
 const CONFINEMENT: f64 = 1e-5;
 const CONFINED_POINTS: f64 = 70_000.0;
 
+/// Large layouts creep outwards for long after the picture has settled. This spares an eighth of the evaluations, and
+/// raises the KL by about 0.004.
+const LARGE_TOLERANCE: f64 = 3e-5;
+const LARGE_POINTS: f64 = 10_000.0;
+
 #[derive(Clone, Copy)]
 pub struct Student;
 
@@ -23,6 +28,7 @@ impl Student {
             // At a constant weight, larger layouts would be squeezed.
             tether: 4e-4 * (2000.0 / points).powf(0.6).min(1.0),
             hold: 5e-4,
+            tolerance: if points > LARGE_POINTS { LARGE_TOLERANCE } else { Habits::USUAL.tolerance },
             ..Habits::USUAL
         }
     }

@@ -2,17 +2,17 @@
 //!
 //! A pair is a step s and the gradient's change y over it. Keeping u = B⁻¹y in place of y makes it one solve an
 //! iteration, and the two-loop recursion then runs on inner products alone, with one pass to add the vectors up.
+//! The pairs are kept in f32, which halves those passes and perturbs the estimate far less than its own error.
 
 use super::History;
 use crate::error::Result;
 use crate::exec::Exec;
-use crate::linalg::vector::{combine, dots_with_change};
-use crate::optimize::fit;
+use crate::linalg::vector::{Compact, combine_with, dots_with_change};
 
 #[derive(Clone, Default)]
 pub struct Pair {
-    pub s: Vec<f64>,
-    pub u: Vec<f64>,
+    pub s: Compact,
+    pub u: Compact,
     /// sⱼᵀy and uⱼᵀy for each pair j up to this one.
     pub products: Vec<[f64; 2]>,
 }
@@ -27,7 +27,7 @@ pub struct Products {
 /// Most of an iteration's passes over memory. They need no B⁻¹g, so they can run beside the solve.
 pub fn products(exec: &Exec, history: &History, gradient: &[f64]) -> Products {
     let Some(last) = history.last.as_ref().filter(|_| !history.pairs.is_empty()) else { return Products::default() };
-    let vectors: Vec<&[f64]> = history.pairs.iter().flat_map(|pair| [&pair.s[..], &pair.u[..]]).collect();
+    let vectors: Vec<&Compact> = history.pairs.iter().flat_map(|pair| [&pair.s, &pair.u]).collect();
     let both = dots_with_change(exec, &vectors, &last.gradient, gradient);
     let column = |which: usize| both.chunks_exact(2).map(|pair| [pair[0][which], pair[1][which]]).collect();
     Products { with_gradient: column(0), with_change: column(1) }
@@ -41,29 +41,25 @@ pub fn absorb(
     [gradient, solved]: [&[f64]; 2],
     products: &mut Products,
 ) -> Result<()> {
-    let History { last: Some(last), pairs } = history else { return Ok(()) };
+    let History { last: Some(last), pairs, spare } = history else { return Ok(()) };
     if last.absorbed || memory == 0 {
         return Ok(());
     }
-    let mut pair = Pair::default();
-    if pairs.len() < memory {
-        fit(&mut pair.s, gradient.len())?;
-        fit(&mut pair.u, gradient.len())?;
-    }
-    // From here on `last.direction` holds s, and `last.solved` holds u.
+    let mut pair = match spare.take() {
+        Some(pair) => pair,
+        None => Pair { s: Compact::zeros(gradient.len())?, u: Compact::zeros(gradient.len())?, products: Vec::new() },
+    };
     last.absorbed = true;
-    combine(exec, &mut last.direction, last.step_size, &[]);
-    combine(exec, &mut last.solved, -1.0, &[(1.0, solved)]);
-    let own = dots_with_change(exec, &[&last.direction, &last.solved], &last.gradient, gradient);
+    pair.s.set(exec, [(last.step_size, &last.direction), (0.0, &last.direction)]);
+    pair.u.set(exec, [(1.0, solved), (-1.0, &last.solved)]);
+    let own = dots_with_change(exec, &[&pair.s, &pair.u], &last.gradient, gradient);
     if own.iter().all(|[_, product]| product.is_normal() && *product > 0.0) {
         if pairs.len() >= memory {
-            pair = pairs.remove(0);
+            *spare = Some(pairs.remove(0));
             pairs.iter_mut().for_each(|later| drop(later.products.drain(..1)));
             products.with_gradient.remove(0);
             products.with_change.remove(0);
         }
-        std::mem::swap(&mut pair.s, &mut last.direction);
-        std::mem::swap(&mut pair.u, &mut last.solved);
         pair.products = std::mem::take(&mut products.with_change);
         pair.products.push([own[0][1], own[1][1]]);
         products.with_gradient.push([own[0][0], own[1][0]]);
@@ -85,9 +81,6 @@ pub fn direction(exec: &Exec, pairs: &[Pair], products: &Products, solved: &[f64
         let first = with_gradient[i][1] - (0..count).map(|j| alphas[j] * uy(i, j)).sum::<f64>();
         steps[i] = alphas[i] - (scale * first + (0..i).map(|j| steps[j] * sy(j, i)).sum::<f64>()) / sy(i, i);
     }
-    let mut terms = vec![(-scale, solved)];
-    terms.extend(
-        pairs.iter().enumerate().flat_map(|(i, pair)| [(scale * alphas[i], &pair.u[..]), (-steps[i], &pair.s[..])]),
-    );
-    combine(exec, out, 0.0, &terms);
+    let terms = pairs.iter().enumerate().flat_map(|(i, pair)| [(scale * alphas[i], &pair.u), (-steps[i], &pair.s)]);
+    combine_with(exec, out, 0.0, &[(-scale, solved)], &terms.collect::<Vec<_>>());
 }

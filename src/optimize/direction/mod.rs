@@ -35,6 +35,8 @@ pub struct History {
     pub last: Option<Last>,
     /// The oldest first.
     pub pairs: Vec<lbfgs::Pair>,
+    /// The memory of the pair that was dropped last.
+    pub spare: Option<lbfgs::Pair>,
 }
 
 impl History {
