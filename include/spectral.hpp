@@ -107,6 +107,13 @@ inline std::vector<std::string> lines(const std::vector<char> &text) {
     return lines;
 }
 
+// Calls a function that describes the entry at an index, until it returns NULL.
+inline std::vector<spectral_reading_info> described(const spectral_reading_info *(*at)(size_t)) {
+    std::vector<spectral_reading_info> all;
+    while (const spectral_reading_info *next = at(all.size())) all.push_back(*next);
+    return all;
+}
+
 } // namespace detail
 
 /// A view of rows x cols contiguous values.
@@ -202,28 +209,35 @@ private:
 class Problem {
 public:
     static Problem from_points(const spectral_matrix &points, const Options &options = Options()) {
-        return from(spectral_problem_from_points, &points, options);
+        return from(options, spectral_problem_from_points, &points);
     }
     static Problem from_sparse_points(const spectral_csr &points, const Options &options = Options()) {
-        return from(spectral_problem_from_sparse_points, &points, options);
+        return from(options, spectral_problem_from_sparse_points, &points);
     }
     static Problem from_search(const Search &search, const Options &options = Options()) {
-        return from(spectral_problem_from_search, search.get(), options);
+        return from(options, spectral_problem_from_search, search.get());
     }
     static Problem from_distances(const spectral_matrix &distances, const Options &options = Options()) {
-        return from(spectral_problem_from_distances, &distances, options);
+        return from(options, spectral_problem_from_distances, &distances);
     }
     static Problem from_neighbors(const spectral_csr &distances, const Options &options = Options()) {
-        return from(spectral_problem_from_neighbors, &distances, options);
+        return from(options, spectral_problem_from_neighbors, &distances);
     }
     static Problem from_dense(const spectral_matrix &affinities, const Options &options = Options()) {
-        return from(spectral_problem_from_dense, &affinities, options);
+        return from(options, spectral_problem_from_dense, &affinities);
     }
     static Problem from_csr(const spectral_csr &affinities, const Options &options = Options()) {
-        return from(spectral_problem_from_csr, &affinities, options);
+        return from(options, spectral_problem_from_csr, &affinities);
     }
     static Problem load(const std::vector<uint8_t> &bytes) {
         return Problem(detail::create<spectral_problem>(spectral_problem_load, bytes.data(), bytes.size()));
+    }
+    /// The old points and then these. The result has a monitor only if `options` gives one.
+    Problem extend(const spectral_matrix &points, const Options &options = Options()) const {
+        return from(options, spectral_problem_extend, get(), &points);
+    }
+    Problem extend_sparse(const spectral_csr &points, const Options &options = Options()) const {
+        return from(options, spectral_problem_extend_sparse, get(), &points);
     }
     Problem clone() const { return Problem(detail::create<spectral_problem>(spectral_problem_clone, get())); }
 
@@ -238,6 +252,18 @@ public:
     void set_labels(const std::vector<int64_t> &labels) {
         detail::check(spectral_problem_set_labels(get(), labels.data(), labels.size()));
     }
+    /// One row of `positions` and one strength a point. Without strengths, the points are pinned.
+    void set_anchors(const std::vector<int64_t> &points, const spectral_matrix &positions,
+                     const std::vector<double> &strengths = {}) {
+        if (!strengths.empty() && strengths.size() != points.size()) {
+            std::string message = "there are " + std::to_string(points.size()) + " anchors, but " +
+                                  std::to_string(strengths.size()) + " strengths";
+            throw Error(SPECTRAL_INVALID_ARGUMENT, message.c_str());
+        }
+        detail::check(spectral_problem_set_anchors(get(), points.data(), points.size(), &positions,
+                                                   strengths.empty() ? nullptr : strengths.data()));
+    }
+    void clear_anchors() { detail::check(spectral_problem_set_anchors(get(), nullptr, 0, nullptr, nullptr)); }
     void configure(const Options &options) {
         detail::check(spectral_problem_configure(get(), options.get()));
         if (options.monitor_) monitor_ = options.monitor_;
@@ -250,6 +276,9 @@ public:
         return stop_after(spectral_problem_run_path(get(), lambdas.data(), lambdas.size()));
     }
 
+    /// All that stat() and vector() read.
+    static std::vector<spectral_reading_info> stats() { return detail::described(spectral_stat_at); }
+    static std::vector<spectral_reading_info> vectors() { return detail::described(spectral_vector_at); }
     double stat(const char *name) {
         double value = 0;
         detail::check(spectral_problem_stat(get(), name, &value));
@@ -267,7 +296,14 @@ public:
         return {energy, std::move(gradient)};
     }
     std::vector<double> vector(const char *name) {
-        return detail::read<double>(spectral_problem_read_vector, get(), name);
+        // Asking for the length would work a score out twice, so there is room for a value a point from the start.
+        std::vector<double> values(points());
+        size_t needed = 0;
+        spectral_status status = spectral_problem_read_vector(get(), name, values.data(), values.size(), &needed);
+        bool was_short = needed > values.size();
+        values.resize(needed);
+        detail::check(was_short ? spectral_problem_read_vector(get(), name, values.data(), needed, &needed) : status);
+        return values;
     }
     SparseRows affinities() {
         size_t len = 0;
@@ -289,10 +325,10 @@ public:
 private:
     explicit Problem(detail::Handle<spectral_problem> handle) : handle_(std::move(handle)) {}
 
-    template <class Function, class Input>
-    static Problem from(Function function, const Input *input, const Options &options) {
+    template <class Function, class... Inputs>
+    static Problem from(const Options &options, Function function, const Inputs *...inputs) {
         auto monitor = options.monitor_;
-        Problem problem(detail::create<spectral_problem>(function, input, options.get()));
+        Problem problem(detail::create<spectral_problem>(function, inputs..., options.get()));
         problem.monitor_ = std::move(monitor);
         return problem;
     }
@@ -339,6 +375,19 @@ public:
         return place(spectral_model_transform_neighbors, distances, options);
     }
 
+    std::vector<double> novelty(const spectral_matrix &points, const Options &options = Options()) const {
+        return judge(spectral_model_novelty, points, options);
+    }
+    std::vector<double> novelty_sparse(const spectral_csr &points, const Options &options = Options()) const {
+        return judge(spectral_model_novelty_sparse, points, options);
+    }
+    NeighborLists neighbors(const spectral_matrix &points, size_t k, const Options &options = Options()) const {
+        return nearest(spectral_model_neighbors, points, k, options);
+    }
+    NeighborLists neighbors_sparse(const spectral_csr &points, size_t k, const Options &options = Options()) const {
+        return nearest(spectral_model_neighbors_sparse, points, k, options);
+    }
+
     double stat(const char *name) const {
         double value = 0;
         detail::check(spectral_model_stat(get(), name, &value));
@@ -361,6 +410,20 @@ private:
     template <class Function, class Input>
     std::vector<double> place(Function function, const Input &input, const Options &options) const {
         return detail::coordinates(input.rows * dims(), function, get(), &input, options.get());
+    }
+    template <class Function, class Input>
+    std::vector<double> judge(Function function, const Input &input, const Options &options) const {
+        std::vector<double> values(input.rows);
+        detail::check(function(get(), &input, options.get(), values.data(), values.size()));
+        return values;
+    }
+    template <class Function, class Input>
+    NeighborLists nearest(Function function, const Input &input, size_t k, const Options &options) const {
+        // The library refuses too large a k, so no memory is taken for one.
+        size_t len = k <= points() ? input.rows * k : 0;
+        NeighborLists lists = {std::vector<int64_t>(len), std::vector<double>(len)};
+        detail::check(function(get(), &input, options.get(), k, lists.indices.data(), lists.distances.data(), len));
+        return lists;
     }
 
     detail::Handle<spectral_model> handle_;

@@ -122,6 +122,12 @@ static inline void watch(spectral_problem *problem, spectral_monitor monitor, vo
     spectral_options_free(options);
 }
 
+static inline int32_t cancel_at_once(const spectral_progress *progress, void *user) {
+    (void)progress;
+    (void)user;
+    return 1;
+}
+
 static inline double stat_of(spectral_problem *problem, const char *name) {
     double value = NAN;
     OK(spectral_problem_stat(problem, name, &value));

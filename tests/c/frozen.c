@@ -78,6 +78,24 @@
     F(int32_t, spectral_problem_from_search, (const spectral_search *, const spectral_options *, spectral_problem \
       **)) \
     F(void, spectral_search_free, (spectral_search *)) \
+    F(int32_t, spectral_problem_set_anchors, (spectral_problem *, const int64_t *, size_t, const spectral_matrix *, \
+      const double *)) \
+    F(int32_t, spectral_problem_extend, (const spectral_problem *, const spectral_matrix *, const spectral_options *, \
+      spectral_problem **)) \
+    F(int32_t, spectral_problem_extend_sparse, (const spectral_problem *, const spectral_csr *, const \
+      spectral_options *, spectral_problem **)) \
+    F(size_t, spectral_stat_count, (void)) \
+    F(const spectral_reading_info *, spectral_stat_at, (size_t)) \
+    F(size_t, spectral_vector_count, (void)) \
+    F(const spectral_reading_info *, spectral_vector_at, (size_t)) \
+    F(int32_t, spectral_model_novelty, (const spectral_model *, const spectral_matrix *, const spectral_options *, \
+      double *, size_t)) \
+    F(int32_t, spectral_model_novelty_sparse, (const spectral_model *, const spectral_csr *, const spectral_options \
+      *, double *, size_t)) \
+    F(int32_t, spectral_model_neighbors, (const spectral_model *, const spectral_matrix *, const spectral_options *, \
+      size_t, int64_t *, double *, size_t)) \
+    F(int32_t, spectral_model_neighbors_sparse, (const spectral_model *, const spectral_csr *, const spectral_options \
+      *, size_t, int64_t *, double *, size_t)) \
     F(int32_t, spectral_problem_save, (const spectral_problem *, uint8_t *, size_t, size_t *)) \
     F(int32_t, spectral_problem_load, (const uint8_t *, size_t, spectral_problem **)) \
     F(int32_t, spectral_model_save, (const spectral_model *, uint8_t *, size_t, size_t *)) \
@@ -107,6 +125,7 @@ struct progress {
     spectral_matrix embedding;
 };
 struct option_info { const char *name, *values, *default_value, *help; int32_t kind, creation; };
+struct reading_info { const char *name, *help; int32_t per_point, computed; };
 
 static void layouts(void) {
     // The caller makes these two, so they cannot grow either.
@@ -120,6 +139,7 @@ static void layouts(void) {
     FIELD(progress, energy); FIELD(progress, gradient_norm); FIELD(progress, step_size); FIELD(progress, embedding);
     FIELD(option_info, name); FIELD(option_info, values); FIELD(option_info, default_value); FIELD(option_info, help);
     FIELD(option_info, kind); FIELD(option_info, creation);
+    FIELD(reading_info, name); FIELD(reading_info, help); FIELD(reading_info, per_point); FIELD(reading_info, computed);
     CHECK(sizeof((spectral_monitor)0 == (int32_t(*)(const spectral_progress *, void *))0));
 }
 
@@ -161,7 +181,7 @@ static const char *const OPTIONS[] = {
     "pca_scale 0 1", "index_base 0 1", "threads 0 1024", "seed -9223372036854775808 18446744073709551615",
     "memory_limit 1000000000000", "placement_perplexity 2.5", "placement_neighbors 1",
     "min_dist 0 0.5", "spread 1.5", "umap_a 1.5", "umap_b 0.9", "dof 0.5 100", "global_structure 0 1",
-    "label_weight 0 0.5"};
+    "label_weight 0 0.5", "hold 0 2.5 inf", "prune 0 0.1 0.5"};
 
 // Values that those options have gained.
 static const char *const VALUES[][2] = {
@@ -171,9 +191,20 @@ static const char *const STATS[] = {
     "points", "dims", "iterations", "evaluations", "cg_iterations", "energy", "kl", "gradient_norm", "step_size",
     "lambda", "kappa", "stop", "seconds_pca", "seconds_neighbors", "seconds_affinities", "seconds_init",
     "seconds_factor", "seconds_optimization", "seconds_attraction", "seconds_repulsion", "seconds_direction",
-    "search_recall"};
+    "search_recall", "recall", "distance_correlation"};
 
-static const char *const VECTORS[] = {"kl", "precision", "energy", "evaluations", "seconds", "lambda"};
+static const char *const VECTORS[] = {
+    "kl", "precision", "energy", "evaluations", "seconds", "lambda", "recall", "path"};
+
+static const char *const SEARCH_STATS[] = {"points", "neighbors", "seconds_pca", "seconds_neighbors", "search_recall"};
+
+static const char *const MODEL_STATS[] = {"points", "dims", "features"};
+
+static int is_listed(const spectral_reading_info *(*at)(size_t), const char *name) {
+    size_t i = 0;
+    while (at(i) && strcmp(at(i)->name, name)) i++;
+    return at(i) != NULL;
+}
 
 static void names(void) {
     spectral_options *options = options_of("");
@@ -192,6 +223,20 @@ static void names(void) {
     OK(spectral_problem_step(problem));
     for (size_t i = 0; i < COUNT(STATS); i++) CHECK(isfinite(stat_of(problem, STATS[i])));
     for (size_t i = 0; i < COUNT(VECTORS); i++) OK(spectral_problem_read_vector(problem, VECTORS[i], NULL, 0, &needed));
+    // So must a new stat or vector.
+    CHECK(spectral_stat_count() == COUNT(STATS) && spectral_vector_count() == COUNT(VECTORS));
+    for (size_t i = 0; i < COUNT(STATS); i++) CHECK(is_listed(spectral_stat_at, STATS[i]));
+    for (size_t i = 0; i < COUNT(VECTORS); i++) CHECK(is_listed(spectral_vector_at, VECTORS[i]));
+
+    spectral_search *search = NULL;
+    spectral_model *model = NULL;
+    double value;
+    OK(spectral_search_from_points(&data()->points, NULL, &search));
+    OK(spectral_model_new(problem, &model));
+    for (size_t i = 0; i < COUNT(SEARCH_STATS); i++) OK(spectral_search_stat(search, SEARCH_STATS[i], &value));
+    for (size_t i = 0; i < COUNT(MODEL_STATS); i++) OK(spectral_model_stat(model, MODEL_STATS[i], &value));
+    spectral_search_free(search);
+    spectral_model_free(model);
     spectral_problem_free(problem);
 }
 

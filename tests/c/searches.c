@@ -103,16 +103,10 @@ static void misuse_is_refused(void) {
     spectral_search_free(NULL);
 }
 
-static int32_t cancel(const spectral_progress *progress, void *user) {
-    (void)progress;
-    (void)user;
-    return 1;
-}
-
 static void a_monitor_cancels(void) {
     spectral_options *options = options_of("");
     spectral_search *search = NULL;
-    OK(spectral_options_set_monitor(options, cancel, NULL));
+    OK(spectral_options_set_monitor(options, cancel_at_once, NULL));
     FAILS(SPECTRAL_CANCELLED, "monitor", spectral_search_from_points(&data()->points, options, &search));
     CHECK(!search);
     spectral_options_free(options);

@@ -121,6 +121,62 @@ static void a_search_serves_problems() {
                  [&] { Problem::from_search(search, Options().set("metric", "cosine")); }));
 }
 
+static void anchors_hold_points() {
+    const double places[] = {-3, 1, 4, 2};
+    const spectral_matrix positions = spectral::matrix(places, 2, 2);
+    Problem problem = Problem::from_points(data()->points, Options().set("max_iterations", 4));
+    auto first_two = [&] {
+        problem.run();
+        Values x = problem.embedding();
+        return Values(x.begin(), x.begin() + 4);
+    };
+    problem.set_anchors({0, 1}, positions);
+    CHECK(first_two() == Values(places, places + 4));
+    problem.set_anchors({0, 1}, positions, {INFINITY, 0.01});
+    Values x = first_two();
+    CHECK(x[0] == places[0] && x[2] != places[2]);
+    CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "2 anchors, but 1", [&] { problem.set_anchors({0, 1}, positions, {1}); }));
+    problem.clear_anchors();
+    CHECK(first_two()[0] != places[0]);
+}
+
+static void it_extends_and_judges() {
+    Problem problem = Problem::from_points(data()->points, Options().set("perplexity", 8).set("max_iterations", 4));
+    problem.run();
+    const spectral_matrix few = spectral::matrix(data()->point_values, 3, D);
+    auto calls = std::make_shared<int>(0);
+    Problem grown = problem.extend(few, Options().set("hold", INFINITY).set_monitor([calls](const spectral_progress &) {
+        return ++*calls < 0;
+    }));
+    *calls = 0;
+    grown.run();
+    Values x = grown.embedding();
+    CHECK(*calls > 0 && x.size() == (N + 3) * 2 && Values(x.begin(), x.begin() + N * 2) == problem.embedding());
+    CHECK(problem.extend_sparse(data()->sparse_points).points() == 2 * N);
+
+    const Model model(problem);
+    const double far[D] = {900, 900, 900, 900};
+    CHECK(model.novelty(spectral::matrix(far, 1, D)) == Values{1});
+    CHECK(model.novelty_sparse(data()->sparse_points).size() == N);
+    spectral::NeighborLists lists = model.neighbors(few, 2);
+    CHECK(lists.indices.size() == 6 && lists.indices[4] == 2 && lists.distances[4] < lists.distances[5]);
+    CHECK(model.neighbors_sparse(data()->sparse_points, 1).indices.back() == N - 1);
+    CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "from 1 to 48", [&] { model.neighbors(few, SIZE_MAX); }));
+}
+
+static void it_reads_every_stat_and_vector() {
+    Problem problem = Problem::from_points(spectral::matrix(data()->point_values, 6, D));
+    CHECK(problem.vector("energy").empty());
+    // A trace that is longer than a value a point.
+    for (int i = 0; i < 8; i++) problem.step();
+    CHECK(problem.vector("energy").size() == 8 && problem.vector("energy").back() != 0);
+    CHECK(Problem::stats().size() == spectral_stat_count() && Problem::vectors().size() == spectral_vector_count());
+    for (const spectral_reading_info &stat : Problem::stats()) CHECK(isfinite(problem.stat(stat.name)));
+    for (const spectral_reading_info &vector : Problem::vectors())
+        CHECK(!vector.per_point || problem.vector(vector.name).size() == 6);
+    CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "recall", [&] { problem.vector("recal"); }));
+}
+
 static void failures_are_exceptions() {
     CHECK(throws(SPECTRAL_INVALID_ARGUMENT, "threads", [] { Options().set("threads", -1); }));
     CHECK(throws(SPECTRAL_CORRUPT, "", [] { Model::load({1, 2, 3}); }));
@@ -151,5 +207,8 @@ int main() {
     labels_cut_edges_until_cleared();
     it_places_points();
     a_search_serves_problems();
+    anchors_hold_points();
+    it_extends_and_judges();
+    it_reads_every_stat_and_vector();
     failures_are_exceptions();
 }

@@ -55,6 +55,21 @@ fn the_ring_example_keeps_neighbours_together() {
 }
 
 #[test]
+fn the_cpp_example_drags_a_mesh_by_its_corner() {
+    let program = compile(&root().join("examples/cpp/drag.cpp"), &scratch("drag"));
+    let numbers = parse_csv(&run(&mut command(program)).0);
+    let frames: Vec<_> = numbers.chunks(4).collect();
+    assert_eq!(frames.len(), 31);
+    let (first, last) = (frames[0], frames[30]);
+    let way = [last[0] - first[0], last[1] - first[1]];
+    let covered = |frame: &[f64], at: usize| {
+        ((frame[at] - first[at]) * way[0] + (frame[at + 1] - first[at + 1]) * way[1]) / way[0].hypot(way[1]).powi(2)
+    };
+    assert!(frames.iter().enumerate().all(|(i, frame)| (covered(frame, 0) - i as f64 / 30.0).abs() < 1e-3));
+    assert!(covered(last, 2) > 0.5, "the neighbour stayed behind: {frames:?}");
+}
+
+#[test]
 fn the_c_example_embeds_a_file() {
     let folder = scratch("embed_npy");
     let program = compile(&root().join("examples/c/embed_npy.c"), &folder);

@@ -54,6 +54,16 @@ fn searches() {
 }
 
 #[test]
+fn anchors_and_extensions() {
+    passes_under_valgrind_too("steering.c", &[]);
+}
+
+#[test]
+fn scores() {
+    passes_under_valgrind_too("scores.c", &[]);
+}
+
+#[test]
 fn random_sequences() {
     passes_under_valgrind_too("sequences.c", &["4"]);
 }
@@ -71,6 +81,11 @@ fn forks_limits_and_a_thousand_runs() {
 #[test]
 fn the_interface_is_frozen() {
     passes("frozen.c");
+}
+
+#[test]
+fn the_cpp_interface_is_frozen() {
+    run(compiler(&root().join("tests/c/frozen.cpp")).arg("-I").arg(root().join("include")).arg("-fsyntax-only"));
 }
 
 #[test]
