@@ -40,7 +40,11 @@ def compile_core(core: Path) -> Path:
     command = [cargo, "build", "--release", "--locked", "--lib", "--message-format=json-render-diagnostics"]
     report = subprocess.run(command, cwd=core, stdout=subprocess.PIPE, check=True).stdout
     built = (Path(name) for line in report.splitlines() for name in json.loads(line).get("filenames", ()))
-    return next(path for path in built if path.name == LIBRARY)
+    # Its folder depends on CARGO_TARGET_DIR, CARGO_BUILD_TARGET and cargo's configuration.
+    for path in built:
+        if path.name == LIBRARY:
+            return path
+    raise RuntimeError(f"cargo built no {LIBRARY}: check that its target (CARGO_BUILD_TARGET) is this Python's system")
 
 
 def find_library(core: Path) -> Path:

@@ -84,6 +84,24 @@ def test_a_path_reports_each_lambda():
         se.embed(X, path=[])
 
 
+def test_the_default_path_rises_to_the_lambda_in_effect():
+    states = []
+    result = se.embed(X[:60], method="ee", perplexity=10, lambda_=50, path="auto", callback=states.append, seed=1)
+    lambdas = np.array([state.lambda_ for state in states if state.lambda_ended])
+    assert (np.diff(lambdas) > 0).all() and lambdas[0] < 0.1 and lambdas[-1] == 50
+    assert_same(se.embed(X[:60], method="ee", perplexity=10, path=lambdas, seed=1), result)
+    estimator = se.ElasticEmbedding(perplexity=10, lambda_=50, path="auto", random_state=1).fit(X[:60])
+    assert estimator.energy_ == result.energy
+    for slip in ("default", "12", True, 5):
+        with pytest.raises(ValueError, match="path must be 'auto'"):
+            se.embed(X, path=slip)
+
+
+def test_pruning_drops_its_share_of_the_weakest_edges():
+    whole, pruned = (se.Problem(X, prune=share, seed=1).affinities.toarray() for share in (0, 0.1))
+    assert 0.02 < whole[pruned == 0].sum() <= 0.1 + 1e-3
+
+
 def test_adjustments_are_warnings_at_the_caller_s_line():
     with pytest.warns(se.SpectralWarning, match="perplexity lowered") as caught:
         se.embed(X[:10], seed=1)

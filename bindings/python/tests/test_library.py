@@ -6,6 +6,7 @@ import pytest
 
 import spectralembed as se
 from spectralembed._library import FUNCTIONS
+from spectralembed._readings import reading_table
 from support import blobs, in_new_process
 
 HEADER = Path(__file__).parents[3] / "include" / "spectral.h"
@@ -22,6 +23,17 @@ def test_every_function_is_bound_with_its_number_of_arguments():
     through_options = {"options_set_int", "options_set_real"}
     through_options |= {f"problem_set_{name}" for name in ("method", "lambda", "optimizer", "kappa")}
     assert declared.keys() - FUNCTIONS.keys() == through_options
+
+
+def test_every_reading_of_the_library_is_a_property():
+    problem = se.Problem(blobs()[0], seed=1).step(2)
+    stats = reading_table("stat").keys() - {f"seconds_{part}" for part in problem.seconds}
+    assert [name for name in stats if not hasattr(problem, "lambda_" if name == "lambda" else name)] == []
+    assert problem.trace.keys() >= {"energy", "lambda", "evaluations", "seconds"} and "factor" in problem.seconds
+    assert all(len(values) == 2 for values in problem.trace.values())
+    # That one is reached by path="auto".
+    for name in reading_table("vector").keys() - problem.trace.keys() - {"path"}:
+        assert getattr(problem, f"point_{name}").shape == (150,)
 
 
 def test_the_plain_calls_import_only_numpy():

@@ -68,6 +68,22 @@ def test_a_result_s_labels_are_matched_by_row_name():
         result.plot([1, 2, 3])
 
 
+def test_a_score_is_drawn_by_its_name():
+    problem = se.Problem(blobs()[0], seed=1).run()
+    for name, values in (("recall", problem.point_recall), ("kl", problem.point_kl)):
+        expected = se.plot(problem, values=values).collections[0].get_facecolors()
+        for source in (problem, problem.result(scores=True)):
+            ax = se.plot(source, values=name)
+            assert_same(ax.collections[0].get_facecolors(), expected)
+            assert ax.figure.axes[1].get_ylabel() == name
+    with pytest.raises(ValueError, match="scores=True"):
+        problem.result().plot(values="recall")
+    with pytest.raises(ValueError, match="'recall'.*not 'energy'"):
+        se.plot(problem, values="energy")
+    with pytest.raises(ValueError, match="has no precision"):
+        se.embed(blobs()[0], method="umap", scores=True).plot(values="precision")
+
+
 def test_the_legend_follows_the_categories_and_takes_names_as_they_are():
     xy, labels, _ = clusters(30, 3)
     ax = se.plot(xy, pd.Series(pd.Categorical.from_codes(labels, ["low", "a$_$b", "high"])))

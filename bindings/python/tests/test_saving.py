@@ -49,6 +49,16 @@ def test_pickles_of_version_1_still_open():
     assert_same(saved["transformer"].transform(points + 0.01).indices[::6], np.arange(len(points), dtype=np.int32))
 
 
+def test_pickles_of_version_1_grow_where_they_kept_enough():
+    saved = pickle.loads((Path(__file__).parent / "fixtures" / "version-1.pickle").read_bytes())
+    points, labels = saved["points"], saved["labels"]
+    assert saved["result"].scores == {}
+    assert_grouped(saved["problem"].run().extend(points + 0.1).run().embedding, np.tile(labels, 2))
+    umap = next(estimator for estimator in saved["estimators"] if isinstance(estimator, se.UMAP))
+    with pytest.raises(ValueError, match="fit it again"):
+        umap.update(points)
+
+
 def test_damaged_and_newer_data_are_told_apart():
     model = se.embed(X, seed=1).model
     saved = model.to_bytes()

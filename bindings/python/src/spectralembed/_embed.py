@@ -1,9 +1,8 @@
 """The one call for the common case."""
 
-from collections.abc import Iterable
 from typing import Any
 
-from ._problem import Problem
+from ._problem import Problem, Schedule
 from ._progress import Callback, Progress
 from ._result import Embedding
 
@@ -12,10 +11,11 @@ def embed(
     X: Any,
     *,
     input: str | None = None,
-    path: Iterable[float] | None = None,
+    path: Schedule = None,
     callback: Callback | None = None,
     progress: Progress = None,
     model: bool = True,
+    scores: bool = False,
     **options: Any,
 ) -> Embedding:
     """Embeds `X` in a few dimensions, by t-SNE unless `method` says otherwise.
@@ -25,11 +25,14 @@ def embed(
     X
         A point in each row: an array of any real type and layout, a SciPy sparse matrix, or a pandas or Polars frame.
         A `Search` stands for its points. A tuple `(indices, distances)` gives each point's nearest neighbours.
-    input : "points", "distances" or "affinities"
+    input : "points", "distances", "affinities" or "edges"
         Distances and affinities are N x N. Distances are plain, not squared. Infinity is far, and so is an entry that a
         sparse matrix lacks. In lists, an index of -1 or N whose distance is 1e30 or more is padding.
+        An edge list has a row for each edge of an undirected graph: two nodes, and perhaps a weight. Nodes are numbers
+        from 0, or texts, which the result's `index` lists in the order of their first mention.
     path
-        Values of λ to run at in turn, each from the result of the one before.
+        Values of λ to run at in turn, each from the result of the one before. "auto" is the library's schedule, which
+        rises to `lambda_`.
     callback
         It is given a `State` after each iteration and each λ of a path, and stops the run by returning True.
     progress
@@ -37,6 +40,8 @@ def embed(
         notebook, for calls that take a while.
     model
         Whether to keep what `transform` needs, which includes a copy of the points after PCA.
+    scores
+        Whether to fill the result's `scores`, which say how far the picture can be trusted. They take some time.
     **options
         Any option of the library: `options()` lists them. The common ones are
 
@@ -48,6 +53,7 @@ def embed(
         - `init`: "pca", "spectral", "random", or a matrix of coordinates to start from;
         - `labels`: a class of any type for each point, for a supervised map. -1 and missing values are unknown;
         - `repulsive_weights`: "uniform", "distances", or an N x N matrix, for the elastic embedding;
+        - `prune`: the share of the affinities' mass, in their weakest edges, that is dropped for speed. 0 keeps all;
         - `max_iterations`, `threads`, and `seed`, which is drawn from NumPy's global generator if not given.
 
     Examples
@@ -57,4 +63,5 @@ def embed(
     (400, 2)
     """
     with Problem(X, input=input, progress=progress, **options) as problem:
-        return problem.run(path=path, callback=callback, progress=progress).result(model=model, progress=progress)
+        problem.run(path=path, callback=callback, progress=progress)
+        return problem.result(model=model, scores=scores, progress=progress)

@@ -16,9 +16,25 @@ def is_frame(value: object) -> bool:
     return _is_from("pandas", "DataFrame", value) or _is_from("polars", "DataFrame", value)
 
 
+def is_index(value: object) -> bool:
+    return _is_from("pandas", "Index", value)
+
+
 def index_of(value: Any) -> Any:
     """The row names, which only pandas has, or None."""
     return value.index if _is_from("pandas", "DataFrame", value) or _is_from("pandas", "Series", value) else None
+
+
+def joined_index(first: Any, second: Any, counts: tuple[int, int]) -> Any:
+    """The row names of two tables, one above the other. Rows that had none get their numbers in the whole."""
+    if first is None and second is None:
+        return None
+    import pandas
+
+    numbers = pandas.RangeIndex(sum(counts))
+    if second is None or second.equals(numbers[: counts[1]]):
+        second = numbers[counts[0] :]
+    return (numbers[: counts[0]] if first is None else first).append(second)
 
 
 def _refuse_column(name: str, column: object, dtype: object) -> ValueError:

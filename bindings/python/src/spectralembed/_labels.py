@@ -33,10 +33,12 @@ def has_fractions(values: Array) -> bool:
     return values.dtype.kind == "f" and bool((values[np.isfinite(values)] % 1 != 0).any())
 
 
+def is_missing(value: Any) -> bool:
+    return value is None or value is getattr(sys.modules.get("pandas"), "NA", None) or bool(value != value)
+
+
 def _is_unknown(label: Any) -> bool:
-    if label is None or label is getattr(sys.modules.get("pandas"), "NA", None):
-        return True
-    return bool(label != label or label == UNKNOWN)
+    return is_missing(label) or bool(label == UNKNOWN)
 
 
 def classes_of(labels: Array, categories: Any = ()) -> tuple[list[Any], NDArray[np.int64]]:
@@ -61,6 +63,17 @@ def _rank(label: object) -> tuple[int, float, str]:
     if isinstance(label, int | float | np.number) or (isinstance(label, str) and label.isdecimal()):
         return 0, float(label), ""
     return 1, 0.0, str(label)
+
+
+def vote(labels: Array, neighbors: NDArray[np.int64]) -> tuple[Array, NDArray[np.float64]]:
+    """The commonest known label in each row of `neighbors`, or the first of several, and the share that has it."""
+    classes, codes = classes_of(labels)
+    rows, ballots = np.arange(len(neighbors)), codes[neighbors]
+    keys = (rows[:, None] * (len(classes) + 1) + ballots).ravel()
+    _, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    votes = np.where(ballots == UNKNOWN, 0, counts[places].reshape(ballots.shape))
+    winners = votes.argmax(axis=1)
+    return labels[neighbors[rows, winners]], votes[rows, winners] / neighbors.shape[1]
 
 
 def label_codes(labels: Any, points: Names, name: str = "labels") -> NDArray[np.int64]:

@@ -64,6 +64,15 @@ class COptionInfo(ctypes.Structure):
     ]
 
 
+class CReadingInfo(ctypes.Structure):
+    _fields_ = [
+        ("name", c_char_p),
+        ("help", c_char_p),
+        ("per_point", c_int32),
+        ("computed", c_int32),
+    ]
+
+
 # A handle, or the address of an array.
 _ANY = c_void_p
 _DENSE, _SPARSE, _OUT, _NUMBER = POINTER(CMatrix), POINTER(CSparse), POINTER(c_void_p), POINTER(c_double)
@@ -83,12 +92,15 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "problem_from_dense": [_DENSE, _ANY, _OUT],
     "problem_from_csr": [_SPARSE, _ANY, _OUT],
     "problem_from_search": [_ANY, _ANY, _OUT],
+    "problem_extend": [_ANY, _DENSE, _ANY, _OUT],
+    "problem_extend_sparse": [_ANY, _SPARSE, _ANY, _OUT],
     "problem_clone": [_ANY, _OUT],
     "problem_configure": [_ANY, _ANY],
     "problem_set_repulsive_dense": [_ANY, _DENSE],
     "problem_set_repulsive_csr": [_ANY, _SPARSE],
     "problem_set_embedding": [_ANY, _DENSE],
     "problem_set_labels": [_ANY, _ANY, c_size_t],
+    "problem_set_anchors": [_ANY, _ANY, c_size_t, _DENSE, _ANY],
     "problem_run": [_ANY],
     "problem_step": [_ANY],
     "problem_run_path": [_ANY, _ANY, c_size_t],
@@ -113,6 +125,10 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "model_transform_sparse": [_ANY, _SPARSE, _ANY, *_LAID_OUT],
     "model_transform_affinities": [_ANY, _SPARSE, _ANY, *_LAID_OUT],
     "model_transform_neighbors": [_ANY, _SPARSE, _ANY, *_LAID_OUT],
+    "model_novelty": [_ANY, _DENSE, _ANY, _ANY, c_size_t],
+    "model_novelty_sparse": [_ANY, _SPARSE, _ANY, _ANY, c_size_t],
+    "model_neighbors": [_ANY, _DENSE, _ANY, c_size_t, _ANY, _ANY, c_size_t],
+    "model_neighbors_sparse": [_ANY, _SPARSE, _ANY, c_size_t, _ANY, _ANY, c_size_t],
     "model_read_embedding": [_ANY, *_LAID_OUT],
     "model_stat": [_ANY, c_char_p, _NUMBER],
     "model_read_warnings": [_ANY, *_BUFFER],
@@ -130,6 +146,8 @@ _SIGNATURES: dict[str, list[Any]] = {
     "stop_name": [c_char_p, c_int32],
     "option_count": [c_size_t],
     "option_at": [POINTER(COptionInfo), c_size_t],
+    **{f"{kind}_count": [c_size_t] for kind in ("stat", "vector")},
+    **{f"{kind}_at": [POINTER(CReadingInfo), c_size_t] for kind in ("stat", "vector")},
     **{f"{kind}_free": [None, _ANY] for kind in ("options", "problem", "search", "model")},
     **{name: [c_int32, *arguments] for name, arguments in _ARGUMENTS.items()},
 }

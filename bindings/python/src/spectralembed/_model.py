@@ -1,22 +1,32 @@
 """Models, which place new points."""
 
+import operator
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _records
 from ._calls import Floats, call, new_monitor, read_layout, read_stat, read_text
 from ._errors import warn
 from ._frames import coordinates_frame
-from ._labels import UNKNOWN, label_codes
+from ._labels import UNKNOWN, label_codes, per_point, vote
 from ._library import Handle
 from ._options import new_options, option_table, with_seed
 from ._progress import Progress, watching
-from ._table import points_of, table_of
-from ._views import all_entries
+from ._table import Table, points_of, table_of
+from ._views import Array, all_entries
 
-PLACEMENT = ("placement_perplexity", "placement_neighbors", "max_iterations", "tolerance", "threads", "memory_limit")
+# The options that a search among the model's points reads, and those that placing reads.
+SEARCHING = ("threads", "memory_limit")
+PLACEMENT = ("placement_perplexity", "placement_neighbors", "max_iterations", "tolerance", *SEARCHING)
+
+
+def _check_read(options: dict[str, Any], read: tuple[str, ...], work: str) -> None:
+    # The library would pass over its other options in silence, and `perplexity` is an easy slip.
+    for name in options.keys() & option_table().keys() - set(read):
+        raise ValueError(f"{name} has no effect on {work}, which has {', '.join(read)}")
 
 
 class Model:
@@ -78,9 +88,7 @@ class Model:
         The result is an array, or with `as_frame` a pandas frame with the row names of `X`. The options read are
         `placement_perplexity`, `placement_neighbors`, `max_iterations`, `tolerance`, `threads` and `memory_limit`.
         """
-        # The library would pass over its other options in silence, and `perplexity` is an easy slip.
-        for name in options.keys() & option_table().keys() - set(PLACEMENT):
-            raise ValueError(f"{name} has no effect on placing, which has {', '.join(PLACEMENT)}")
+        _check_read(options, PLACEMENT, "placing")
         table, monitor = table_of(X, references=self.points), new_monitor()
         kind = table.kind(input, self._input)
         view = table.match_columns(self._columns if kind == "points" else self._index).view()
@@ -93,6 +101,52 @@ class Model:
         with table.locating(), watching(progress) as hook:
             places = read_layout(shape, function, self._handle, view, settings, hook=hook)
         return coordinates_frame(places, table.index) if as_frame else places
+
+    def _search(self, name: str, table: Table, progress: Progress, options: dict[str, Any], *rest: object) -> None:
+        _check_read(options, SEARCHING, "this search")
+        function, monitor = name if table.is_dense else f"{name}_sparse", new_monitor()
+        view, settings = table.match_columns(self._columns).view(), new_options(options, monitor)
+        with table.locating(), watching(progress) as hook:
+            call(function, self._handle, view, settings, *rest, hook=hook)
+
+    def novelty(self, X: Any, *, progress: Progress = None, **options: Any) -> Floats:
+        """How unlike the model's points each new one is: 0.5 is typical, and near 1 is a kind that the model lacks.
+
+        It is the share of the model's own points whose mean distance to their 15 nearest is below the new point's. The
+        model must have been made from points. The options read are `threads` and `memory_limit`.
+        """
+        table = points_of(X)
+        values = np.empty(table.shape[0])
+        self._search("model_novelty", table, progress, options, values.ctypes, values.size)
+        return values
+
+    def neighbors(
+        self, X: Any, k: int = 15, *, progress: Progress = None, **options: Any
+    ) -> tuple[NDArray[np.int64], Floats]:
+        """The row numbers of each new point's `k` nearest among the model's points, and its distances to them.
+
+        Both have a row for each new point, the nearest first. The model and the options are as for `novelty`.
+        """
+        table, k = points_of(X), operator.index(k)
+        # The buffers must be made before the library can check their size.
+        if not 1 <= k <= self.points:
+            raise ValueError(f"k must be from 1 to the model's {self.points} points, not {k}")
+        indices, distances = np.empty((table.shape[0], k), np.int64), np.empty((table.shape[0], k))
+        self._search("model_neighbors", table, progress, options, k, indices.ctypes, distances.ctypes, indices.size)
+        return indices, distances
+
+    def transfer_labels(
+        self, X: Any, labels: Any, k: int = 15, *, progress: Progress = None, **options: Any
+    ) -> tuple[Array, Floats]:
+        """Each new point's label, by a vote of its `k` `neighbors`, and the share of them that voted for it.
+
+        `labels` has a class of any type for each of the model's points. -1 and missing values do not vote, and a tie
+        goes to the nearest. A point of a kind that the model lacks may get every vote: check its `novelty`.
+        """
+        known = per_point(labels, self._index, "labels")
+        if len(known) != self.points:
+            raise ValueError(f"the model has {self.points} points, but there are {len(known)} labels")
+        return vote(known, self.neighbors(X, k, progress=progress, **options)[0])
 
     def to_bytes(self) -> bytes:
         """The model in the library's own format, which every language reads. It has no names."""

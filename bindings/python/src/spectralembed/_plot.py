@@ -8,6 +8,7 @@ from ._calls import Floats
 from ._colors import USUAL, class_colors
 from ._frames import index_of, is_frame
 from ._labels import UNKNOWN, classes_of, has_fractions, per_point
+from ._readings import Readings, point_score_names
 from ._table import table_of
 from ._views import Array
 
@@ -105,7 +106,7 @@ def _by_label(ax: Any, xy: Floats, labels: Array, categories: Any, size: float) 
         text.set_parse_math(False)
 
 
-def _by_value(ax: Any, xy: Floats, values: Array, size: float, cmap: Any) -> None:
+def _by_value(ax: Any, xy: Floats, values: Array, size: float, cmap: Any, title: str) -> None:
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
 
@@ -116,7 +117,7 @@ def _by_value(ax: Any, xy: Floats, values: Array, size: float, cmap: Any) -> Non
     codes = np.full(len(values), UNKNOWN)
     codes[known] = np.minimum(np.asarray(scale.norm(values[known])) * SHADES, SHADES - 1)
     _draw_points(ax, xy, codes, scale.cmap((np.arange(SHADES) + 0.5) / SHADES)[:, :3], size)
-    ax.figure.colorbar(scale, ax=ax, shrink=0.6, pad=0.03)
+    ax.figure.colorbar(scale, ax=ax, shrink=0.6, pad=0.03, label=title)
 
 
 def _widen_for_legend(ax: Any) -> None:
@@ -142,6 +143,19 @@ def _coordinates(result: Any) -> tuple[Array, Any]:
     return table_of(result, "the embedding").values, None
 
 
+def _score(result: Any, name: str) -> Floats:
+    if name not in point_score_names():
+        raise ValueError(f"values must be numbers, or one of the scores {point_score_names()}, not {name!r}")
+    if isinstance(result, Readings):
+        return result._vector(name)
+    scores = getattr(result, "scores", None)
+    if not isinstance(scores, dict) or not scores:
+        raise ValueError(f"a plot by {name} needs a Problem, or a result that was made with scores=True")
+    if f"point_{name}" not in scores:
+        raise ValueError(f"this result has no {name}: its scores are {', '.join(scores)}")
+    return np.asarray(scores[f"point_{name}"])
+
+
 def plot(
     result: Any,
     labels: Any = None,
@@ -163,7 +177,7 @@ def plot(
         their clusters, and more than 120 have no legend. Numbers with fractions are taken as `values`.
     values
         A number for each point, shown by `cmap` with a colour bar. A pandas Series, here or as `labels`, is matched to
-        the result's row names.
+        the result's row names. "recall" or "kl" shows that score, of a `Problem` or of a result that has `scores`.
     axes
         The two coordinates to draw. An embedding in one dimension is drawn against the row numbers.
     size
@@ -183,6 +197,7 @@ def plot(
     if dims > 1 and not (len(axes) == 2 and all(0 <= axis < dims for axis in axes)):
         raise ValueError(f"axes must be two of the {dims} coordinates, counted from 0, not {axes}")
     xy = np.column_stack([coordinates, np.arange(count)] if dims == 1 else [coordinates[:, list(axes)]]).astype(float)
+    title, values = (values, _score(result, values)) if isinstance(values, str) else ("", values)
     name, given = ("labels", labels) if values is None else ("values", values)
     colouring = None if given is None else per_point(given, index, name)
     if colouring is not None and len(colouring) != count:
@@ -196,7 +211,7 @@ def plot(
     if colouring is None:
         _draw_points(ax, xy, np.zeros(count, np.int64), class_colors(1, None), size)
     elif values is not None or has_fractions(colouring):
-        _by_value(ax, xy, colouring, size, cmap)
+        _by_value(ax, xy, colouring, size, cmap, title)
     else:
         _by_label(ax, xy, colouring, getattr(getattr(given, "dtype", None), "categories", ()), size)
     ax.set(xticks=[], yticks=[])

@@ -2,13 +2,16 @@
 
 import operator
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from . import _records
-from ._calls import call, new_monitor, read_text
+from ._anchors import anchor_positions, anchor_strengths, anchored_rows
+from ._calls import Floats, call, new_monitor, read_text
+from ._edges import edge_table
 from ._errors import warn
+from ._frames import joined_index
 from ._labels import label_codes
 from ._library import Handle
 from ._model import Model
@@ -17,7 +20,10 @@ from ._progress import Callback, Progress, watching
 from ._readings import Readings
 from ._result import Embedding
 from ._search import Search
-from ._table import Table, table_of
+from ._table import Table, points_of, table_of
+
+# Values of λ, or the library's own schedule.
+Schedule: TypeAlias = Iterable[float] | Literal["auto"] | None
 
 # The library's function for each input, dense and sparse.
 _MAKERS = {
@@ -59,10 +65,10 @@ class _Arrays:
 class Problem(Readings):
     """An embedding in the making. The arguments are those of `embed`.
 
-    The neighbours and affinities are computed once, here. Then use `step`, `run` and `configure` in any order, read the
-    properties, and take a `result`. `copy` gives an independent problem that shares the affinities' memory. A pickled
-    problem goes on where it was. A problem serves one call at a time. Its memory is freed with the last reference to
-    it, or at the end of a `with` block.
+    The neighbours and affinities are computed once, here. Then use `step`, `run`, `configure` and `set_anchors` in any
+    order, read the properties, and take a `result`. `copy` gives an independent problem that shares the affinities'
+    memory, and `extend` one with more points. A pickled problem goes on where it was. A problem serves one call at a
+    time. Its memory is freed with the last reference to it, or at the end of a `with` block.
 
     >>> problem = Problem(X, method="ee").step(5)
     >>> problem.configure(lambda_=10).run().embedding
@@ -77,6 +83,8 @@ class Problem(Readings):
 
     def _make(self, X: Any, kind: str | None, progress: Progress, options: dict[str, Any]) -> "Problem":
         self._handle, self._monitor, self._warned = Handle("problem"), new_monitor(), set[str]()
+        if kind == "edges" and not isinstance(X, Search):
+            X, kind = edge_table(X), "affinities"
         source = X if isinstance(X, Search) else table_of(X)
         if isinstance(source, Search):
             if kind not in (None, "points"):
@@ -144,6 +152,56 @@ class Problem(Readings):
             arrays.set_on(target._handle)
         return self
 
+    def set_anchors(self, points: Any, positions: Any = None, strengths: Any = None) -> "Problem":
+        """Ties some points to positions, in place of any earlier anchors. An empty list of points removes them.
+
+        A call that changes only the positions is cheap, so a point can be dragged between steps.
+
+        Parameters
+        ----------
+        points
+            Row numbers, a mask, or row names. Whole numbers are taken as names only if they are a pandas Index.
+        positions
+            A row for each of those points. A pandas frame is paired with them by name. By default, where they are.
+        strengths
+            One for all, or one for each. A strength s adds 2 s d |x - position|² to the energy, with d the point's
+            degree. The default, infinity, pins a point: it goes to its position at once, and nothing moves it.
+        """
+        rows = anchored_rows(points, self.points, self._index)
+        if rows.size == 0:
+            call("problem_set_anchors", self._handle, None, 0, None, None)
+            return self
+        # The library names a row that is out of range.
+        positions = self.embedding.take(rows, axis=0, mode="clip") if positions is None else positions
+        places = anchor_positions(positions, rows, self._index)
+        weights = None if strengths is None else anchor_strengths(strengths, rows.size).ctypes
+        with places.locating():
+            call("problem_set_anchors", self._handle, rows.ctypes, rows.size, places.dense_view(), weights)
+        return self
+
+    def extend(self, X: Any, *, progress: Progress = None, **options: Any) -> "Problem":
+        """A new problem of these points and then those of `X`, ready to `run`. This one is left as it is.
+
+        The new points join the graph, act on each other and on the old, and may form new clusters. The old are anchored
+        where they are, with the strength `hold`, of which infinity pins them. The problem must have been made from
+        points. A data frame's columns are matched by name, and its row names follow the old ones.
+
+        The new problem inherits the options, the labels and the pins. Keywords amend them as in `configure`, so
+        `labels` has a class for every point, old and new.
+        """
+        table = points_of(X).match_columns(self._columns, "problem")
+        names = self._index if self._input == "points" else None
+        index = joined_index(names, table.index, (self.points, table.shape[0]))
+        arrays, grown = _Arrays(options, index), type(self).__new__(type(self))
+        grown._handle, grown._monitor, grown._warned = Handle("problem"), new_monitor(), set(self._warned)
+        grown._input, grown._index, grown._columns = "points", index, self._columns
+        function = "problem_extend" if table.is_dense else "problem_extend_sparse"
+        settings = new_options(options, grown._monitor)
+        with table.locating(), watching(progress) as hook:
+            call(function, self._handle, table.view(), settings, grown._handle.slot, hook=hook)
+        arrays.set_on(grown._handle)
+        return grown._warn()
+
     def _start_at(self, start: Any, *, warms_up: bool) -> None:
         """Setting a start would otherwise cost the problem its warm-up."""
         self.configure(init=start, warmup_iterations=self._option("warmup_iterations") if warms_up else None)
@@ -158,9 +216,15 @@ class Problem(Readings):
                 break
         return self._warn_of_run()
 
-    def run(
-        self, *, path: Iterable[float] | None = None, callback: Callback | None = None, progress: Progress = None
-    ) -> "Problem":
+    def _lambdas(self, path: Iterable[float] | str) -> Floats:
+        if isinstance(path, str) and path == "auto":
+            return self._vector("path")
+        lambdas = np.fromiter(path if isinstance(path, Iterable) and not isinstance(path, str) else (), np.float64)
+        if lambdas.size == 0:
+            raise ValueError(f"path must be 'auto', or hold one or more values of lambda, not {path!r}")
+        return lambdas
+
+    def run(self, *, path: Schedule = None, callback: Callback | None = None, progress: Progress = None) -> "Problem":
         """Iterates until the run stops. See `embed` for the arguments.
 
         After an interrupt, or an exception in the callback, the problem keeps its last iterate and can be run again.
@@ -169,9 +233,7 @@ class Problem(Readings):
             if path is None:
                 call("problem_run", self._handle, hook=hook)
             else:
-                lambdas = np.fromiter(path, np.float64)
-                if lambdas.size == 0:
-                    raise ValueError("path must hold one or more values of lambda")
+                lambdas = self._lambdas(path)
                 call("problem_run_path", self._handle, lambdas.ctypes, lambdas.size, hook=hook)
         return self._warn_of_run()
 
@@ -190,15 +252,16 @@ class Problem(Readings):
             warn(f"the result has no model, so it cannot place new points: {error}")
             return None
 
-    def result(self, *, model: bool = True, progress: Progress = None) -> Embedding:
+    def result(self, *, model: bool = True, scores: bool = False, progress: Progress = None) -> Embedding:
         """The state as it stands, in the form that `embed` returns."""
-        options = self.options
+        options, read = self.options, self._scores() if scores else {}
+        has_kl = options["method"] not in ("eigenmaps", "lle")
         return Embedding(
             embedding=self.embedding,
             index=self._index,
             method=options["method"],
             energy=self.energy,
-            kl=np.nan if options["method"] in ("eigenmaps", "lle") else self.kl,
+            kl=(read.get("kl") or self.kl) if has_kl else np.nan,
             iterations=self.iterations,
             evaluations=self.evaluations,
             stop=self.stop,
@@ -206,6 +269,7 @@ class Problem(Readings):
             seconds=self.seconds,
             options=options,
             model=self._model_or_none(progress) if model else None,
+            scores=read,
         )
 
     def __enter__(self) -> "Problem":
@@ -214,6 +278,11 @@ class Problem(Readings):
     def __exit__(self, *exception: object) -> None:
         # A notebook keeps the last exception, and so all that its frames hold, long after the work has ended.
         self._handle.free()
+
+    def _kept(self) -> "Problem":
+        """The same problem, under an owner that outlives this one's `with` block. This one can no longer be used."""
+        handle, self._handle = self._handle, Handle("problem")
+        return type(self).__new__(type(self))._adopt(handle, self._input, self._index, self._columns)
 
     def copy(self) -> "Problem":
         clone = Handle("problem")

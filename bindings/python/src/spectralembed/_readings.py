@@ -1,15 +1,33 @@
 """A problem's state, as properties. No reading changes a later step."""
 
 import ctypes
-from typing import Any
+import functools
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ._calls import Floats, call, read_buffer, read_layout, read_length, read_stat, read_text
-from ._library import Handle, static_text
+from ._errors import warn
+from ._library import FUNCTIONS, Handle, static_text
 from ._options import library_name, option_table, option_value
 
-_TIMED = ("pca", "neighbors", "affinities", "init", "factor", "optimization", "attraction", "repulsion", "direction")
+
+class Reading(NamedTuple):
+    per_point: bool
+    # Whether it takes time at each reading, and may be refused.
+    computed: bool
+
+
+@functools.cache
+def reading_table(kind: str) -> Mapping[str, Reading]:
+    """The library's list of each "stat" or each "vector"."""
+    infos = (FUNCTIONS[f"{kind}_at"](index)[0] for index in range(FUNCTIONS[f"{kind}_count"]()))
+    return {info.name.decode(): Reading(bool(info.per_point), bool(info.computed)) for info in infos}
+
+
+def point_score_names() -> list[str]:
+    return [name for name, reading in reading_table("vector").items() if reading.per_point]
 
 
 class Readings:
@@ -19,7 +37,29 @@ class Readings:
         return read_stat(self._handle, name)
 
     def _vector(self, name: str) -> Floats:
-        return read_buffer(np.float64, "problem_read_vector", self._handle, name.encode())
+        if name not in point_score_names():
+            return read_buffer(np.float64, "problem_read_vector", self._handle, name.encode())
+        # Asking for the length would compute it twice.
+        values = np.empty(self.points)
+        call("problem_read_vector", self._handle, name.encode(), values.ctypes, values.size, None)
+        return values
+
+    def _scores(self) -> dict[str, Any]:
+        """Every score that this problem has, by the name of its property."""
+        readers: dict[str, Any] = {
+            name: functools.partial(self._stat, name) for name, stat in reading_table("stat").items() if stat.computed
+        }
+        readers |= {f"point_{name}": functools.partial(self._vector, name) for name in point_score_names()}
+        scores = {}
+        for name, read in readers.items():
+            try:
+                scores[name] = read()
+            except ValueError:
+                # The library refuses a score that the method or the input does not have.
+                continue
+            except MemoryError as error:
+                warn(f"the result has no {name}: {error}")
+        return scores
 
     def _option(self, name: str) -> Any:
         text = read_text("problem_read_option", self._handle, library_name(name).encode())
@@ -95,9 +135,25 @@ class Readings:
     @property
     def point_kl(self) -> Floats:
         """Each point's share of `kl`."""
-        values = np.empty(self.points)
-        call("problem_read_vector", self._handle, b"kl", values.ctypes, values.size, None)
-        return values
+        return self._vector("kl")
+
+    @property
+    def point_recall(self) -> Floats:
+        """The share of each point's 10 nearest in the data that are among its 10 nearest in the embedding.
+
+        Without points, its 10 strongest edges stand for the first. It is NaN for a point that has none.
+        """
+        return self._vector("recall")
+
+    @property
+    def recall(self) -> float:
+        """The mean of `point_recall`."""
+        return self._stat("recall")
+
+    @property
+    def distance_correlation(self) -> float:
+        """Spearman's correlation of the distances before and after, over a seeded sample. It needs points."""
+        return self._stat("distance_correlation")
 
     @property
     def point_precision(self) -> Floats:
@@ -117,12 +173,14 @@ class Readings:
     @property
     def trace(self) -> dict[str, Floats]:
         """The "energy", its "lambda", and the "evaluations" and "seconds" so far, with an entry for each iteration."""
-        return {name: self._vector(name) for name in ("energy", "lambda", "evaluations", "seconds")}
+        vectors = reading_table("vector").items()
+        return {name: self._vector(name) for name, vector in vectors if not vector.per_point and not vector.computed}
 
     @property
     def seconds(self) -> dict[str, float]:
         """The time in each part of the work. "optimization" includes the three that follow it."""
-        return {part: self._stat(f"seconds_{part}") for part in _TIMED}
+        timed = (name for name in reading_table("stat") if name.startswith("seconds_"))
+        return {name.removeprefix("seconds_"): self._stat(name) for name in timed}
 
     @property
     def options(self) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The result of a run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ class Embedding:
     embedding: Floats
     """The coordinates, a point a row."""
     index: Any
-    """The row names of a pandas frame, or None."""
+    """The row names of a pandas frame, the names in an edge list, or None."""
     method: str
     energy: float
     kl: float
@@ -36,6 +36,8 @@ class Embedding:
     options: dict[str, Any]
     """Every option's value in effect, the seed included."""
     model: Model | None
+    scores: dict[str, Any] = field(default_factory=dict)
+    """With `scores=True`, "recall", "distance_correlation", "point_recall" and the others that a `Problem` has."""
 
     def transform(self, X: Any, **keywords: Any) -> Any:
         """Places new points: see `Model.transform`."""
@@ -58,7 +60,7 @@ class Embedding:
         return _records.record(vars(self))
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
-        vars(self).update(_records.fields_of(stored))
+        vars(self).update({"scores": {}, **_records.fields_of(stored)})
 
     def __repr__(self) -> str:
         (points, dims), kl = self.embedding.shape, "" if np.isnan(self.kl) else f", KL {self.kl:.5g}"

@@ -14,7 +14,7 @@ from ._lists import Lists, are_lists
 from ._names import Names, order_of, shuffle_of
 from ._views import Array, dense_array, dense_view, is_sparse, sparse_view
 
-INPUTS = ("points", "distances", "affinities")
+INPUTS = ("points", "distances", "affinities", "edges")
 
 
 class Table:
@@ -45,6 +45,8 @@ class Table:
         """Which of INPUTS it holds."""
         if given is not None and given not in INPUTS:
             raise ValueError(f"input must be one of {INPUTS}, not {given!r}")
+        if given == "edges":
+            raise ValueError("an edge list can only make a problem: give new points' affinities as a sparse matrix")
         if not isinstance(self.values, Lists):
             return given or default
         if given not in (None, "distances"):
@@ -72,8 +74,8 @@ class Table:
         part._origins = [rows.tolist(), self._origins[1]]
         return part
 
-    def match_columns(self, wanted: Names) -> "Table":
-        return self._with_columns(order_of(wanted, self.columns, f"the columns of {self.name} are not the model's"))
+    def match_columns(self, wanted: Names, owner: str = "model") -> "Table":
+        return self._with_columns(order_of(wanted, self.columns, f"the columns of {self.name} are not the {owner}'s"))
 
     def match_pairs(self) -> "Table":
         """For a matrix over pairs of points. Column names that are not its row names say nothing."""

@@ -1,9 +1,8 @@
 """The elastic embedding."""
 
-from collections.abc import Sequence
 from typing import Any
 
-from .._problem import Problem
+from .._problem import Problem, Schedule
 from .._table import Table
 from . import arguments
 from .embedder import Embedder, Plan
@@ -20,7 +19,7 @@ class ElasticEmbedding(Embedder):
     init
         "pca", "spectral", "random" or coordinates. "auto" is "pca" for points, and "spectral" for distances.
     path
-        Values of λ to run at in turn, each from the result of the one before.
+        Values of λ to run at in turn, each from the result of the one before. "auto" is the library's schedule.
     max_iter
         A limit on the iterations at each λ.
     **options
@@ -43,7 +42,7 @@ class ElasticEmbedding(Embedder):
         metric: Any = "euclidean",
         metric_params: dict[str, Any] | None = None,
         init: Any = "auto",
-        path: Sequence[float] | None = None,
+        path: Schedule = None,
         max_iter: int = 10_000,
         verbose: int = 0,
         random_state: Any = None,

@@ -54,7 +54,7 @@ class Embedder(Estimator):
         raise NotImplementedError
 
     def _results(self, problem: Problem) -> dict[str, Any]:
-        """The fitted attributes that are the subclass's own."""
+        """The fitted attributes that are the subclass's own. It is the last to read the problem, and may keep it."""
         raise NotImplementedError
 
     def __sklearn_tags__(self) -> Any:
@@ -86,26 +86,35 @@ class Embedder(Estimator):
             problem._start_at(start, warms_up=warms_up)
         return problem
 
+    def _finish(self, problem: Problem, **run: Any) -> dict[str, Any]:
+        """Runs the problem, and returns the fitted attributes that come from it."""
+        progress = bool(self.verbose)
+        if problem._option("max_iterations") != 0:
+            problem.run(progress=progress, **run)
+        if self.verbose:
+            print(f"{type(self).__name__}: {problem.stop} after {problem.iterations} iterations")
+        return {
+            "embedding_": problem.embedding.astype(np.float32),
+            "n_iter_": problem.iterations,
+            "stop_": problem.stop,
+            "model_": problem._model_or_none(progress),
+            "_n_features_out": problem.dims,
+            **self._results(problem),
+        }
+
+    def _resources(self) -> dict[str, Any]:
+        """The options of the calls that follow a fit."""
+        further = self._further_options()
+        threads = further.get("threads") or arguments.threads(self.n_jobs)
+        return {"threads": threads, "memory_limit": further.get("memory_limit")}
+
     def _fit(self, X: Any, y: Any) -> Any:
-        table, progress = self._table(X, 1), bool(self.verbose)
+        table = self._table(X, 1)
         plan = self._plan(table, y)
         options = self._all_options(plan.options)
         with self._started_problem(table, plan, options) as problem:
-            if options.get("max_iterations") != 0:
-                problem.run(progress=progress, **plan.run)
-            if self.verbose:
-                print(f"{type(self).__name__}: {problem.stop} after {problem.iterations} iterations")
-            fitted = {
-                "embedding_": problem.embedding.astype(np.float32),
-                "n_iter_": problem.iterations,
-                "stop_": problem.stop,
-                "model_": problem._model_or_none(progress),
-                "_n_features_out": problem.dims,
-                "_digests": rows.digests(table.values),
-                "_index": table.index,
-                "_search": None,
-                **self._results(problem),
-            }
+            fitted = self._finish(problem, **plan.run)
+            fitted |= {"_digests": rows.digests(table.values), "_index": table.index, "_search": None}
             if problem._input == "distances" and not plan.metric.is_precomputed:
                 placement = {name: options.get(f"placement_{name}") for name in ("neighbors", "perplexity")}
                 fitted["_search"] = {
@@ -139,11 +148,9 @@ class Embedder(Estimator):
         if self.model_ is None:
             raise ValueError("no model could be made in the fit, so only its own points can be placed")
         source: Any = table if new.size == len(own) else table.with_rows(new)
-        further = self._further_options()
-        threads = further.get("threads") or arguments.threads(self.n_jobs)
+        options = self._resources()
         if self._search is not None:
             metric = Metric(*self._search["metric"])
-            source = metric.lists(self._search["points"], source.values, self._search["count"], threads)
-        options = {"threads": threads, "memory_limit": further.get("memory_limit")}
+            source = metric.lists(self._search["points"], source.values, self._search["count"], options["threads"])
         places[new] = self.model_.transform(source, progress=bool(self.verbose), **options)
         return places

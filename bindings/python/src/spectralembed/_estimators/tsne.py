@@ -42,12 +42,12 @@ class TSNE(Embedder):
     learning_rate, n_iter_without_progress, min_grad_norm, angle
         These tune scikit-learn's optimiser, and have no effect.
     **options
-        Any of `spectralembed.options()`, such as `dof`, `global_structure` or `pca`.
+        Any of `spectralembed.options()`, such as `dof`, `global_structure`, `pca` or `prune`.
 
     Attributes
     ----------
     embedding_, kl_divergence_, n_iter_, n_features_in_, feature_names_in_
-        As in scikit-learn.
+        As in scikit-learn. Where `prune` drops edges, as it may by default, the divergence is from those that stay.
     learning_rate_
         The rate that scikit-learn would have used.
     stop_

@@ -12,7 +12,7 @@ from .._labels import has_fractions, per_point
 from .._names import shuffle_of
 from .._problem import Problem
 from .._table import Table
-from . import arguments
+from . import arguments, rows
 from .embedder import Embedder, Plan
 from .metrics import Metric
 
@@ -58,7 +58,7 @@ class UMAP(Embedder):
 disconnection_distance, umato, target_metric
         The library lacks these features, so any value but the default is an error.
     **options
-        Any of `spectralembed.options()`, such as `global_structure` or `pca`.
+        Any of `spectralembed.options()`, such as `global_structure`, `pca`, `prune`, or `hold` for `update`.
 
     The other arguments tune umap-learn's search, start or sampling, or a feature that the library lacks. They are
     accepted and have no effect. There is no `inverse_transform`.
@@ -70,6 +70,8 @@ disconnection_distance, umato, target_metric
     graph_
         The fuzzy graph, as a sparse matrix.
     """
+
+    _problem: Problem | None
 
     def __init__(
         self,
@@ -202,6 +204,29 @@ disconnection_distance, umato, target_metric
         """Places new points in the embedding, each alone. A row of the training data goes to its own place."""
         return self._transform(X)
 
+    def update(self, X: Any, ensure_all_finite: Any = True) -> Any:
+        """Adds the rows of `X` to the map, after the old ones in `embedding_` and `graph_`, by `Problem.extend`.
+
+        Unlike those of `transform`, they act on each other and may form new clusters. The old points move a little, as
+        far as `hold` lets them. In a supervised map the new points' classes are unknown. Of the parameters, only
+        `hold`, `verbose`, `n_jobs` and `memory_limit` are read again. The fit must have used the library's own search.
+        """
+        table = self._new_table(X)
+        if "_problem" not in self.__dict__:
+            raise ValueError("this UMAP was saved by a version that kept too little for update: fit it again")
+        if self._problem is None:
+            raise ValueError("update needs a fit by the library's own search, not another metric or precomputed_knn")
+        if table.shape[0] == 0:
+            return self
+        # The problem has the fit's values, which "auto" withdraws.
+        options = {"hold": self._further_options().get("hold"), **self._resources()}
+        options = {name: "auto" if value is None else value for name, value in options.items()}
+        with self._problem.extend(table, progress=bool(self.verbose), **options) as problem:
+            fitted = self._finish(problem)
+            fitted |= {"_digests": np.append(self._digests, rows.digests(table.values)), "_index": problem._index}
+        self.__dict__.update(fitted)
+        return self
+
     def _plan(self, table: Table, y: Any) -> Plan:
         for name, harmless in _LACKING.items():
             if getattr(self, name) not in harmless:
@@ -251,4 +276,4 @@ disconnection_distance, umato, target_metric
         # The library divides the graph by its sum. Before that, the largest membership was 1.
         graph = problem.affinities
         graph.data = (graph.data / graph.data.max(initial=np.finfo(float).tiny)).astype(np.float32)
-        return {"graph_": graph}
+        return {"graph_": graph, "_problem": problem._kept() if problem._input == "points" else None}

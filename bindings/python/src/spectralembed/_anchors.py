@@ -1,0 +1,55 @@
+"""The anchors of a problem, as the library takes them."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._calls import Floats
+from ._frames import is_index
+from ._table import Table, table_of
+from ._views import readable
+
+
+def _rows_named(names: list[Any], index: Any) -> list[int]:
+    if index is None:
+        raise ValueError(f"the points have no names, so anchors take row numbers, not {names[0]!r}")
+    counts, places = Counter(index), {name: at for at, name in enumerate(index)}
+    for name in names:
+        if counts[name] != 1:
+            raise ValueError(f"{'several points are' if counts[name] else 'no point is'} named {name!r}")
+    return [places[name] for name in names]
+
+
+def anchored_rows(points: Any, count: int, index: Any) -> NDArray[np.int64]:
+    """From row numbers, a mask or row names. Whole numbers are names only in a pandas Index."""
+    chosen = np.atleast_1d(points)
+    if chosen.ndim != 1:
+        raise ValueError(f"the anchored points must be a list, but their shape is {chosen.shape}")
+    if chosen.size == 0:
+        return np.empty(0, np.int64)
+    if chosen.dtype.kind == "b":
+        if len(chosen) != count:
+            raise ValueError(f"there are {count} points, but the mask has {len(chosen)} values")
+        return np.flatnonzero(chosen).astype(np.int64)
+    if is_index(points) and index is not None:
+        return np.array(_rows_named(list(points), index), np.int64)
+    if chosen.dtype.kind == "f":
+        raise ValueError(f"the anchored points must be whole numbers, a mask or names, not {chosen.dtype}")
+    return np.array(chosen if chosen.dtype.kind in "iu" else _rows_named(chosen.tolist(), index), np.int64)
+
+
+def anchor_positions(positions: Any, rows: NDArray[np.int64], index: Any) -> Table:
+    """One anchor's position need not be a matrix."""
+    table = table_of([positions] if len(rows) == 1 and np.ndim(positions) == 1 else positions, "positions")
+    if index is None or table.index is None or not ((rows >= 0) & (rows < len(index))).all():
+        return table
+    return table.match_rows(index[rows])
+
+
+def anchor_strengths(strengths: Any, count: int) -> Floats:
+    values = readable(np.atleast_1d(strengths), "strengths")
+    if values.shape not in ((1,), (count,)):
+        raise ValueError(f"there are {count} anchors, but the shape of strengths is {values.shape}")
+    return np.array(np.broadcast_to(values, count), np.float64)
