@@ -5,10 +5,9 @@ file(STRINGS Cargo.toml version REGEX "^version = " LIMIT_COUNT 1)
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version}")
 project(spectral VERSION ${version} LANGUAGES C)
 
-include(CMakePackageConfigHelpers)
-include(GNUInstallDirs)
-
 set(SPECTRAL_PREBUILT_DIR "" CACHE PATH "A folder of libraries that Cargo has built already. If empty, Cargo is run")
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
+option(SPECTRAL_INSTALL "Add libspectral's install rules" ${top_level})
 
 # The files that Cargo makes, and what the Rust runtime in the static one needs from the system.
 set(SPECTRAL_STATIC_FILE libspectral.a)
@@ -42,17 +41,16 @@ if(SPECTRAL_PREBUILT_DIR)
   set(built "${SPECTRAL_PREBUILT_DIR}")
   set(commands "")
 else()
-  find_program(SPECTRAL_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin")
-  if(NOT SPECTRAL_CARGO)
-    message(FATAL_ERROR "libspectral is built by cargo, which was not found: install Rust, or set SPECTRAL_CARGO")
-  endif()
-  set(SPECTRAL_TARGET_DIR "$ENV{CARGO_TARGET_DIR}" CACHE PATH "Where Cargo builds. If empty, in the build tree")
+  set(cargo_files ${cargo_shared} ${SPECTRAL_STATIC_FILE} ${SPECTRAL_IMPORT_FILE})
+  include(cmake/cargo.cmake)
+  _spectral_try_cargo()
   if(NOT SPECTRAL_TARGET_DIR)
     set(SPECTRAL_TARGET_DIR cargo)
   endif()
   get_filename_component(target_dir "${SPECTRAL_TARGET_DIR}" ABSOLUTE BASE_DIR "${PROJECT_BINARY_DIR}")
-  set(built "${target_dir}/release")
-  set(commands COMMAND "${SPECTRAL_CARGO}" build --release --lib --locked --target-dir "${target_dir}")
+  set(built "${PROJECT_BINARY_DIR}/built")
+  _spectral_write_script("${PROJECT_BINARY_DIR}/build.cmake" "${PROJECT_SOURCE_DIR}" "${target_dir}" "${built}")
+  set(commands COMMAND "${CMAKE_COMMAND}" -P "${PROJECT_BINARY_DIR}/build.cmake")
 endif()
 
 set(lib "${PROJECT_BINARY_DIR}/lib")
@@ -69,7 +67,7 @@ else()
   list(APPEND others "${lib}/${cargo_shared}")
 endif()
 if(APPLE)
-  list(APPEND commands COMMAND install_name_tool -id ${SPECTRAL_SONAME} "${shared}")
+  list(APPEND commands COMMAND "${CMAKE_INSTALL_NAME_TOOL}" -id ${SPECTRAL_SONAME} "${shared}")
 endif()
 add_custom_target(spectral_libraries ALL ${commands}
   BYPRODUCTS "${shared}" ${others} WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}" USES_TERMINAL VERBATIM)
@@ -81,28 +79,6 @@ _spectral_add_targets("${PROJECT_SOURCE_DIR}/include" "${lib}" "${lib}" GLOBAL)
 add_dependencies(spectral::spectral spectral_libraries)
 add_dependencies(spectral::static spectral_libraries)
 
-# Installing. Every path in the installed files is relative to them, so the tree may be moved.
-set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/spectral")
-if(WIN32)
-  set(shared_dir "${CMAKE_INSTALL_BINDIR}")
-else()
-  set(shared_dir "${CMAKE_INSTALL_LIBDIR}")
+if(SPECTRAL_INSTALL)
+  include(cmake/install.cmake)
 endif()
-configure_package_config_file(cmake/spectralConfig.cmake.in spectralConfig.cmake
-  INSTALL_DESTINATION "${package_dir}" PATH_VARS CMAKE_INSTALL_INCLUDEDIR CMAKE_INSTALL_LIBDIR shared_dir)
-write_basic_package_version_file(spectralConfigVersion.cmake COMPATIBILITY SameMajorVersion)
-
-file(RELATIVE_PATH pc_include "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
-string(REPLACE ";" " -l" pc_system_libs "-l${SPECTRAL_SYSTEM_LIBS}")
-configure_file(cmake/spectral.pc.in spectral.pc @ONLY)
-
-install(FILES include/spectral.h include/spectral.hpp DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}")
-install(PROGRAMS "${shared}" DESTINATION "${shared_dir}")
-install(FILES ${others} DESTINATION "${CMAKE_INSTALL_LIBDIR}")
-install(FILES "${PROJECT_BINARY_DIR}/spectral.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
-install(FILES
-  "${PROJECT_BINARY_DIR}/spectralConfig.cmake"
-  "${PROJECT_BINARY_DIR}/spectralConfigVersion.cmake"
-  "${PROJECT_BINARY_DIR}/spectralTargets.cmake"
-  DESTINATION "${package_dir}")
-install(FILES LICENSE DESTINATION "${CMAKE_INSTALL_DATADIR}/doc/spectral")

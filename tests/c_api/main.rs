@@ -5,6 +5,8 @@ mod header;
 mod tools;
 
 #[cfg(target_os = "linux")]
+mod cmake;
+#[cfg(target_os = "linux")]
 mod examples;
 #[cfg(target_os = "linux")]
 mod packaging;
