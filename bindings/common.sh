@@ -10,6 +10,21 @@ fail() {
     exit 1
 }
 
+# Runs a command, and shows its output only if it fails.
+quietly() {
+    "$@" &>"$work/log" || fail "$(cat "$work/log")"
+}
+
+# Brings the library up to date, unless SPECTRAL_LIB_DIR names it, and sets $release to where cargo says that it is.
+build_library() {
+    if [[ ! ${SPECTRAL_LIB_DIR:-} ]]; then
+        release=$(cd "$root" && cargo build --release --locked --lib --message-format=json-render-diagnostics |
+            sed -n 's|.*"\([^"]*\)/libspectral\.a".*|\1|p')
+    fi
+    need_library
+    release=$(cd "$release" && pwd)
+}
+
 need_library() {
     [[ -f $release/libspectral.a ]] || fail "there is no library in $release: run cargo build --release"
 }
@@ -27,6 +42,10 @@ need_debian() {
     # Another script's update may hold the lock on the lists, which apt does not wait for.
     for _ in 1 2 3 4 5; do "${apt[@]}" update && break || sleep 10; done
     "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+need_cmake() {
+    { command -v cmake && command -v make; } >/dev/null || need_debian cmake make
 }
 
 need_r() {
@@ -110,14 +129,19 @@ need_repository() {
     )
 }
 
-# Adds the Julia package by URL, from a new repository of the working tree, to a new depot and project.
-install_julia_package() {
-    need_repository
+# From here on Julia has a depot of its own, and a project of this name.
+use_scratch_depot() {
     mkdir -p "$work/depot/registries/Empty"
     # Without any registry Pkg would download one, which a package of standard libraries has no use for.
     printf 'name = "Empty"\nuuid = "00000000-0000-4000-8000-000000000000"\n[packages]\n' \
         >"$work/depot/registries/Empty/Registry.toml"
-    export JULIA_DEPOT_PATH=$work/depot: JULIA_PKG_SERVER='' JULIA_PROJECT=$work/project
+    export JULIA_DEPOT_PATH=$work/depot: JULIA_PKG_SERVER='' JULIA_PROJECT=$work/$1
+}
+
+# Adds the Julia package by URL, from a new repository of the working tree, to a new depot and project.
+install_julia_package() {
+    need_repository
+    use_scratch_depot project
     julia --startup-file=no -e 'using Pkg; Pkg.add(url=ARGS[1], subdir="bindings/julia")' "file://$work/source" \
         &>"$work/log" || fail "$(cat "$work/log")"
 }
