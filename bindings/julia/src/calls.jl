@@ -70,7 +70,7 @@ function reworded(message::String, transposed::Bool)
     return replace(
         message,
         r"\brow (\d+), column (\d+)" => s"row \2, column \1",
-        r"\b(\d+|points) x (\d+|dims)\b" => s"\2 x \1",
+        r"\b(\d+|points|anchors) x (\d+|dims)\b" => s"\2 x \1",
         r"\brow(s?)\b" => s"column\1",
         r"\bcolumn(s?)\b" => s"row\1",
     )

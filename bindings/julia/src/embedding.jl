@@ -1,7 +1,7 @@
 # The one call for the common case, and its result.
 
 """
-    Embedding(problem; model=true, progress=isinteractive())
+    Embedding(problem; model=true, scores=false, progress=isinteractive())
 
 The result of [`embed`](@ref), or a [`Problem`](@ref)'s state as it stands. It is plain data, and can be serialized.
 
@@ -16,6 +16,11 @@ The result of [`embed`](@ref), or a [`Problem`](@ref)'s state as it stands. It i
 | `seconds` | The time in each part of the work |
 | `options` | The value in effect of every option, the seed included |
 | `model` | The [`Model`](@ref) that [`predict`](@ref) uses, or `nothing` |
+| `scores` | With `scores=true`, a problem's `recall`, `distance_correlation` and `point_recall`; else `nothing` |
+| `transposed` | Whether a point is a column |
+
+Without points, `distance_correlation` is `NaN`. `NamedTuple(result)` is a table with a row for each point: the columns
+`dim1`, `dim2` and so on, and `recall` if the result has scores.
 """
 struct Embedding
     embedding::Matrix{Float64}
@@ -29,6 +34,20 @@ struct Embedding
     seconds::NamedTuple
     options::Options
     model::Union{Model,Nothing}
+    scores::Union{NamedTuple,Nothing}
+    transposed::Bool
+end
+
+# The fields of the first release, which did not keep the layout. Only a square result with no model leaves it in doubt.
+function Embedding(embedding, method, energy, kl, iterations, evaluations, stop, trace, seconds, options, model)
+    transposed = model === nothing ? size(embedding, 1) == options[:dims] : model.transposed
+    run = (method, energy, kl, iterations, evaluations, stop, trace, seconds, options)
+    return Embedding(embedding, run..., model, nothing, transposed)
+end
+
+function read_scores(problem::Problem)::NamedTuple
+    distance_correlation = input_of(problem) === :points ? problem.distance_correlation : NaN
+    return (; problem.recall, distance_correlation, problem.point_recall)
 end
 
 # A finished embedding is worth having even if no model can be made of it.
@@ -42,20 +61,32 @@ function model_or_nothing(problem::Problem, progress::Union{Bool,IO})
     end
 end
 
-function Embedding(problem::Problem; model::Bool=true, progress::Union{Bool,IO}=isinteractive())
+function Embedding(problem::Problem; model::Bool=true, scores::Bool=false, progress::Union{Bool,IO}=isinteractive())
     (; embedding, energy, iterations, evaluations, stop, trace, seconds, options) = problem
     method = options[:method]
     kl = method in (:eigenmaps, :lle) ? NaN : problem.kl
     frozen = model ? model_or_nothing(problem, progress) : nothing
-    return Embedding(embedding, method, energy, kl, iterations, evaluations, stop, trace, seconds, options, frozen)
+    run = (method, energy, kl, iterations, evaluations, stop, trace, seconds, options)
+    return Embedding(embedding, run..., frozen, scores ? read_scores(problem) : nothing, transposed(problem))
 end
 
 Base.Matrix(result::Embedding) = copy(result.embedding)
 
-function predict(result::Embedding, data; keywords...)
-    result.model === nothing && throw(ArgumentError("this result has no model: make it with `model=true`"))
-    return predict(result.model, data; keywords...)
+function Base.NamedTuple(result::Embedding)
+    table = coordinate_table(result.transposed ? result.embedding' : result.embedding)
+    return result.scores === nothing ? table : (; table..., recall=copy(result.scores.point_recall))
 end
+
+Base.NamedTuple(problem::Problem) = coordinate_table(transposed(problem) ? problem.embedding' : problem.embedding)
+
+model_of(model::Model)::Model = model
+
+function model_of(result::Embedding)::Model
+    result.model === nothing && throw(ArgumentError("this result has no model: make it with `model=true`"))
+    return result.model
+end
+
+predict(result::Embedding, data; keywords...) = predict(model_of(result), data; keywords...)
 
 """
     embed(data; points=:columns, input=:points, callback=nothing, progress=isinteractive(), model=true, options...)
@@ -68,6 +99,10 @@ distances are plain, not squared. A tuple `(indices, distances)` gives each poin
 or two vectors of vectors. Among distances `Inf` is far, and a negative of rounding size is 0. In the lists, an index of
 0, -1 or N + 1 whose distance is `Inf` or at least 1e30 is padding. A [`Search`](@ref) stands for its points, in the
 layout that they had.
+
+A named tuple of columns is a table with a point in each row, as `embedding` then has. With `input=:edges` its columns
+are each edge's two nodes, numbered from 1, and optionally its weight. `nodes` gives their number if the last have no
+edges.
 
 # Options
 Every option of the library is a keyword: [`SpectralEmbed.options()`](@ref options) lists them. The common ones:
@@ -85,6 +120,10 @@ Every option of the library is a keyword: [`SpectralEmbed.options()`](@ref optio
 # Other keywords
 - `labels`: a vector with a class of any type for each point, for a supervised map. `missing` is unknown. Edges between
   classes are weakened as the option `label_weight` says.
+- `anchors=(; points, positions, strength=Inf)` ties the points with those indices to `positions`, which is laid out as
+  the embedding. `strength` is one number or one for each: `Inf` pins, and 1 pulls about as hard as a point's edges.
+- `path`: values of λ to run at in turn, or `:auto`, as for [`solve!`](@ref).
+- `scores`: whether to compute the recall and the correlation of distances.
 - `callback(state)` runs after each iteration, and stops the run by returning `true`. `state` has `embedding`, `energy`,
   `iterations`, `evaluations`, `seconds`, `lambda`, `gradient_norm`, `step_size`, `iteration_ended` and `lambda_ended`.
 - `progress`: whether to draw a progress bar on `stderr`, or an `IO` to draw it on.
@@ -101,10 +140,11 @@ embed(data::Union{Data,Search}; keywords...) = invokelatest(new_embedding, data,
 
 function new_embedding(@nospecialize(data::Union{Data,Search}), options::Options)
     callback, model = pop!(options, :callback, nothing), pop!(options, :model, true)::Bool
+    path, scores = pop!(options, :path, nothing), pop!(options, :scores, false)::Bool
     progress = take_progress!(options)
     problem = new_problem(data, push!(options, :progress => progress))
     try
-        return Embedding(run!(problem, Float64[], callback, progress); model, progress)
+        return Embedding(run!(problem, schedule_of(problem, path), callback, progress); model, scores, progress)
     finally
         finalize(problem)
     end

@@ -1,15 +1,22 @@
 # What the user's data holds, and which way round.
 
-const INPUTS = (:points, :distances, :affinities)
+const INPUTS = (:points, :distances, :affinities, :edges)
 
 # The indices and the distances, as NearestNeighbors.knn gives them, or as two matrices.
 const NeighborLists = Tuple{AbstractVecOrMat,AbstractVecOrMat}
 
-const Data = Union{AbstractMatrix,NeighborLists}
+const Data = Union{Points,NeighborLists}
 
 function is_transposed(points)
     points in (:columns, :rows) || throw(ArgumentError("`points` must be :columns or :rows, not $(repr(points))"))
     return points === :columns
+end
+
+# Whether the points of `data` are its columns, as the keyword `points` says.
+function take_layout!(options::Options, @nospecialize(data::Any), default::Bool=true)::Bool
+    transposed = is_transposed(pop!(options, :points, default && !(data isa Table) ? :columns : :rows))
+    transposed && data isa Table && throw(ArgumentError("the points of a table are its rows, not its columns"))
+    return transposed
 end
 
 function input_kind(data, input, default::Symbol)
@@ -53,7 +60,7 @@ function with_list_places(work::Function, data::NeighborLists, transposed::Bool)
     end
 end
 
-with_list_places(work::Function, ::AbstractMatrix, ::Bool) = work()
+with_list_places(work::Function, ::Points, ::Bool) = work()
 
 # `references` is the number of points that the lists refer to, if not to their own.
 function data_view(data::NeighborLists, transposed::Bool, references=nothing)
@@ -68,3 +75,6 @@ function data_view(data::NeighborLists, transposed::Bool, references=nothing)
 end
 
 data_view(data::AbstractMatrix, transposed::Bool, references=nothing) = matrix_view(data, transposed)
+data_view(@nospecialize(data::Table), ::Bool, references=nothing) = dense_points(data, false)
+
+as_column(point::AbstractVector) = issparse(point) ? flat(point) : reshape(point, :, 1)

@@ -8,8 +8,8 @@ A map from new points to an embedding, for [`predict`](@ref). The first form tak
 any source, such as a published atlas; give it the `method`, `metric` and `pca` that suit them. The second freezes a
 [`Problem`](@ref) as it stands.
 
-`points`, `dims` and `features` are its sizes, and `bytes` is the model in libspectral's own format. A model never
-changes, and tasks may share it.
+`points`, `dims` and `features` are its sizes, and `bytes` is the model in libspectral's own format. `names` are the
+columns of the table that it was made from, if any. A model never changes, and tasks may share it.
 """
 struct Model
     points::Int
@@ -18,10 +18,15 @@ struct Model
     input::Symbol
     transposed::Bool
     bytes::Vector{UInt8}
+    names::Vector{Symbol}
 end
 
+Model(points, dims, features, input, transposed, bytes) = Model(points, dims, features, input, transposed, bytes, [])
+
 # `make(out)` stores a model's address in `out`.
-function new_model(make, input::Symbol, transposed::Bool, progress::Union{Bool,IO}; quiet::Bool=false)
+function new_model(
+    make, input::Symbol, transposed::Bool, names::Vector{Symbol}, progress::Union{Bool,IO}; quiet::Bool=false
+)
     return with_handle(:model) do model
         watched(() -> make(model.slot), progress; transposed)
         sizes = map((:points, :dims, :features)) do name
@@ -36,13 +41,13 @@ function new_model(make, input::Symbol, transposed::Bool, progress::Union{Bool,I
             @status spectral_model_read_warnings(model::Object, text::Ptr{UInt8}, len::Csize_t, needed::Ref{Csize_t})
         end
         quiet || warn_of(warnings, transposed)
-        Model(sizes..., input, transposed, bytes)
+        Model(sizes..., input, transposed, bytes, names)
     end
 end
 
 # The problem has given its warnings already.
 function Model(problem::Problem; progress::Union{Bool,IO}=isinteractive())
-    return new_model(input_of(problem), transposed(problem), progress; quiet=true) do out
+    return new_model(input_of(problem), transposed(problem), names_of(problem), progress; quiet=true) do out
         @status spectral_model_new(problem::Object, out::Out)
     end
 end
@@ -55,13 +60,11 @@ function model_from(x::View{CSparse}, y::View{CMatrix}, options::Handle, out)
     return @status spectral_model_from_sparse_points(x::Ptr{CSparse}, y::Ptr{CMatrix}, options::Object, out::Out)
 end
 
-function Model(
-    X::AbstractMatrix, embedding::AbstractMatrix; points=:columns, progress::Union{Bool,IO}=isinteractive(), options...
-)
-    transposed = is_transposed(points)
-    x, y = matrix_view(X, transposed), dense_view(embedding, transposed)
+function Model(X::Points, embedding::Points; points=nothing, progress::Union{Bool,IO}=isinteractive(), options...)
+    transposed = take_layout!(given((; points)), X)
+    x, y = data_view(X, transposed), dense_points(embedding, transposed)
     return with_options(with_seed!(given(values(options)))) do settings
-        new_model(out -> model_from(x, y, settings, out), :points, transposed, progress)
+        new_model(out -> model_from(x, y, settings, out), :points, transposed, column_names(X), progress)
     end
 end
 
@@ -72,14 +75,14 @@ Learn a linear map to `dims` dimensions that keeps each class together, by neigh
 has a value of any type for each point. Apply the map with [`predict`](@ref).
 """
 function fit_nca(
-    X::AbstractMatrix, labels::AbstractVector; points=:columns, progress::Union{Bool,IO}=isinteractive(), options...
+    X::Points, labels::AbstractVector; points=nothing, progress::Union{Bool,IO}=isinteractive(), options...
 )
     absent = findfirst(ismissing, labels)
     absent === nothing || throw(ArgumentError("label $absent is missing"))
-    transposed = is_transposed(points)
-    x, classes = dense_view(X, transposed), label_codes(labels)
+    transposed = take_layout!(given((; points)), X)
+    x, classes = dense_points(X, transposed), label_codes(labels)
     return with_options(with_seed!(given(values(options)))) do settings
-        new_model(:points, transposed, progress) do out
+        new_model(:points, transposed, column_names(X), progress) do out
             @status spectral_model_fit_nca(
                 x::Ptr{CMatrix}, classes::Ptr{Int64}, length(classes)::Csize_t, settings::Object, out::Out
             )
@@ -105,7 +108,8 @@ end
     predict(result_or_model, data; points, input, progress=isinteractive(), options...) -> Matrix
 
 Place new points in an [`Embedding`](@ref) or a [`Model`](@ref), which stays as it is. A point's place does not depend
-on the others in the batch. A vector is one point, and gives a vector.
+on the others in the batch. A vector is one point, and gives a vector. A table gives a table, with the columns `dim1`,
+`dim2` and so on. If the model was made from a table, the new one's columns are found by name.
 
 `points` and `input` default to those that the model was made with. Distances and affinities are from each new point to
 the model's points, as a matrix or as neighbour lists `(indices, distances)`. The options read are
@@ -118,41 +122,50 @@ predict(result, randn(10, 3))   # 2×3
 ```
 """
 function predict(model::Model, data::Data; keywords...)
-    return invokelatest(place, model, data, given(values(keywords)))::Matrix{Float64}
+    placed = invokelatest(place, model, matched(data, model.names), given(values(keywords)))::Matrix{Float64}
+    return data isa Table ? coordinate_table(placed) : placed
 end
 
 function predict(model::Model, point::AbstractVector; keywords...)
-    return vec(predict(model, issparse(point) ? flat(point) : reshape(point, :, 1); keywords..., points=:columns))
+    return vec(predict(model, as_column(point); keywords..., points=:columns))
 end
 
 const PLACEMENT = (:placement_perplexity, :placement_neighbors, :max_iterations, :tolerance, :threads, :memory_limit)
 
 # The library would pass over its other options in silence, and `perplexity` is an easy slip.
-function refuse_unread_options(settings::Options)
+function refuse_unread_options(settings::Options, read::Tuple, job::String)
     for (; name) in options()
-        haskey(settings, name) && !(name in PLACEMENT) || continue
-        throw(ArgumentError("`$name` has no effect on placing, which has $(join(PLACEMENT, ", "))"))
+        haskey(settings, name) && !(name in read) || continue
+        throw(ArgumentError("`$name` has no effect on $job, which has $(join(read, ", "))"))
     end
 end
 
 function place(model::Model, @nospecialize(data::Data), options::Options)
-    refuse_unread_options(options)
-    transposed = is_transposed(pop!(options, :points, model.transposed ? :columns : :rows))
+    refuse_unread_options(options, PLACEMENT, "placing")
+    transposed = take_layout!(options, data, model.transposed)
     input = input_kind(data, pop!(options, :input, nothing), model.input)
+    if input === :edges || input !== :points && data isa Table
+        throw(ArgumentError("distances or affinities to the model's points must be a matrix or neighbour lists"))
+    end
     dense_graph = input !== :points && data isa AbstractMatrix && !issparse(data)
     x = dense_graph ? all_entries(data, transposed) : data_view(data, transposed, model.points)
-    progress = take_progress!(options)
-    return with_list_places(() -> place(model, x, input, transposed, progress, options), data, transposed)
+    return with_list_places(() -> place(model, x, input, transposed, options), data, transposed)
 end
 
-function place(model::Model, x::View, input::Symbol, transposed::Bool, progress::Union{Bool,IO}, options::Options)
-    placed, bytes = new_layout(point_count(x), model.dims, transposed), model.bytes
+function place(model::Model, x::View, input::Symbol, transposed::Bool, options::Options)
+    placed, layout = new_layout(point_count(x), model.dims, transposed), layout_code(transposed)
+    call(loaded, settings) = transform(loaded, x, Val(input), settings, placed, layout)
+    call_model(call, model, options, transposed)
+    return placed
+end
+
+# Runs `call(loaded, settings)`, which is given the library's handles and returns a status.
+function call_model(call::Function, model::Model, options::Options, transposed::Bool)
+    progress, bytes = take_progress!(options), model.bytes
     with_options(options) do settings
         with_handle(:model) do loaded
             checked(() -> @status spectral_model_load(bytes::Ptr{UInt8}, length(bytes)::Csize_t, loaded.slot::Out))
-            layout = layout_code(transposed)
-            watched(() -> transform(loaded, x, Val(input), settings, placed, layout), progress; transposed)
+            watched(() -> call(loaded, settings), progress; transposed)
         end
     end
-    return placed
 end

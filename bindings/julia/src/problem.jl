@@ -16,7 +16,13 @@ once, here; then use [`step!`](@ref), [`solve!`](@ref) and [`configure!`](@ref) 
 | `search_recall` | As in a [`Search`](@ref), or `NaN` if the problem was not made from points |
 | `affinities` | The attractive weights, as a sparse matrix |
 | `point_kl`, `point_precision` | Each point's share of the KL divergence, and the precision of its Gaussian |
+| `recall`, `point_recall` | The share of a point's 10 nearest that stay so in the picture: the mean, and each point's |
+| `distance_correlation` | Spearman's correlation of the distances before and after. It needs points |
+| `path` | The values of λ that `solve!(problem; path=:auto)` follows |
 | `trace`, `seconds`, `options` | As in an `Embedding` |
+
+The KL divergence, the recall and the correlation are computed at each reading. `NamedTuple(problem)` gives the
+coordinates as a table. [`SpectralEmbed.extend`](@ref extend) adds points.
 
 `copy` gives an independent problem that shares the affinities' memory. A serialized problem goes on where it was.
 The garbage collector frees a problem; `finalize` does so at once.
@@ -33,12 +39,14 @@ struct Problem
     handle::Handle
     input::Symbol
     transposed::Bool
+    names::Vector{Symbol}
 end
 
 # Properties read the library's state, so the fields are read with these.
 handle_of(problem::Problem) = getfield(problem, :handle)
 input_of(problem::Problem) = getfield(problem, :input)
 transposed(problem::Problem) = getfield(problem, :transposed)
+names_of(problem::Problem) = getfield(problem, :names)
 
 Base.cconvert(::Type{Object}, problem::Problem) = handle_of(problem)
 Base.finalize(problem::Problem) = finalize(handle_of(problem))
@@ -68,16 +76,20 @@ function set_labels(p::Handle, labels::Vector{Int64})
 end
 
 # `init` and `repulsive_weights` take a matrix as well as a word; the library has a call of its own for each, and for
-# `labels`.
+# `labels` and `anchors`.
 function take_arrays!(options::Options, transposed::Bool)
-    take(name, view) = get(options, name, nothing) isa AbstractMatrix ? view(pop!(options, name), transposed) : nothing
+    take(name, T, view) = get(options, name, nothing) isa T ? view(pop!(options, name), transposed) : nothing
+    start, weights = take(:init, Points, dense_points), take(:repulsive_weights, AbstractMatrix, matrix_view)
     labels = haskey(options, :labels) ? label_codes(pop!(options, :labels)) : nothing
-    return (; start=take(:init, dense_view), weights=take(:repulsive_weights, matrix_view), labels)
+    anchors = haskey(options, :anchors) ? read_anchors(pop!(options, :anchors), transposed) : nothing
+    return (; start, weights, labels, anchors)
 end
 
 function set_arrays(handle::Handle, arrays, transposed::Bool)
     arrays.labels === nothing || checked(() -> set_labels(handle, arrays.labels))
     arrays.weights === nothing || checked(() -> set_weights(handle, arrays.weights); transposed)
+    # Before the start, which would otherwise be overruled by pins that are about to go.
+    arrays.anchors === nothing || checked(() -> set_anchors(handle, arrays.anchors); transposed)
     arrays.start === nothing || checked(() -> set_start(handle, arrays.start); transposed)
     return nothing
 end
@@ -96,9 +108,9 @@ function problem_warnings(handle::Handle)
 end
 
 function new_problem(
-    x::Union{View,Search}, input::Symbol, transposed::Bool, progress::Union{Bool,IO}, options::Options
+    x::Union{View,Search}, input::Symbol, transposed::Bool, names::Vector{Symbol}, options::Options
 )
-    arrays = take_arrays!(options, transposed)
+    arrays, progress = take_arrays!(options, transposed), take_progress!(options)
     # A start for other points, or a transposed one, says nothing of the dimensions.
     if arrays.start !== nothing && point_count(arrays.start) == point_count(x)
         get!(options, :dims, feature_count(arrays.start))
@@ -110,21 +122,29 @@ function new_problem(
         set_arrays(handle, arrays, transposed)
         warn_of(problem_warnings(handle), transposed)
     end
-    return Problem(handle, input, transposed)
+    return Problem(handle, input, transposed, names)
 end
 
 function new_problem(@nospecialize(data::Data), options::Options)
-    transposed = is_transposed(pop!(options, :points, :columns))
+    get(options, :input, nothing) === :edges && return graph_problem(data, delete!(options, :input))
+    transposed = take_layout!(options, data)
     input = input_kind(data, pop!(options, :input, nothing), :points)
-    x, progress = data_view(data, transposed), take_progress!(options)
-    return with_list_places(() -> new_problem(x, input, transposed, progress, options), data, transposed)
+    x = data_view(data, transposed)
+    return with_list_places(() -> new_problem(x, input, transposed, column_names(data), options), data, transposed)
+end
+
+# A list of edges has no layout of its own, so `points` says only how the coordinates are laid out.
+function graph_problem(@nospecialize(edges::Data), options::Options)
+    transposed = is_transposed(pop!(options, :points, :columns))
+    x = sparse_view(edge_matrix(edges, pop!(options, :nodes, nothing)), transposed)
+    return new_problem(x, :affinities, transposed, Symbol[], options)
 end
 
 function new_problem(search::Search, options::Options)
-    columns = is_transposed(pop!(options, :points, transposed(search) ? :columns : :rows))
+    columns = take_layout!(options, search, transposed(search))
     input = input_kind(search, pop!(options, :input, nothing), :points)
     input === :points || throw(ArgumentError("a Search stands for points, not $input"))
-    return new_problem(search, input, columns, take_progress!(options), options)
+    return new_problem(search, input, columns, names_of(search), options)
 end
 
 Problem(data::Union{Data,Search}; keywords...) = invokelatest(new_problem, data, given(values(keywords)))::Problem
@@ -134,7 +154,7 @@ function Base.copy(problem::Problem)
         checked(() -> @status spectral_problem_clone(problem::Object, clone.slot::Out))
         set_options(clone)
     end
-    return Problem(handle, input_of(problem), transposed(problem))
+    return Problem(handle, input_of(problem), transposed(problem), names_of(problem))
 end
 
 Base.deepcopy_internal(problem::Problem, copies::IdDict) = get!(() -> copy(problem), copies, problem)::Problem
@@ -144,8 +164,13 @@ Base.deepcopy_internal(problem::Problem, copies::IdDict) = get!(() -> copy(probl
 
 Change options between steps. Only what depends on the change is rebuilt. `init` and `repulsive_weights` may be
 matrices, and `:auto` gives an option back to the library. Options that shape the affinities, such as `perplexity`,
-cannot be changed. `labels` replaces any earlier labels, and an empty vector removes them. A call that fails changes
-nothing.
+cannot be changed. `labels` and `anchors` replace any earlier ones, and an empty vector removes them. A call that fails
+changes nothing.
+
+A call that only moves the anchors keeps the factor, so a point can be dragged between steps:
+```julia
+step!(configure!(problem; anchors=(; points=7, positions=[x, y])))
+```
 """
 configure!(problem::Problem; options...) = invokelatest(reconfigure!, problem, given(values(options)))::Problem
 
@@ -156,7 +181,7 @@ function reconfigure!(problem::Problem, settings::Options)
         return set_arrays(handle_of(target), arrays, transposed(target))
     end
     # Arrays take further calls. A trial on a clone keeps a failure in one of them from leaving half a change.
-    any(!isnothing, arrays) && finalizing(apply, copy(problem))
+    count(!isnothing, arrays) + !isempty(settings) > 1 && finalizing(apply, copy(problem))
     apply(problem)
     return problem
 end
@@ -201,14 +226,24 @@ end
     solve!(problem; path=nothing, callback=nothing, progress=isinteractive()) -> problem
 
 Iterate until the run stops. With `path`, a collection of values of λ, run at each in turn from the result of the one
-before; the callback sees each result with `state.lambda_ended`. See [`embed`](@ref) for `callback` and `progress`.
+before; the callback sees each result with `state.lambda_ended`. `path=:auto` is `problem.path`, the library's schedule,
+which rises to the λ in effect. See [`embed`](@ref) for `callback` and `progress`.
 
-After an interrupt or an error in the callback, the problem keeps its last iterate and can be run again.
+After an interrupt or an error in the callback, the problem keeps its last iterate and can be run again. To resume
+a path, pass the same values again.
 """
 function solve!(problem::Problem; path=nothing, callback=nothing, progress::Union{Bool,IO}=isinteractive())
-    lambdas = path === nothing ? Float64[] : vec(Float64[as_number(lambda) for lambda in path])
-    path === nothing || !isempty(lambdas) || throw(ArgumentError("`path` must hold one or more values of lambda"))
-    return run!(problem, lambdas, callback, progress)
+    return run!(problem, schedule_of(problem, path), callback, progress)
+end
+
+schedule_of(::Problem, ::Nothing)::Vector{Float64} = Float64[]
+
+function schedule_of(problem::Problem, path::Any)::Vector{Float64}
+    path === :auto && return problem.path
+    is_listed = !(path isa Union{Symbol,AbstractString,Bool})
+    lambdas = is_listed ? vec(Float64[as_number(lambda) for lambda in path]) : Float64[]
+    isempty(lambdas) && throw(ArgumentError("`path` must hold one or more values of lambda, or be :auto"))
+    return lambdas
 end
 
 Base.@nospecializeinfer function run!(problem::Problem, lambdas::Vector{Float64}, @nospecialize(callback), progress)

@@ -1,7 +1,6 @@
 # Reading a problem's state as its properties.
 
 const COUNTS = (:points, :dims, :iterations, :evaluations, :cg_iterations, :kappa)
-const VALUES = (:energy, :kl, :gradient_norm, :step_size, :lambda, :search_recall)
 const TIMED = (:pca, :neighbors, :affinities, :init, :factor, :optimization, :attraction, :repulsion, :direction)
 
 function read_stat(problem::Problem, name::Symbol)
@@ -87,21 +86,59 @@ const READERS = (;
     embedding=read_embedding,
     gradient=read_gradient,
     affinities=read_affinities,
-    point_kl=problem -> read_vector(problem, :kl),
-    point_precision=problem -> read_vector(problem, :precision),
+    path=problem -> read_vector(problem, :path),
     stop=read_stop,
     trace=read_trace,
     seconds=read_seconds,
     options=read_options,
 )
 
-Base.propertynames(::Problem) = (keys(READERS)..., COUNTS..., VALUES...)
+struct CReadingInfo
+    name::Cstring
+    help::Cstring
+    per_point::Int32
+    computed::Int32
+end
+
+# The library's stats, but for those that `seconds` gathers.
+function stat_names()::Vector{Symbol}
+    count = @ccall libspectral.spectral_stat_count()::Csize_t
+    stats = (unsafe_load(@ccall libspectral.spectral_stat_at((at - 1)::Csize_t)::Ptr{CReadingInfo}) for at in 1:count)
+    return Symbol.(filter(!startswith("seconds_"), [unsafe_string(stat.name) for stat in stats]))
+end
+
+# The library's vectors that have a value for each point, by their names as properties.
+function point_vectors()::Vector{Pair{Symbol,Symbol}}
+    count = @ccall libspectral.spectral_vector_count()::Csize_t
+    all = (unsafe_load(@ccall libspectral.spectral_vector_at((at - 1)::Csize_t)::Ptr{CReadingInfo}) for at in 1:count)
+    names = [Symbol(unsafe_string(vector.name)) for vector in all if vector.per_point != 0]
+    return [Symbol(:point_, name) => name for name in names]
+end
+
+Base.propertynames(::Problem) = Tuple(union(collect(keys(READERS)), stat_names(), first.(point_vectors())))
+
+# The compiler works this out for a literal name, and so knows the type of each property.
+Base.@assume_effects :foldable is_per_point(name::Symbol) = startswith(String(name), "point_")
+
+function no_property(problem::Problem, name::Symbol)::ArgumentError
+    return ArgumentError("a Problem has no `$name`: it has $(join(propertynames(problem), ", "))")
+end
+
+function read_value(problem::Problem, name::Symbol)::Float64
+    return name in stat_names() ? read_stat(problem, name) : throw(no_property(problem, name))
+end
+
+function read_per_point(problem::Problem, name::Symbol)::Vector{Float64}
+    for (property, vector) in point_vectors()
+        property === name && return read_vector(problem, vector)
+    end
+    throw(no_property(problem, name))
+end
 
 Base.@constprop :aggressive function Base.getproperty(problem::Problem, name::Symbol)
     name in COUNTS && return read_count(problem, name)
-    name in VALUES && return read_stat(problem, name)
     haskey(READERS, name) && return READERS[name](problem)
-    throw(ArgumentError("a Problem has no `$name`: it has $(join(propertynames(problem), ", "))"))
+    return is_per_point(name) ? read_per_point(problem, name) : read_value(problem, name)
 end
 
 function Base.setproperty!(::Problem, name::Symbol, value)

@@ -3,9 +3,9 @@
 """
     Search(X; points=:columns, progress=isinteractive(), options...)
 
-Each point's nearest neighbours. `X` is a real or `Bool` matrix, dense or sparse. `neighbors` is the length of each
-list: by default what [`embed`](@ref) would use with the same options. The search also reads `metric`, `search`, the
-`pca` options, `seed`, `threads` and `memory_limit`.
+Each point's nearest neighbours. `X` is a real or `Bool` matrix, dense or sparse, or a table. `neighbors` is the
+length of each list: by default what [`embed`](@ref) would use with the same options. The search also reads `metric`,
+`search`, the `pca` options, `seed`, `threads` and `memory_limit`.
 
 `embed`, [`Problem`](@ref) and [`SpectralEmbed.umap`](@ref umap) take a search in place of the points, with any method,
 perplexity and number of neighbours that its lists are long enough for. With the search's options, `seed` included, the
@@ -31,10 +31,12 @@ results = [embed(search; perplexity) for perplexity in (10, 30)]
 struct Search
     handle::Handle
     transposed::Bool
+    names::Vector{Symbol}
 end
 
 handle_of(search::Search) = getfield(search, :handle)
 transposed(search::Search) = getfield(search, :transposed)
+names_of(search::Search) = getfield(search, :names)
 
 Base.cconvert(::Type{Object}, search::Search) = handle_of(search)
 Base.finalize(search::Search) = finalize(handle_of(search))
@@ -50,18 +52,18 @@ function create_search(x::View{CSparse}, options::Handle, out)
     return @status spectral_search_from_sparse_points(x::Ptr{CSparse}, options::Object, out::Out)
 end
 
-function new_search(@nospecialize(X::AbstractMatrix), options::Options)
-    transposed = is_transposed(pop!(options, :points, :columns))
-    x, progress = matrix_view(X, transposed), take_progress!(options)
+function new_search(@nospecialize(X::Points), options::Options)
+    transposed = take_layout!(options, X)
+    x, progress = data_view(X, transposed), take_progress!(options)
     handle = filled_handle(:search) do handle
         with_options(with_seed!(options)) do settings
             watched(() -> create_search(x, settings, handle.slot), progress; transposed)
         end
     end
-    return Search(handle, transposed)
+    return Search(handle, transposed, column_names(X))
 end
 
-Search(X::AbstractMatrix; keywords...) = invokelatest(new_search, X, given(values(keywords)))::Search
+Search(X::Points; keywords...) = invokelatest(new_search, X, given(values(keywords)))::Search
 
 function read_stat(search::Search, name::Symbol)
     value = Ref(0.0)

@@ -6,13 +6,17 @@ const RECORD_VERSION = 1
 record_of(x::Union{Embedding,Model}) = Dict{Symbol,Any}(name => getfield(x, name) for name in fieldnames(typeof(x)))
 
 function record_of(problem::Problem)
+    names = names_of(problem)
     bytes = read_buffer(UInt8) do bytes, len, needed
         @status spectral_problem_save(problem::Object, bytes::Ptr{UInt8}, len::Csize_t, needed::Ref{Csize_t})
     end
-    return Dict{Symbol,Any}(:bytes => bytes, :input => input_of(problem), :transposed => transposed(problem))
+    return Dict{Symbol,Any}(pairs((; bytes, input=input_of(problem), transposed=transposed(problem), names)))
 end
 
-from_record(T::Union{Type{Embedding},Type{Model}}, record) = T((record[name] for name in fieldnames(T))...)
+# An older record lacks the last fields, and each type has a constructor that does without them.
+function from_record(T::Union{Type{Embedding},Type{Model}}, record)
+    return T((record[name] for name in fieldnames(T) if haskey(record, name))...)
+end
 
 function from_record(::Type{Problem}, record)
     bytes = record[:bytes]::Vector{UInt8}
@@ -20,7 +24,7 @@ function from_record(::Type{Problem}, record)
         checked(() -> @status spectral_problem_load(bytes::Ptr{UInt8}, length(bytes)::Csize_t, loaded.slot::Out))
         set_options(loaded)
     end
-    return Problem(handle, record[:input], record[:transposed])
+    return Problem(handle, record[:input], record[:transposed], get(record, :names, Symbol[]))
 end
 
 function Serialization.serialize(s::AbstractSerializer, x::Union{Embedding,Model,Problem})

@@ -14,6 +14,10 @@ end
 function Base.show(io::IO, ::MIME"text/plain", result::Embedding)
     kl = isnan(result.kl) ? "" : @sprintf(", KL %.5g", result.kl)
     print(io, result, "\n  ", state_text(result), "\n  ", @sprintf("energy %.5g", result.energy), kl)
+    if result.scores !== nothing
+        (; recall, distance_correlation) = result.scores
+        @printf(io, "\n  recall %.3g, distance correlation %.3g", recall, distance_correlation)
+    end
     return print(io, "\n  .embedding is a ", summary(result.embedding))
 end
 

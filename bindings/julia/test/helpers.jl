@@ -30,6 +30,8 @@ end
 
 embedded(data; keywords...) = embed(data; seed=1, model=false, keywords...).embedding
 
+reloaded(x::Any) = (buffer = IOBuffer(); serialize(buffer, x); deserialize(seekstart(buffer)))
+
 quietly(work) = Base.CoreLogging.with_logger(work, Base.CoreLogging.NullLogger())
 
 choices(name) = split(only(filter(option -> option.name === name, SpectralEmbed.options())).values, ", ")

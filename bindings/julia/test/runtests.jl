@@ -6,7 +6,8 @@ Base.Experimental.@optlevel 0
 include("helpers.jl")
 
 @testset "SpectralEmbed" begin
-    for part in split("embed options input problem search labels monitor predict saving tsne umap process build")
+    parts = "embed options input problem search labels monitor predict saving steering scores tables names tsne umap"
+    for part in split("$parts process build")
         @testset "$part" include("$part.jl")
     end
 end

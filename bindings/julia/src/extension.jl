@@ -1,0 +1,47 @@
+# Growing a problem by a batch of points.
+
+"""
+    SpectralEmbed.extend(problem, X; points, progress=isinteractive(), options...) -> Problem
+
+A new [`Problem`](@ref) of the old points and then those of `X`, ready for [`solve!`](@ref). The new points join the
+graph, act on each other and on the old, and may form new clusters. `problem` must have been made from points, and stays
+as it is. The result can be extended in turn.
+
+`X` is a dense or sparse matrix, laid out as the problem's points unless `points` says otherwise, or a table. The old
+points are anchored where they are, with the strength `hold`: 0 frees them, and `Inf` pins them.
+
+The result inherits the layout, the options, the labels and the pins. Keywords amend them as in [`configure!`](@ref), so
+`labels` has a value for every point, old and new, and `anchors` replaces the hold on the old points.
+
+# Example
+```julia
+problem = solve!(Problem(randn(10, 500)))
+both = solve!(SpectralEmbed.extend(problem, randn(10, 100) .+ 5))
+both.embedding   # 2×600
+```
+"""
+function extend(problem::Problem, X::Points; keywords...)
+    return invokelatest(extended, problem, X, given(values(keywords)))::Problem
+end
+
+function create_extension(problem::Problem, x::View{CMatrix}, options::Handle, out)
+    return @status spectral_problem_extend(problem::Object, x::Ptr{CMatrix}, options::Object, out::Out)
+end
+
+function create_extension(problem::Problem, x::View{CSparse}, options::Handle, out)
+    return @status spectral_problem_extend_sparse(problem::Object, x::Ptr{CSparse}, options::Object, out::Out)
+end
+
+function extended(problem::Problem, @nospecialize(X::Points), options::Options)
+    columns = take_layout!(options, X, transposed(problem))
+    x, progress = data_view(matched(X, names_of(problem)), columns), take_progress!(options)
+    arrays = take_arrays!(options, transposed(problem))
+    handle = filled_handle(:problem) do handle
+        with_options(options) do settings
+            watched(() -> create_extension(problem, x, settings, handle.slot), progress; transposed=columns)
+        end
+        set_arrays(handle, arrays, transposed(problem))
+        warn_of(problem_warnings(handle), transposed(problem))
+    end
+    return Problem(handle, input_of(problem), transposed(problem), names_of(problem))
+end

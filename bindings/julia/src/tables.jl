@@ -1,0 +1,54 @@
+# Named tuples of columns, in and out. Tables.jl reads one as a table, and `Tables.columntable` makes one of any table.
+
+const Table = NamedTuple{<:Any,<:Tuple{Vararg{AbstractVector}}}
+
+# A matrix of features, or a table with a point in each row.
+const Points = Union{AbstractMatrix,Table}
+
+function row_count(@nospecialize(table::Table))::Int
+    isempty(table) && throw(ArgumentError("the table has no columns"))
+    rows = length(table[1])
+    for name in keys(table)
+        count = length(table[name])
+        count == rows || throw(ArgumentError("column `$name` has $count rows, but `$(keys(table)[1])` has $rows"))
+    end
+    return rows
+end
+
+function table_matrix(@nospecialize(table::Table))::Matrix
+    rows, names = row_count(table), column_names(table)
+    is_single = all(name -> eltype(table[name]) === Float32, names)
+    X = Matrix{is_single ? Float32 : Float64}(undef, rows, length(names))
+    for (index, name) in enumerate(names)
+        copy_column!(view(X, :, index), table[name], name)
+    end
+    return X
+end
+
+function copy_column!(destination::AbstractVector, column::AbstractVector, name::Symbol)
+    for (row, value) in enumerate(column)
+        value isa Union{Real,Missing} || throw(ArgumentError("column `$name` holds $(repr(value)), not a real number"))
+        destination[row] = as_number(value)
+    end
+end
+
+dense_points(X::AbstractMatrix, transposed::Bool) = dense_view(X, transposed)
+dense_points(@nospecialize(table::Table), ::Bool) = dense_view(table_matrix(table), false)
+
+column_names(@nospecialize(table::Table))::Vector{Symbol} = collect(Symbol, keys(table))
+column_names(::Any)::Vector{Symbol} = Symbol[]
+
+# New points in a table are matched to the old by their columns' names, if the old had any.
+function matched(@nospecialize(table::Table), names::Vector{Symbol})
+    isempty(names) && return table
+    absent = findfirst(name -> !haskey(table, name), names)
+    absent === nothing || throw(ArgumentError("the new points have no column `$(names[absent])`"))
+    return NamedTuple{Tuple(names)}(table)
+end
+
+matched(data::Any, ::Vector{Symbol}) = data
+
+# `Y` has a point in each row.
+function coordinate_table(Y::AbstractMatrix{Float64})::NamedTuple
+    return NamedTuple{Tuple(Symbol(:dim, dim) for dim in axes(Y, 2))}(Tuple(Y[:, dim] for dim in axes(Y, 2)))
+end
