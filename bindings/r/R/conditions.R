@@ -15,10 +15,10 @@ library_error <- function(kind, message) {
 
 # What to take from the containers that users most often pass whole.
 class_advice <- c(
-  Seurat = "Embeddings(object, \"pca\"), or one of its graphs",
+  Seurat = "Embeddings(object, \"pca\"), or one of its graphs; spectral_reduce() takes the whole object",
   DimReduc = "Embeddings(object)",
   Neighbor = "list(index = Indices(object), distance = Distances(object))",
-  SingleCellExperiment = "reducedDim(object, \"PCA\")",
+  SingleCellExperiment = "reducedDim(object, \"PCA\"); spectral_reduce() takes the whole object",
   SummarizedExperiment = "t(assay(object))",
   igraph = "as_adjacency_matrix(object), with input = \"affinities\"",
   prcomp = "object$x",

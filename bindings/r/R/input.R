@@ -14,7 +14,8 @@ frame_matrix <- function(x, name) {
   if (!all(usable)) {
     fail(
       "`", name, "` has columns that are not numeric: ", quoted(names(x)[!usable]), ". The first is ",
-      class_text(x[[which(!usable)[1]]]), ": leave them out, or code them as numbers", kind = "invalid_data"
+      class_text(x[[which(!usable)[1]]]), ": leave them out, or code them as numbers",
+      if (all(c("from", "to") %in% names(x))) ". An edge list needs `input = \"edges\"`", kind = "invalid_data"
     )
   }
   x <- as.data.frame(x)

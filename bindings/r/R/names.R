@@ -54,6 +54,13 @@ match_labels <- function(labels, points, name = "labels") {
   if (is.null(order)) labels else labels[order]
 }
 
+# As match_labels(), where the library will not be checking their number.
+one_for_each <- function(labels, points, count, name = "labels") {
+  labels <- match_labels(labels, points, name)
+  if (length(labels) != count) fail("there are ", length(labels), " ", name, " for ", count, " points")
+  if (isS4(labels)) as.vector(labels) else labels
+}
+
 # A whole number for each class, in the points' order. NA stays NA.
 label_codes <- function(labels, points, name = "labels") {
   labels <- match_labels(labels, points, name)
@@ -98,4 +105,9 @@ locating <- function(code, place) {
     error$message <- relocate(error$message, place)
     stop(error)
   })
+}
+
+# Unlike a matrix, a data frame cannot have a row name twice, nor NA for one.
+frame_row_names <- function(x) {
+  if (!is.null(rownames(x))) make.unique(paste(rownames(x)))
 }

@@ -37,32 +37,51 @@ placement_order <- function(model, input, found) {
   if (of_points) point_order(model[["rows"]], found, "the column names of `newdata`")
 }
 
-placement_names <- c(
-  "placement_perplexity", "placement_neighbors", "max_iterations", "tolerance", "threads", "memory_limit"
-)
-
-# The library would pass over its other options in silence, and `perplexity` is an easy slip.
-placement_options <- function(options) {
-  unread <- intersect(names(given(options)), setdiff(spectral_options()$name, placement_names))
-  if (length(unread) > 0) fail("`", unread[1], "` has no effect on placing, which has ", toString(placement_names))
-  options_handle(options)
-}
-
-predict.spectral_model <- function(object, newdata, ..., input = NULL, progress = interactive()) {
-  check_version(object)
-  if (!is.raw(object$bytes)) fail("the model has lost its `bytes`", kind = "corrupt")
+# As read_input(), with the columns in the order of a model or a problem. Its `place` leads back to the user's own.
+read_new <- function(newdata, object, input = NULL) {
   newdata <- as_rows(newdata)
   order <- placement_order(object, input, colnames(newdata))
   if (!is.null(order)) newdata <- newdata[, order, drop = FALSE]
   new <- read_input(newdata, input, "newdata", object$input, object$points)
-  if (new$kind != "points" && !is.list(new$data)) new$data <- all_entries(new$data)
-  options <- placement_options(list(...))
-  handle <- .Call(C_model_load, object$bytes)
+  if (!is.null(order)) new$place <- moved(NULL, order)
+  new
+}
+
+searching_names <- c("threads", "memory_limit")
+placement_names <- c("placement_perplexity", "placement_neighbors", "max_iterations", "tolerance", searching_names)
+
+# The library would pass over its other options in silence, and `perplexity` is an easy slip.
+options_for <- function(work, read, options) {
+  unread <- intersect(names(given(options)), setdiff(spectral_options()$name, read))
+  if (length(unread) > 0) fail("`", unread[1], "` has no effect on ", work, ", which has ", toString(read))
+  options_handle(options)
+}
+
+check_model <- function(model) {
+  check_version(model)
+  if (!is.raw(model$bytes)) fail("the model has lost its `bytes`", kind = "corrupt")
+}
+
+# Loads the model for `work(handle, hook)`. `place` is that of the new points.
+with_loaded <- function(model, work, place, progress) {
+  handle <- .Call(C_model_load, model$bytes)
   on.exit(.Call(C_free_handle, handle))
-  placed <- locating(
-    watching(function(hook) .Call(C_model_transform, handle, new$data, new$kind, options, hook), progress),
-    if (is.null(order)) new$place else moved(NULL, order)
-  )
+  locating(watching(function(hook) work(handle, hook), progress), place)
+}
+
+result_model <- function(result) {
+  check_version(result)
+  if (is.null(result$model)) fail("this result has no model: make it with `model = TRUE`")
+  result$model
+}
+
+predict.spectral_model <- function(object, newdata, ..., input = NULL, progress = interactive()) {
+  check_model(object)
+  new <- read_new(newdata, object, input)
+  if (new$kind != "points" && !is.list(new$data)) new$data <- all_entries(new$data)
+  options <- options_for("placing", placement_names, list(...))
+  place <- function(handle, hook) .Call(C_model_transform, handle, new$data, new$kind, options, hook)
+  placed <- with_loaded(object, place, new$place, progress)
   rownames(placed) <- new$rows
   placed
 }
@@ -73,6 +92,5 @@ predict.spectral_embedding <- function(object, newdata, ...) {
     if (...length() > 0) fail("`newdata` is missing: the new points must be the second argument, or have that name")
     return(object$embedding)
   }
-  if (is.null(object$model)) fail("this result has no model: make it with `model = TRUE`")
-  predict(object$model, newdata, ...)
+  predict(result_model(object), newdata, ...)
 }

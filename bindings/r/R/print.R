@@ -12,11 +12,20 @@ state_text <- function(x) {
   paste0(x$stop, " after ", counted(x$iterations, "iteration"), " (", counted(x$evaluations, "evaluation"), ")")
 }
 
+scores_text <- function(x) {
+  correlation <- x$distance_correlation
+  paste0(
+    "  recall ", format(x$recall, digits = 3),
+    if (!is.na(correlation)) paste(", distance correlation", format(correlation, digits = 3))
+  )
+}
+
 headline <- function(x) {
   c(
     paste0("<spectral_embedding> ", x$method, " of ", size_text(nrow(x$embedding), ncol(x$embedding))),
     paste0("  ", state_text(x)),
-    paste0("  energy ", format(x$energy, digits = 5), if (!is.na(x$kl)) paste(", KL", format(x$kl, digits = 5)))
+    paste0("  energy ", format(x$energy, digits = 5), if (!is.na(x$kl)) paste(", KL", format(x$kl, digits = 5))),
+    if (!is.null(x[["recall"]])) scores_text(x)
   )
 }
 
@@ -30,7 +39,7 @@ summary.spectral_embedding <- function(object, ...) {
   if (identical(object$options$affinity, "fuzzy")) shown <- setdiff(shown, "perplexity")
   if (object$method == "umap") shown <- c(shown, "umap_a", "umap_b")
   coordinates <- object$embedding
-  dimnames(coordinates) <- list(NULL, paste0("dim", seq_len(ncol(coordinates))))
+  dimnames(coordinates) <- list(NULL, dimension_names(coordinates))
   parts <- list(
     headline = headline(object), options = object$options[shown], coordinates = summary(coordinates),
     seconds = object$seconds

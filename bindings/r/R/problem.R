@@ -66,7 +66,12 @@ new_problem <- function(data, options, progress, start_name = "init") {
     if (is.null(data$search)) return(.Call(C_problem_new, data$data, data$kind, options, hook))
     .Call(C_problem_from_search, search_handle(data$search), options, hook)
   }
-  handle <- locating(watching(make, progress), data$place)
+  own_problem(locating(watching(make, progress), data$place), data, settings)
+}
+
+# Takes over a new handle, and frees it if the settings are refused.
+own_problem <- function(handle, data, settings) {
+  force(handle)
   on.exit(.Call(C_free_handle, handle))
   set_point_data(handle, settings)
   for (line in problem_warnings(handle)) warn(relocate(line, data$place))
@@ -130,7 +135,14 @@ spectral_step <- function(problem, n = 1) {
   advance(problem, steps, NULL, FALSE)
 }
 
+check_path <- function(path) {
+  if (!is.null(path) && !identical(path, "auto") && (!is.numeric(path) || length(path) == 0)) {
+    fail("`path` must be \"auto\", or hold one or more values of lambda")
+  }
+}
+
 spectral_run <- function(problem, path = NULL, callback = NULL, progress = interactive()) {
-  if (!is.null(path) && (!is.numeric(path) || length(path) == 0)) fail("`path` must hold one or more values of lambda")
+  check_path(path)
+  if (is.character(path)) path <- .Call(C_problem_vector, handle_of(problem), "path")
   advance(problem, function(handle, hook) .Call(C_problem_run, handle, as.double(path), hook), callback, progress)
 }

@@ -1,13 +1,13 @@
 # Reading a problem's state with `$`.
 
-stat_names <- c(
-  "points", "dims", "iterations", "evaluations", "cg_iterations", "energy", "kl", "gradient_norm", "step_size",
-  "lambda", "kappa", "search_recall"
-)
+# The library's stats, but for those that `seconds` and `stop` give in another form.
+plain_stats <- function() {
+  grep("^seconds_|^stop$", .Call(C_stat_names), value = TRUE, invert = TRUE)
+}
 
-timed_parts <- c(
-  "pca", "neighbors", "affinities", "init", "factor", "optimization", "attraction", "repulsion", "direction"
-)
+point_vectors <- function() {
+  paste0("point_", .Call(C_point_vector_names))
+}
 
 read_affinities <- function(handle, names) {
   if (!requireNamespace("Matrix", quietly = TRUE)) fail("reading the affinities needs the package Matrix")
@@ -27,7 +27,8 @@ read_trace <- function(handle, names) {
 }
 
 read_seconds <- function(handle, names) {
-  vapply(timed_parts, function(part) .Call(C_problem_stat, handle, paste0("seconds_", part)), 0)
+  timed <- grep("^seconds_", .Call(C_stat_names), value = TRUE)
+  stats::setNames(vapply(timed, function(name) .Call(C_problem_stat, handle, name), 0), sub("^seconds_", "", timed))
 }
 
 read_point_values <- function(handle, name, names) {
@@ -40,20 +41,22 @@ readers <- list(
   embedding = function(handle, names) `rownames<-`(.Call(C_problem_embedding, handle), names),
   gradient = function(handle, names) `rownames<-`(.Call(C_problem_gradient, handle), names),
   affinities = read_affinities,
-  point_kl = function(handle, names) read_point_values(handle, "kl", names),
-  point_precision = function(handle, names) read_point_values(handle, "precision", names),
+  path = function(handle, names) .Call(C_problem_vector, handle, "path"),
   stop = function(handle, names) .Call(C_problem_stop, handle),
   trace = read_trace,
   seconds = read_seconds,
   options = function(handle, names) options_in_effect(handle)
 )
 
+reading_names <- function() {
+  c(names(readers), point_vectors(), plain_stats())
+}
+
 `$.spectral_problem` <- function(x, name) {
-  if (name %in% stat_names) return(.Call(C_problem_stat, handle_of(x), name))
-  if (!name %in% names(readers)) {
-    fail("a problem has no `", name, "`: it has ", quoted(c(names(readers), stat_names), Inf))
-  }
-  readers[[name]](handle_of(x), row_names_of(x))
+  if (name %in% names(readers)) return(readers[[name]](handle_of(x), row_names_of(x)))
+  if (name %in% plain_stats()) return(.Call(C_problem_stat, handle_of(x), name))
+  if (name %in% point_vectors()) return(read_point_values(handle_of(x), sub("^point_", "", name), row_names_of(x)))
+  fail("a problem has no `", name, "`: it has ", quoted(reading_names(), Inf))
 }
 
 `$<-.spectral_problem` <- function(x, name, value) { # nolint: object_name_linter.
@@ -61,5 +64,5 @@ readers <- list(
 }
 
 .DollarNames.spectral_problem <- function(x, pattern = "") { # nolint: object_name_linter.
-  grep(pattern, c(names(readers), stat_names), value = TRUE)
+  grep(pattern, reading_names(), value = TRUE)
 }

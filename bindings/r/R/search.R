@@ -23,10 +23,11 @@ spectral_search <- function(x, neighbors = NULL, metric = NULL, pca = NULL, ...,
   new_search(read_input(x, "points"), list(neighbors = neighbors, metric = metric, pca = pca, ...), progress)
 }
 
-# As read_input(), for the calls that make a problem. To them a search stands for its points.
+# As read_input(), for the calls that make a problem. They also take an edge list, and a search for its points.
 problem_input <- function(x, input, name = "x") {
-  if (!is_search(x)) return(read_input(x, input, name))
-  if (!is.null(input) && check_choice(input, "input", input_kinds) != "points") {
+  if (!is.null(input)) check_choice(input, "input", c(input_kinds, "edges"))
+  if (!is_search(x)) return(if (identical(input, "edges")) edge_input(x) else read_input(x, input, name))
+  if (!is.null(input) && input != "points") {
     fail("`", name, "` is a search, which stands for points, not ", input)
   }
   list(search = x, kind = "points", rows = row_names_of(x), columns = .subset2(x, "columns"))

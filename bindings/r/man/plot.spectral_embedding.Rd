@@ -3,36 +3,57 @@
 \alias{print.spectral_embedding}
 \alias{summary.spectral_embedding}
 \alias{as.matrix.spectral_embedding}
+\alias{as.data.frame.spectral_embedding}
 \title{Look at an embedding}
 \description{
-\code{plot} draws the points or the learning curve. \code{print} says how the run ended, \code{summary} adds its main
-options, the coordinates' ranges and the times, and \code{as.matrix} gives the coordinates.
+\code{plot} draws the points or the learning curve. \code{print} says how the run ended, and \code{summary} adds its main
+options, the coordinates' ranges and the times. \code{as.matrix} and \code{as.data.frame} give the coordinates.
 }
 \usage{
 \method{plot}{spectral_embedding}(x, labels = NULL, which = "embedding",
-     axes = seq_len(min(2, ncol(x$embedding))), legend = "topright", ...)
+     axes = seq_len(min(2, ncol(x$embedding))), legend = "topright", ...,
+     values = NULL, tags = NULL)
 \method{print}{spectral_embedding}(x, ...)
 \method{summary}{spectral_embedding}(object, ...)
 \method{as.matrix}{spectral_embedding}(x, ...)
+\method{as.data.frame}{spectral_embedding}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
 \item{x, object}{A result of \code{\link{spectral_embed}}.}
-\item{labels}{A value for each point, to colour it by. Numbers with more than 30 distinct values get a continuous
-  scale, and \code{NA} is grey.}
+\item{labels}{A class for each point, to colour it by. \code{NA} is grey. Numbers with more than 30 distinct values are
+  taken as \code{values}, so pass that many numbered classes as a factor.}
 \item{which}{\code{"embedding"}, or \code{"curve"} for the energy at each iteration since \code{lambda} last
   changed, which it does at the end of the warm-up. \code{x$trace} has the earlier ones too.}
 \item{axes}{The one or two dimensions to draw.}
-\item{legend}{Where to put the legend, as for \code{\link[graphics]{legend}}, or \code{NULL} for none.}
+\item{legend}{\code{"topright"}, \code{"right"} or \code{"bottomright"}: where the legend or colour bar stands, beside the
+  frame. The other words of \code{\link[graphics]{legend}} give the same three heights. \code{NULL} is none, and a list of
+  \code{x} and \code{y} puts a legend at those coordinates.}
 \item{\dots}{For \code{plot}, graphical parameters.}
+\item{values}{A number for each point, shown with a colour bar, or \code{"recall"} for that score of a result made with
+  \code{scores = TRUE}.}
+\item{tags}{Whether to write each class on its cluster. By default that is done for more than 10 classes, if there is a
+  legend. So many are then tagged by their numbers in the legend, unless no name has over 4 characters.}
+\item{row.names, optional}{As for \code{\link{as.data.frame}}.}
+}
+\details{
+Up to 10 classes take fixed colours in order, so that two plots of one data set agree. With more, classes that lie close
+together get colours that look far apart. More than 120 have no legend and no tags.
+
+The frame narrows to make room for the legend, which shrinks its text and then cuts long names to stay within about two
+fifths of the figure's width. Many classes with long names want a wide device. Afterwards the margins are as they were,
+and \code{\link[graphics]{points}} adds to the picture.
 }
 \value{
 \code{plot} and \code{print} return \code{x} invisibly, \code{summary} a list that prints itself, and \code{as.matrix} a
-matrix.
+matrix. \code{as.data.frame} gives the columns \code{dim1}, \code{dim2} and so on, and \code{recall} if the result has
+scores.
 }
 \examples{
-fit <- spectral_embed(iris[, 1:4], threads = 2)
+fit <- spectral_embed(iris[, 1:4], scores = TRUE, threads = 2)
 summary(fit)
-plot(fit, iris$Species)
-plot(fit, iris$Petal.Length, main = "Petal length")
+plot(fit, iris$Species, tags = TRUE)
+plot(fit, values = iris$Petal.Length, main = "Petal length")
+plot(fit, values = "recall")
 plot(fit, which = "curve")
+head(data.frame(fit, species = iris$Species))
 }

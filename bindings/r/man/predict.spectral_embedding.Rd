@@ -25,6 +25,10 @@ the batch.
 \value{
 A matrix of coordinates, with the row names of \code{newdata}.
 }
+\seealso{
+\code{\link{spectral_novelty}} to tell whether the points belong there, and \code{\link{spectral_extend}} to let them
+form clusters of their own.
+}
 \examples{
 held_out <- seq(1, 150, by = 10)
 fit <- spectral_embed(iris[-held_out, 1:4], threads = 2)

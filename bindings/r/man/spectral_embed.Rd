@@ -12,7 +12,8 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
                optimizer = NULL, lambda = NULL, metric = NULL, pca = NULL,
                init = NULL, max_iterations = NULL, threads = NULL,
                seed = NULL, ..., labels = NULL, input = NULL,
-               callback = NULL, progress = interactive(), model = TRUE)
+               callback = NULL, progress = interactive(), model = TRUE,
+               path = NULL, scores = FALSE)
 }
 \arguments{
 \item{x}{The data, with a point in each row. See \sQuote{Input}.}
@@ -41,14 +42,18 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
 \item{labels}{A class for each point, for a supervised map: a factor, or a vector of text, numbers or logical values.
   \code{NA} is unknown, and every other value is a class, -1 too. Edges between classes are weakened as the option
   \code{label_weight} says. See \sQuote{Names}.}
-\item{input}{What a matrix holds: \code{"points"} (the default), \code{"distances"} or \code{"affinities"} (the
-  default for a Seurat \code{Graph}).}
+\item{input}{What a matrix holds: \code{"points"} (the default), \code{"distances"}, \code{"affinities"} (the
+  default for a Seurat \code{Graph}) or \code{"edges"}.}
 \item{callback}{A function to call after each iteration. Its argument is a list of \code{embedding}, \code{energy},
   \code{iterations}, \code{evaluations}, \code{seconds}, \code{lambda}, \code{gradient_norm}, \code{step_size},
   \code{iteration_ended} and \code{lambda_ended}. Returning \code{TRUE} ends the run.}
 \item{progress}{Whether to draw a progress bar, by way of \code{\link{message}}.}
 \item{model}{Whether the result keeps what \code{\link[=predict.spectral_embedding]{predict}} needs. That includes a
   copy of the points, after PCA.}
+\item{path}{Values of \code{lambda} to run at in turn, or \code{"auto"} for the default schedule: see
+  \code{\link{spectral_run}}.}
+\item{scores}{Whether the result has \code{recall}, \code{point_recall} and \code{distance_correlation}, which take
+  some time.}
 }
 \section{Input}{
 \describe{
@@ -64,6 +69,10 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
   An index of 0, -1 or N + 1 is skipped as padding if its distance is \code{Inf} or at least 1e30.}
 \item{Affinities}{A square dense or sparse matrix with \code{input = "affinities"}, such as the weights of a graph. It
   is made symmetric, and its diagonal is ignored.}
+\item{An edge list}{A data frame or matrix with \code{input = "edges"}. Its columns are those named \code{from},
+  \code{to} and, if there is one, \code{weight}; or else its only two or three. Nodes are whole numbers from 1, or
+  names. Names come in the order of their first mention, or of the levels if both columns are factors. An edge joins
+  its nodes both ways, and repeated ones add up.}
 }
 }
 \section{Names}{
@@ -93,14 +102,19 @@ A list of class \code{spectral_embedding}, which \code{\link{saveRDS}} stores wh
 \item{options}{The value in effect of every option, the seed included.}
 \item{model}{A \code{\link{spectral_model}}, or \code{NULL}.}
 \item{version}{The version of this list's layout.}
+With \code{scores = TRUE} it also has:
+\item{point_recall, recall}{The share of each point's 10 nearest in the data that are among its 10 nearest in the
+  picture, and its mean. Without points, the 10 strongest edges serve.}
+\item{distance_correlation}{Spearman's correlation of distances in the data and in the picture, over a sample of pairs.
+  \code{NA} without points.}
 }
 \references{
 Vladymyrov, M. and Carreira-Perpinan, M. A. (2012). Partial-Hessian strategies for fast learning of nonlinear
 embeddings. \emph{International Conference on Machine Learning}.
 }
 \seealso{
-\code{\link{plot.spectral_embedding}}, \code{\link{predict.spectral_embedding}}, \code{\link{spectral_problem}} to step
-and reconfigure, and \code{\link{Rtsne}} and \code{\link{spectral_umap}} for existing scripts.
+\code{\link{plot.spectral_embedding}}, \code{\link{predict.spectral_embedding}}, \code{\link{spectral_problem}} to step,
+reconfigure, pin and extend, \code{\link{spectral_reduce}} for single-cell objects, and \code{\link{Rtsne}} and \code{\link{spectral_umap}} for existing scripts.
 }
 \examples{
 set.seed(1)
@@ -111,6 +125,10 @@ plot(fit, iris$Species)
 # From distances, by the elastic embedding
 roads <- spectral_embed(eurodist, method = "ee", perplexity = 6, threads = 2)
 head(roads$embedding)
+
+# From a list of edges
+ring <- spectral_embed(data.frame(from = letters, to = c(letters[-1], "a")),
+                       input = "edges", method = "ee", threads = 2)
 
 # UMAP, guided by the species
 guided <- spectral_embed(iris[, 1:4], method = "umap", labels = iris$Species,

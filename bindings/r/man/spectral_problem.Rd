@@ -16,10 +16,10 @@ spectral_step(problem, n = 1)
 spectral_run(problem, path = NULL, callback = NULL, progress = interactive())
 spectral_configure(problem, ..., labels = NULL)
 spectral_clone(problem)
-spectral_result(problem, model = TRUE)
+spectral_result(problem, model = TRUE, scores = FALSE)
 }
 \arguments{
-\item{x, input, callback, progress, model}{As for \code{\link{spectral_embed}}.}
+\item{x, input, callback, progress, model, scores}{As for \code{\link{spectral_embed}}.}
 \item{\dots}{Options of the library: see \code{\link{spectral_options}}. \code{init} and \code{repulsive_weights} may be
   matrices, whose rows are matched to the points by name.
   \code{spectral_configure} refuses those that shape the affinities, such as \code{perplexity}.}
@@ -28,7 +28,7 @@ spectral_result(problem, model = TRUE)
 \item{problem}{A problem.}
 \item{n}{The number of iterations to make, unless the run stops sooner.}
 \item{path}{Values of \code{lambda} to run at in turn, each from the result of the one before. The callback sees each
-  result, with \code{lambda_ended} set.}
+  result, with \code{lambda_ended} set. \code{"auto"} is \code{problem$path}.}
 }
 \details{
 A problem changes in place, as an environment does. \code{spectral_clone} gives an independent one, which shares the
@@ -51,6 +51,9 @@ nothing.
 \item{\code{affinities}}{The attractive weights, as a sparse matrix of the package \pkg{Matrix}.}
 \item{\code{point_kl}, \code{point_precision}}{Each point's share of the KL divergence, and the precision of its
   Gaussian.}
+\item{\code{recall}, \code{point_recall}, \code{distance_correlation}}{The scores of \code{\link{spectral_embed}},
+  worked out at each reading. The last needs a problem made from points.}
+\item{\code{path}}{The default schedule: values of \code{lambda} that rise by equal ratios to the one in effect.}
 \item{\code{stop}, \code{trace}, \code{seconds}, \code{options}}{As in the result of \code{\link{spectral_embed}}.
   \code{stop} is \code{"running"} until the run ends.}
 }
@@ -59,6 +62,9 @@ nothing.
 \code{spectral_problem} and \code{spectral_clone} return a new problem. \code{spectral_step}, \code{spectral_run} and
 \code{spectral_configure} return theirs, invisibly. \code{spectral_result} returns the problem's current state in the
 form of a result of \code{\link{spectral_embed}}.
+}
+\seealso{
+\code{\link{spectral_anchor}} to pin points, and \code{\link{spectral_extend}} to add some.
 }
 \examples{
 problem <- spectral_problem(iris[, 1:4], method = "ee", threads = 2)

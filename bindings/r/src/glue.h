@@ -74,8 +74,11 @@ typedef struct {
 view view_of(SEXP x);
 SEXP expand_dist(SEXP dist, SEXP size);
 
-/* An integer vector as labels, which last until the call returns to R. NA is negative, and so unknown. */
-const int64_t *labels_of(SEXP codes);
+/* An integer vector in 64 bits, which lasts until the call returns to R. NA is negative, as an unknown label is. */
+const int64_t *integers_of(SEXP x);
+
+/* Fills an integer vector with the library's indices, counted from 1. */
+void store_indices(SEXP x, const int64_t *indices);
 
 static inline const char *text_of(SEXP x) { return CHAR(Rf_asChar(x)); }
 
@@ -87,11 +90,13 @@ SEXP options_table(void);
 /* problem.c */
 
 SEXP problem_new(SEXP x, SEXP input, SEXP options, SEXP hook);
+SEXP problem_extend(SEXP handle, SEXP x, SEXP options, SEXP hook);
 SEXP problem_clone(SEXP handle);
 SEXP problem_configure(SEXP handle, SEXP options);
 SEXP problem_set_embedding(SEXP handle, SEXP x);
 SEXP problem_set_repulsive(SEXP handle, SEXP weights);
 SEXP problem_set_labels(SEXP handle, SEXP labels);
+SEXP problem_set_anchors(SEXP handle, SEXP points, SEXP positions, SEXP strengths);
 SEXP problem_step(SEXP handle, SEXP hook);
 SEXP problem_run(SEXP handle, SEXP path, SEXP hook);
 SEXP problem_stop(SEXP handle);
@@ -102,6 +107,8 @@ SEXP problem_warnings(SEXP handle);
 SEXP problem_embedding(SEXP handle);
 SEXP problem_gradient(SEXP handle);
 SEXP problem_affinities(SEXP handle);
+SEXP stat_names(void);
+SEXP point_vector_names(void);
 
 /* search.c */
 
@@ -121,5 +128,7 @@ SEXP model_load(SEXP bytes);
 SEXP model_stat(SEXP handle, SEXP name);
 SEXP model_warnings(SEXP handle);
 SEXP model_transform(SEXP handle, SEXP x, SEXP input, SEXP options, SEXP hook);
+SEXP model_novelty(SEXP handle, SEXP x, SEXP options, SEXP hook);
+SEXP model_neighbors(SEXP handle, SEXP x, SEXP count, SEXP options, SEXP hook);
 
 #endif

@@ -28,7 +28,7 @@ SEXP model_fit_nca(SEXP x, SEXP labels, SEXP options, SEXP hook) {
     view points = view_of(x);
     const spectral_options *settings = handle_address(options, OPTIONS);
     size_t count = (size_t)XLENGTH(labels);
-    const int64_t *classes = labels_of(labels);
+    const int64_t *classes = integers_of(labels);
     SEXP handle = PROTECT(new_handle(MODEL));
     MAKE(handle, hook, spectral_model, spectral_model_fit_nca(&points.dense, classes, count, settings, &made));
     UNPROTECT(1);
@@ -94,4 +94,36 @@ SEXP model_transform(SEXP handle, SEXP x, SEXP input, SEXP options, SEXP hook) {
     WATCHED(hook, transform(model, &data, kind, settings, out, len));
     UNPROTECT(1);
     return placed;
+}
+
+SEXP model_novelty(SEXP handle, SEXP x, SEXP options, SEXP hook) {
+    const spectral_model *model = model_of(handle);
+    view data = view_of(x);
+    const spectral_options *settings = handle_address(options, OPTIONS);
+    SEXP novelty = PROTECT(Rf_allocVector(REALSXP, (R_xlen_t)data.rows));
+    double *out = data.rows > 0 ? REAL(novelty) : NULL;
+    WATCHED(hook, data.is_sparse ? spectral_model_novelty_sparse(model, &data.sparse, settings, out, data.rows)
+                                 : spectral_model_novelty(model, &data.dense, settings, out, data.rows));
+    UNPROTECT(1);
+    return novelty;
+}
+
+/* The library writes list after list, so each is a column. */
+SEXP model_neighbors(SEXP handle, SEXP x, SEXP count, SEXP options, SEXP hook) {
+    const spectral_model *model = model_of(handle);
+    view data = view_of(x);
+    const spectral_options *settings = handle_address(options, OPTIONS);
+    size_t k = (size_t)Rf_asInteger(count), len = k * data.rows;
+    const char *names[] = {"idx", "dist", ""};
+    SEXP lists = PROTECT(Rf_mkNamed(VECSXP, names));
+    SET_VECTOR_ELT(lists, 0, Rf_allocMatrix(INTSXP, (int)k, (int)data.rows));
+    SET_VECTOR_ELT(lists, 1, Rf_allocMatrix(REALSXP, (int)k, (int)data.rows));
+    int64_t *indices = (int64_t *)R_alloc(len + 1, sizeof *indices);
+    double *distances = len > 0 ? REAL(VECTOR_ELT(lists, 1)) : NULL;
+    WATCHED(hook, data.is_sparse
+                      ? spectral_model_neighbors_sparse(model, &data.sparse, settings, k, indices, distances, len)
+                      : spectral_model_neighbors(model, &data.dense, settings, k, indices, distances, len));
+    store_indices(VECTOR_ELT(lists, 0), indices);
+    UNPROTECT(1);
+    return lists;
 }

@@ -26,6 +26,18 @@ SEXP problem_new(SEXP x, SEXP input, SEXP options, SEXP hook) {
     return handle;
 }
 
+SEXP problem_extend(SEXP handle, SEXP x, SEXP options, SEXP hook) {
+    const spectral_problem *problem = problem_of(handle);
+    view points = view_of(x);
+    const spectral_options *settings = handle_address(options, OPTIONS);
+    SEXP extended = PROTECT(new_handle(PROBLEM));
+    MAKE(extended, hook, spectral_problem,
+         points.is_sparse ? spectral_problem_extend_sparse(problem, &points.sparse, settings, &made)
+                          : spectral_problem_extend(problem, &points.dense, settings, &made));
+    UNPROTECT(1);
+    return extended;
+}
+
 SEXP problem_clone(SEXP handle) {
     const spectral_problem *problem = problem_of(handle);
     SEXP clone = PROTECT(new_handle(PROBLEM));
@@ -60,8 +72,19 @@ SEXP problem_set_repulsive(SEXP handle, SEXP weights) {
 SEXP problem_set_labels(SEXP handle, SEXP labels) {
     spectral_problem *problem = problem_of(handle);
     size_t count = (size_t)XLENGTH(labels);
-    const int64_t *classes = labels_of(labels);
+    const int64_t *classes = integers_of(labels);
     CHECKED(spectral_problem_set_labels(problem, classes, count));
+    return R_NilValue;
+}
+
+/* The points count from 0, and each has a strength. */
+SEXP problem_set_anchors(SEXP handle, SEXP points, SEXP positions, SEXP strengths) {
+    spectral_problem *problem = problem_of(handle);
+    size_t count = (size_t)XLENGTH(points);
+    const int64_t *numbers = integers_of(points);
+    view places = view_of(positions);
+    const double *values = count > 0 ? REAL_RO(strengths) : NULL;
+    CHECKED(spectral_problem_set_anchors(problem, numbers, count, &places.dense, values));
     return R_NilValue;
 }
 
@@ -165,4 +188,26 @@ SEXP problem_affinities(SEXP handle) {
     SET_VECTOR_ELT(result, 1, widened(indices, len));
     UNPROTECT(1);
     return result;
+}
+
+SEXP stat_names(void) {
+    size_t count = spectral_stat_count();
+    SEXP names = PROTECT(Rf_allocVector(STRSXP, (R_xlen_t)count));
+    for (size_t i = 0; i < count; i++) SET_STRING_ELT(names, (R_xlen_t)i, Rf_mkChar(spectral_stat_at(i)->name));
+    UNPROTECT(1);
+    return names;
+}
+
+/* Of the vectors that have a value for each point. */
+SEXP point_vector_names(void) {
+    size_t count = spectral_vector_count();
+    SEXP names = PROTECT(Rf_allocVector(STRSXP, (R_xlen_t)count));
+    R_xlen_t found = 0;
+    for (size_t i = 0; i < count; i++) {
+        const spectral_reading_info *info = spectral_vector_at(i);
+        if (info->per_point) SET_STRING_ELT(names, found++, Rf_mkChar(info->name));
+    }
+    names = Rf_xlengthgets(names, found);
+    UNPROTECT(1);
+    return names;
 }

@@ -42,8 +42,7 @@ SEXP search_indices(SEXP handle) {
     size_t len = (size_t)XLENGTH(lists);
     int64_t *indices = (int64_t *)R_alloc(len + 1, sizeof *indices);
     CHECKED(spectral_search_read(search, indices, NULL, len, NULL));
-    int *values = INTEGER(lists);
-    for (size_t i = 0; i < len; i++) values[i] = (int)indices[i] + 1;
+    store_indices(lists, indices);
     UNPROTECT(1);
     return lists;
 }

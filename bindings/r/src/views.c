@@ -67,9 +67,14 @@ SEXP expand_dist(SEXP dist, SEXP size) {
     return matrix;
 }
 
-const int64_t *labels_of(SEXP codes) {
-    R_xlen_t count = XLENGTH(codes);
-    int64_t *labels = (int64_t *)R_alloc((size_t)count, sizeof *labels);
-    for (R_xlen_t i = 0; i < count; i++) labels[i] = INTEGER_ELT(codes, i);
-    return labels;
+const int64_t *integers_of(SEXP x) {
+    R_xlen_t count = XLENGTH(x);
+    int64_t *values = (int64_t *)R_alloc((size_t)count, sizeof *values);
+    for (R_xlen_t i = 0; i < count; i++) values[i] = INTEGER_ELT(x, i);
+    return values;
+}
+
+void store_indices(SEXP x, const int64_t *indices) {
+    int *values = INTEGER(x);
+    for (R_xlen_t i = 0, count = XLENGTH(x); i < count; i++) values[i] = (int)indices[i] + 1;
 }

@@ -1,0 +1,94 @@
+# A result whose points lie in `count` clusters on a grid, with their `labels`.
+clusters <- function(count) {
+  set.seed(1)
+  class <- rep(seq_len(count), 6)
+  y <- cbind((class - 1) %% 9, (class - 1) %/% 9) + rnorm(2 * length(class), sd = 0.05)
+  labels <- factor(class, labels = paste0("kind", seq_len(count)))
+  structure(list(embedding = y, labels = labels), class = "spectral_embedding")
+}
+
+# What `code` draws on a page 7 inches wide, in 72nds of an inch: the `texts`, and the `dots` with their colours.
+page_of <- function(code, size = 7) {
+  file <- tempfile()
+  on.exit(unlink(file))
+  grDevices::pdf(file, size, size, compress = FALSE, useKerning = FALSE)
+  tryCatch(code, finally = grDevices::dev.off())
+  lines <- iconv(readLines(file, warn = FALSE), "latin1", "ASCII", sub = "")
+  fills <- grep(" scn$", lines)
+  parts <- function(pattern, types) {
+    at <- grep(pattern, lines)
+    cbind(utils::strcapture(pattern, lines[at], types), color = c(NA, lines[fills])[findInterval(at, fills) + 1])
+  }
+  list(
+    texts = parts("([-0-9.]+) ([-0-9.]+) Tm \\((.*)\\) Tj$", data.frame(x = 0, y = 0, text = "")),
+    dots = parts("^  ([-0-9.]+) ([-0-9.]+) m$", data.frame(x = 0, y = 0)), fills = unique(lines[fills])
+  )
+}
+
+test_that("the legend names every class, on the page and clear of the points", {
+  for (count in c(3, 14, 77)) {
+    fit <- clusters(count)
+    page <- page_of(plot(fit, fit$labels, legend = "bottomleft"))
+    points <- page$dots[seq_along(fit$labels), ]
+    key <- page$dots[-seq_along(fit$labels), ]
+    expect_identical(sub(".* ", "", grep("kind", page$texts$text, value = TRUE)), levels(fit$labels))
+    expect_gt(min(key$x), max(points$x) + 5)
+    expect_true(all(key$x < 480 & key$y > 0 & key$y < 504))
+    expect_setequal(key$color, points$color)
+    expect_length(unique(key$color), count)
+  }
+  expect_warning(page_of(plot(fit, fit$labels), size = 2.5), "no room for the legend")
+})
+
+test_that("classes that are near get colours that are not", {
+  fit <- clusters(77)
+  colors <- utils::tail(page_of(plot(fit, fit$labels))$dots$color, 77)
+  lab <- grDevices::convertColor(as.matrix(utils::read.table(text = colors)[1:3]), "sRGB", "Lab")
+  adjacent <- dist(fit$embedding[1:77, ]) < 1.7
+  expect_gt(min(dist(lab)[adjacent]), 2 * min(dist(lab)))
+})
+
+test_that("tags stand on their clusters", {
+  fit <- clusters(14)
+  page <- page_of({
+    plot(fit, fit$labels, legend = NULL, tags = TRUE)
+    up <- graphics::grconvertY(fit$embedding[1:14, 2], "user", "device")
+    across <- graphics::grconvertX(fit$embedding[1:14, 1], "user", "device")
+  })
+  tags <- utils::tail(page$texts, 14)
+  expect_identical(tags$text, levels(fit$labels))
+  expect_lt(max(abs(tags$y - up), abs(tags$x + 15 - across)), 20)
+  written <- function(...) "13" %in% page_of(plot(fit, fit$labels, ...))$texts$text
+  expect_identical(c(written(), written(tags = FALSE)), c(TRUE, FALSE))
+})
+
+test_that("a plot keeps the margins and R's generator, and points added to it land on their own", {
+  fit <- clusters(3)
+  seed <- .Random.seed
+  page <- page_of({
+    graphics::par(mfrow = c(1, 2))
+    margins <- graphics::par("mar")
+    for (panel in 1:2) plot(fit, fit$labels, cex = c(1, rep(0, 17)))
+    graphics::points(fit$embedding[1, , drop = FALSE], pch = 16)
+    expect_identical(graphics::par("mar"), margins)
+  })
+  expect_equal(unlist(page$dots[9, 1:2]), unlist(page$dots[5, 1:2]), tolerance = 1e-4)
+  expect_gt(page$dots$x[5], 252)
+  expect_identical(.Random.seed, seed)
+})
+
+test_that("values and scores get a colour bar", {
+  fit <- spectral_embed(blobs(60), perplexity = 10, seed = 1, scores = TRUE)
+  page <- page_of(plot(fit, values = c(NA, Inf, rep(c(1000, 2000), 29))))
+  expect_gt(length(page$fills), 100)
+  expect_length(unique(page$dots$color), 3)
+  expect_gt(page$texts$x[page$texts$text == "1400"], max(page$dots$x))
+  by_score <- page_of(plot(fit, values = "recall"))
+  expect_true("recall" %in% by_score$texts$text)
+  expect_identical(by_score$dots$color, page_of(plot(fit, values = rev(fit$point_recall)))$dots$color)
+  for (value in c(5, NA)) expect_length(unique(page_of(plot(fit, values = rep(value, 60) + 0))$dots$color), 1)
+  expect_error(plot(clusters(3), values = "recall"), "scores = TRUE")
+  expect_error(plot(fit, values = factor(1:60)), "`labels`")
+  expect_error(plot(fit, 1:60, values = 1:60), "not both")
+  expect_error(plot(fit, groups(60), legend = "outside"), "topright")
+})
