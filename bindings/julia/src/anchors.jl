@@ -13,7 +13,7 @@ function anchored_point(point::Any)::Int64
     throw(ArgumentError("the anchors' `points` hold $(repr(point)), which is not an index"))
 end
 
-position_view(positions::Points, transposed::Bool) = dense_points(positions, transposed)
+position_view(positions::Points, transposed::Bool) = coordinate_view(positions, transposed)
 position_view(position::Union{AbstractVector,Tuple}, ::Bool) = dense_view(reshape(collect(position), 1, :), false)
 
 function position_view(positions::Any, ::Bool)

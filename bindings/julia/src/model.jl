@@ -62,7 +62,7 @@ end
 
 function Model(X::Points, embedding::Points; points=nothing, progress::Union{Bool,IO}=isinteractive(), options...)
     transposed = take_layout!(given((; points)), X)
-    x, y = data_view(X, transposed), dense_points(embedding, transposed)
+    x, y = data_view(X, transposed), coordinate_view(embedding, transposed)
     return with_options(with_seed!(given(values(options)))) do settings
         new_model(out -> model_from(x, y, settings, out), :points, transposed, column_names(X), progress)
     end

@@ -79,7 +79,7 @@ end
 # `labels` and `anchors`.
 function take_arrays!(options::Options, transposed::Bool)
     take(name, T, view) = get(options, name, nothing) isa T ? view(pop!(options, name), transposed) : nothing
-    start, weights = take(:init, Points, dense_points), take(:repulsive_weights, AbstractMatrix, matrix_view)
+    start, weights = take(:init, Points, coordinate_view), take(:repulsive_weights, AbstractMatrix, matrix_view)
     labels = haskey(options, :labels) ? label_codes(pop!(options, :labels)) : nothing
     anchors = haskey(options, :anchors) ? read_anchors(pop!(options, :anchors), transposed) : nothing
     return (; start, weights, labels, anchors)

@@ -48,6 +48,14 @@ end
 
 matched(data::Any, ::Vector{Symbol}) = data
 
+coordinate_view(Y::AbstractMatrix, transposed::Bool) = dense_view(Y, transposed)
+
+# A result's table may have scores beside its coordinates.
+function coordinate_view(@nospecialize(table::Table), ::Bool)
+    named = Iterators.takewhile(name -> haskey(table, name), Symbol(:dim, dim) for dim in 1:length(table))
+    return dense_points(matched(table, collect(Symbol, named)), false)
+end
+
 # `Y` has a point in each row.
 function coordinate_table(Y::AbstractMatrix{Float64})::NamedTuple
     return NamedTuple{Tuple(Symbol(:dim, dim) for dim in axes(Y, 2))}(Tuple(Y[:, dim] for dim in axes(Y, 2)))

@@ -21,6 +21,7 @@ end
     result = embed(blobs(); seed=1, scores=true)
     coordinates = (; dim1=result.embedding[1, :], dim2=result.embedding[2, :])
     @test NamedTuple(result) == (; coordinates..., recall=result.scores.point_recall)
+    @test Problem(blobs(); init=NamedTuple(result)).embedding == result.embedding
     @test NamedTuple(embed(blobs()'; points=:rows, seed=1)) == coordinates
     @test NamedTuple(solve!(Problem(blobs(); seed=1))) == coordinates
     @test predict(result, table_of(blobs(9))).dim2 == predict(result, blobs(9))[2, :]
