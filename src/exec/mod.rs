@@ -5,6 +5,7 @@
 //! of threads, and results come back in block order, so every thread count gives the same bits.
 
 mod buffer;
+#[cfg(not(any(target_os = "macos", windows)))]
 mod cgroup;
 pub mod memory;
 mod pool;

@@ -1,8 +1,6 @@
 //! What the system and the environment allow the process: memory, address space and threads.
 
-use super::cgroup;
 use std::fs::read_to_string;
-use std::path::Path;
 
 /// The variables by which schedulers and other libraries limit a process's threads.
 const THREAD_LIMITS: [&str; 3] = ["OMP_NUM_THREADS", "OMP_THREAD_LIMIT", "RAYON_NUM_THREADS"];
@@ -12,12 +10,32 @@ fn figure(text: &str, key: &str) -> Option<f64> {
     text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
 }
 
-/// What Linux would let the process touch before it kills it. Other systems refuse the allocation instead.
+/// What Linux would let the process touch before it kills it. A system without these files gives `None`.
+#[cfg(not(any(target_os = "macos", windows)))]
 pub fn physically_free() -> Option<f64> {
     let text = read_to_string("/proc/meminfo").unwrap_or_default();
     let machine =
         figure(&text, "MemAvailable:").map(|free| (free + figure(&text, "SwapFree:").unwrap_or(0.0)) * 1024.0);
-    machine.into_iter().chain(cgroup::room(Path::new("/"))).reduce(f64::min)
+    machine.into_iter().chain(super::cgroup::room(std::path::Path::new("/"))).reduce(f64::min)
+}
+
+/// All of the machine's memory. macOS grants any allocation, and makes room for it by compressing other programs and
+/// adding swap files, so what is free at the moment is no limit.
+#[cfg(target_os = "macos")]
+pub fn physically_free() -> Option<f64> {
+    use sysctl::Sysctl;
+    sysctl::Ctl::new("hw.memsize").ok()?.value_string().ok()?.parse().ok()
+}
+
+/// What Windows can still commit to the process, or the free memory if that is more, as the page file can grow.
+#[cfg(windows)]
+#[allow(unsafe_code)]
+pub fn physically_free() -> Option<f64> {
+    use windows_sys::Win32::System::SystemInformation::{GlobalMemoryStatusEx, MEMORYSTATUSEX};
+    let mut status = MEMORYSTATUSEX { dwLength: size_of::<MEMORYSTATUSEX>() as u32, ..Default::default() };
+    // SAFETY: the call writes only to `status`, whose length it has been given.
+    let filled = unsafe { GlobalMemoryStatusEx(&mut status) } != 0;
+    filled.then_some(status.ullAvailPageFile.max(status.ullAvailPhys) as f64)
 }
 
 /// The address space that `ulimit -v` and `ulimit -d` leave, if either is set.

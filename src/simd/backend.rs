@@ -1,4 +1,5 @@
 //! The few operations that `pulp` has no common name for: a portable form of each, and the x86 instructions.
+//! ARM's are in `neon`.
 
 use bytemuck::{Pod, cast_slice_mut};
 
@@ -30,14 +31,24 @@ fn nonzero_lanes<T: Pod + PartialEq, V: Pod>(flags: V) -> u32 {
 #[inline(always)]
 #[allow(unsafe_code)]
 pub fn prefetch<T>(values: &[T], at: usize) {
-    let address = values.as_ptr().wrapping_add(at);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 has the instruction, and it ignores an address that is not mapped.
     unsafe {
+        let address = values.as_ptr().wrapping_add(at);
         std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: the same holds on ARM, where stable Rust has no name for the instruction.
+    unsafe {
+        std::arch::asm!(
+            "prfm pldl1keep, [{start}, {offset}]",
+            start = in(reg) values.as_ptr(),
+            offset = in(reg) at.wrapping_mul(size_of::<T>()),
+            options(readonly, nostack, preserves_flags),
+        );
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let _ = (values, at);
 }
 
 pub trait Backend: pulp::Simd {

@@ -1,5 +1,8 @@
 //! Dot products of 8-bit codes, four coordinates to a word. They are integers, so every path gives the same.
 
+#[cfg(target_arch = "aarch64")]
+mod neon;
+
 use super::Isa;
 
 /// Candidates side by side.
@@ -38,6 +41,7 @@ pub type Step = [[u8; 4]; WIDTH];
 pub struct Query {
     codes: Vec<[i8; 4]>,
     /// −[`BIAS`] times the sum of the codes.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     start: i32,
     /// The same for the halves of each run, modulo 2¹⁶.
     starts: Vec<[i16; 2]>,
@@ -76,6 +80,10 @@ enum Kind {
     Vnni256,
     #[cfg(target_arch = "x86_64")]
     Vnni512,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
+    #[cfg(target_arch = "aarch64")]
+    NeonDot,
 }
 
 impl Multiplier {
@@ -91,7 +99,12 @@ impl Multiplier {
             (Kind::Vnni256, !matches!(isa, Isa::Portable) && is_x86_feature_detected!("avxvnni")),
             (Kind::Avx2, !matches!(isa, Isa::Portable)),
         ];
-        #[cfg(not(target_arch = "x86_64"))]
+        #[cfg(target_arch = "aarch64")]
+        let wide = [
+            (Kind::NeonDot, matches!(isa, Isa::Neon(_)) && std::arch::is_aarch64_feature_detected!("dotprod")),
+            (Kind::Neon, matches!(isa, Isa::Neon(_))),
+        ];
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
         let wide = [(Kind::Portable, !matches!(isa, Isa::Portable))];
         wide.into_iter().filter(|pair| pair.1).map(|pair| Self(pair.0)).chain([Self(Kind::Portable)])
     }
@@ -107,6 +120,16 @@ impl Multiplier {
                 Kind::Vnni512 => return x86::vnni512::<4>(panel, queries, out),
                 Kind::Vnni256 => return x86::vnni256::<4>(panel, queries, out),
                 Kind::Avx2 => return x86::avx2(panel, queries, out),
+                Kind::Portable => {}
+            }
+        }
+        // SAFETY: likewise.
+        #[cfg(target_arch = "aarch64")]
+        unsafe {
+            match self.0 {
+                Kind::NeonDot if queries.len() > 4 => return neon::dot_products::<8>(panel, queries, out),
+                Kind::NeonDot => return neon::dot_products::<4>(panel, queries, out),
+                Kind::Neon => return neon::widening(panel, queries, out),
                 Kind::Portable => {}
             }
         }

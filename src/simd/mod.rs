@@ -1,4 +1,4 @@
-//! Vector maths, written once and compiled for AVX-512, AVX2 and a portable path.
+//! Vector maths, written once and compiled for AVX-512, AVX2, NEON and a portable path.
 //!
 //! A kernel is a [`Task`], generic over [`Lanes`]; [`Isa::run`] calls it with the processor's widest vectors.
 //! Everything a task calls must be `#[inline(always)]` and free of closures, or it is compiled without the
@@ -8,7 +8,11 @@ mod backend;
 pub mod bytes;
 mod lanes;
 mod math;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod pages;
+#[cfg(test)]
+mod tests;
 
 pub use backend::prefetch;
 pub use lanes::{Lanes, MAX_LANES, Real, scalar};
@@ -21,16 +25,20 @@ use crate::error::{Result, error};
 const CAP: &str = "SPECTRAL_ISA";
 
 /// Its values, the narrowest first.
-const NAMES: [&str; 3] = ["portable", "avx2", "avx512"];
+const NAMES: [&str; 4] = ["portable", "neon", "avx2", "avx512"];
 
 /// The widest of them that is compiled. Each takes a third of the build, so the tests leave out those that they cannot
 /// or need not run.
 #[cfg(target_arch = "x86_64")]
 const BUILT: usize = match option_env!("SPECTRAL_TEST_BUILD_ISA") {
     Some(name) if matches!(name.as_bytes(), b"portable") => 0,
-    Some(name) if matches!(name.as_bytes(), b"avx2") => 1,
-    _ => 2,
+    Some(name) if matches!(name.as_bytes(), b"avx2") => 2,
+    _ => 3,
 };
+
+/// Whether NEON is compiled in place of the portable path, which no 64-bit ARM processor needs.
+const NEON: bool = cfg!(all(target_arch = "aarch64", target_endian = "little"))
+    && !matches!(option_env!("SPECTRAL_TEST_BUILD_ISA"), Some(name) if matches!(name.as_bytes(), b"portable"));
 
 /// A computation on vectors of `T`.
 pub trait Task<T: Real> {
@@ -44,6 +52,8 @@ pub trait Task<T: Real> {
 #[derive(Clone, Copy)]
 pub enum Isa {
     Portable,
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
     #[cfg(target_arch = "x86_64")]
     Avx2(pulp::x86::V3),
     #[cfg(target_arch = "x86_64")]
@@ -62,22 +72,26 @@ impl Isa {
         #[cfg(target_arch = "x86_64")]
         let wide = [pulp::x86::V4::try_new().map(Isa::Avx512), pulp::x86::V3::try_new().map(Isa::Avx2)]
             .map(|isa| isa.filter(|isa| isa.rank() <= BUILT));
-        #[cfg(not(target_arch = "x86_64"))]
+        #[cfg(target_arch = "aarch64")]
+        let wide = [pulp::aarch64::Neon::try_new().map(Isa::Neon).filter(|_| NEON)];
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
         let wide: [Option<Isa>; 0] = [];
-        wide.into_iter().flatten().chain([Isa::Portable])
+        wide.into_iter().chain([(!NEON).then_some(Isa::Portable)]).flatten()
     }
 
     fn rank(self) -> usize {
         match self {
             Isa::Portable => 0,
+            #[cfg(target_arch = "aarch64")]
+            Isa::Neon(_) => 1,
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx2(_) => 1,
+            Isa::Avx2(_) => 2,
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512(_) => 2,
+            Isa::Avx512(_) => 3,
         }
     }
 
-    /// The fastest here that the environment allows.
+    /// The fastest here that the environment allows, or else the narrowest.
     pub fn chosen() -> Result<Isa> {
         Self::capped(&std::env::var_os(CAP).unwrap_or_default().to_string_lossy())
     }
@@ -93,45 +107,34 @@ impl Isa {
                 )
             })?,
         };
-        Ok(Self::available().find(|isa| isa.rank() <= widest).unwrap_or(Isa::Portable))
+        let allowed = Self::available().find(|isa| isa.rank() <= widest);
+        Ok(allowed.or_else(|| Self::available().last()).expect("every processor has an instruction set"))
     }
 
     /// Compiles plain loops for this instruction set. `work` must be marked `#[inline(always)]`.
     pub fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
         match self {
-            Isa::Portable => work(),
+            Isa::Portable if const { !NEON } => work(),
+            #[cfg(target_arch = "aarch64")]
+            Isa::Neon(_) if const { NEON } => work(),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx2(simd) if const { BUILT >= 1 } => simd.vectorize(work),
+            Isa::Avx2(simd) if const { BUILT >= 2 } => simd.vectorize(work),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512(simd) if const { BUILT >= 2 } => simd.vectorize(work),
-            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512(simd) if const { BUILT >= 3 } => simd.vectorize(work),
             _ => unreachable!("an instruction set that is not built is not available"),
         }
     }
 
     pub fn run<T: Real, K: Task<T>>(self, task: K) -> K::Output {
         match self {
-            Isa::Portable => T::run(pulp::Scalar128b, task),
+            Isa::Portable if const { !NEON } => T::run(pulp::Scalar128b, task),
+            #[cfg(target_arch = "aarch64")]
+            Isa::Neon(simd) if const { NEON } => T::run(simd, task),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx2(simd) if const { BUILT >= 1 } => T::run(simd, task),
+            Isa::Avx2(simd) if const { BUILT >= 2 } => T::run(simd, task),
             #[cfg(target_arch = "x86_64")]
-            Isa::Avx512(simd) if const { BUILT >= 2 } => T::run(simd, task),
-            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512(simd) if const { BUILT >= 3 } => T::run(simd, task),
             _ => unreachable!("an instruction set that is not built is not available"),
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_cap_picks_each_instruction_set_by_name() {
-        for isa in Isa::available() {
-            assert_eq!(Isa::capped(&format!("{isa:?}")).unwrap().rank(), isa.rank());
-        }
-        assert_eq!(Isa::capped("").unwrap().rank(), Isa::available().next().unwrap().rank());
-        assert!(Isa::capped("sse9").unwrap_err().to_string().contains("SPECTRAL_ISA must be one of portable"));
     }
 }
