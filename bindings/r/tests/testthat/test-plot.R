@@ -37,7 +37,7 @@ test_that("the legend names every class, on the page and clear of the points", {
     expect_setequal(key$color, points$color)
     expect_length(unique(key$color), count)
   }
-  expect_warning(page_of(plot(fit, fit$labels), size = 2.5), "no room for the legend")
+  expect_warning(page_of(plot(fit, fit$labels), size = 2), "no room for the legend")
 })
 
 test_that("classes that are near get colours that are not", {
