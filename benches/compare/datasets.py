@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 from sklearn.decomposition import PCA
 
 from compare import mixture
-from compare.cases import IMAGE_CASES, Case
+from compare.cases import IMAGE_CASES, PBMC, Case
 
 COMPONENTS = 50
 IMAGE_SETS = {case.dataset for case in IMAGE_CASES}
 UNLABELLED = -1
+NOISE = 0.3
 # Where Debian's dataset-fashion-mnist puts its files.
 FASHION_FOLDER = Path("/usr/share/datasets/fashion-mnist")
 
@@ -50,6 +51,15 @@ def read_archive(case: Case, folder: Path) -> tuple[NDArray[np.float64], NDArray
     return points, labels
 
 
+def resample(rows: int, folder: Path) -> tuple[NDArray[np.float32], NDArray[np.integer]]:
+    """Rows of pbmc_facs, drawn again and again, each with noise of a share of its column's deviation."""
+    points, labels = read_archive(PBMC, folder)
+    draws = np.random.default_rng(0)
+    drawn = draws.integers(len(points), size=rows)
+    noise = draws.standard_normal((rows, points.shape[1]), np.float32) * (NOISE * points.std(axis=0)).astype(np.float32)
+    return points.astype(np.float32)[drawn] + noise, labels[drawn]
+
+
 def prepare(case: Case, folder: Path) -> None:
     # The labels are written last, so they mark a finished case.
     if case.labels.exists():
@@ -61,6 +71,8 @@ def prepare(case: Case, folder: Path) -> None:
         points = PCA(COMPONENTS, random_state=0).fit_transform(pixels.astype(np.float64))
     elif case.dataset == "mixture":
         points, labels = mixture.sample(case.rows)
+    elif case.dataset == "resampled":
+        points, labels = resample(case.rows, folder)
     else:
         points, labels = read_archive(case, folder)
     if case.metric == "cosine":

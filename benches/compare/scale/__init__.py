@@ -1,0 +1,1 @@
+"""Time and memory from 20 000 to ten million points, beside another build of the library."""
