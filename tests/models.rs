@@ -532,3 +532,23 @@ fn nca_takes_awkward_data_and_names_what_it_cannot() {
         &["linear map"],
     );
 }
+
+#[test]
+fn a_new_points_neighbours_and_novelty_follow_their_definitions() {
+    let (old, mut new) = (points(120, 1), points(30, 2));
+    new[7] += 30.0;
+    let (model, none) = (fitted(&old, "max_iterations=1"), Options::new());
+    let (indices, distances) = model.neighbors(&matrix(&new, COLS), &none, 4).unwrap();
+    let away = |query: &[f64], rank: usize| distance(query, &old[ranked(&old, query)[rank] * COLS..][..COLS]);
+    for (at, query) in new.chunks(COLS).enumerate() {
+        assert_eq!(indices[4 * at..][..4], ranked(&old, query)[..4]);
+        assert!((0..4).all(|rank| (distances[4 * at + rank] / away(query, rank) - 1.0).abs() < 1e-5));
+    }
+    let total = |query: &[f64], first: usize| (first..first + 15).map(|rank| away(query, rank)).sum::<f64>();
+    let own: Vec<f64> = old.chunks(COLS).map(|point| total(point, 1)).collect();
+    let share = |total: f64| own.iter().filter(|&&own| own < total).count() as f64 / 120.0;
+    let novelty = model.novelty(&matrix(&new, COLS), &none).unwrap();
+    assert_eq!(novelty, Vec::from_iter(new.chunks(COLS).map(|query| share(total(query, 0)))));
+    assert!(novelty[0] == 1.0 && novelty == model.novelty_sparse(&Sparse::of(&new, COLS).view(), &none).unwrap());
+    refused(model.neighbors(&matrix(&new, COLS), &none, 121), ErrorKind::InvalidArgument, &["1 to 120"]);
+}

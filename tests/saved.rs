@@ -253,7 +253,8 @@ fn forge<T>(name: &str, bytes: &[u8], load: fn(&[u8]) -> Result<T>, exercise: fn
 
 #[test]
 fn nothing_under_a_right_checksum_is_trusted() {
-    for (name, problem) in sample_problems() {
+    let anchored = Problem::load(&std::fs::read(fixture("anchored", "problem")).unwrap()).unwrap();
+    for (name, problem) in sample_problems().into_iter().chain([("anchored", anchored)]) {
         let exercise = |mut problem: Problem| {
             problem.stat("kl").err().inspect(|error| assert_ne!(error.kind(), ErrorKind::Internal, "{error}"));
             problem.step()?;
@@ -340,4 +341,14 @@ fn the_fixtures_of_version_1_load_and_work() {
             "{name} {kind}"
         );
     }
+}
+
+/// It was saved just after its first point was dragged, with `prune` at 0.1.
+#[test]
+fn the_fixture_with_anchors_keeps_them() {
+    let mut problem = Problem::load(&std::fs::read(fixture("anchored", "problem")).unwrap()).unwrap();
+    problem.run().unwrap();
+    let x = problem.embedding().unwrap();
+    assert!(x[..2] == [1.5, -2.0] && distance(&x[2..4], &[3.0, 4.0]) < 0.1);
+    assert_eq!(problem.option("prune").unwrap(), "0.1");
 }

@@ -1,9 +1,11 @@
 //! Problems, through the public Rust API alone. One program, so that it is linked once.
 
 mod advice;
+mod anchors;
 mod changes;
 mod data;
 mod distances;
+mod extension;
 mod graphs;
 mod labels;
 mod minima;
@@ -11,9 +13,11 @@ mod objective;
 mod optimizers;
 mod options;
 mod properties;
+mod pruning;
 mod resources;
 mod resuming;
 mod runs;
+mod scores;
 mod search;
 mod spectral_methods;
 mod starts;

@@ -80,3 +80,13 @@ fn a_long_making_of_a_model_can_be_cancelled() {
     problem.configure(&cancelling_after(0)).unwrap();
     fails(Model::new(&problem), ErrorKind::Cancelled, &["cancelled"]);
 }
+
+#[test]
+fn the_default_path_rises_to_the_lambda_in_effect_and_survives_a_cancel() {
+    let mut problem = from_points(&clusters(60, 6, 3, 2.0), 6, "method=ee lambda=50 perplexity=8");
+    let path = problem.vector("path").unwrap();
+    assert!(path.is_sorted() && path[0] < 0.01 && path.last() == Some(&50.0));
+    problem.configure(&cancelling_after(20)).unwrap();
+    assert_eq!(problem.run_path(&path).unwrap_err().kind(), ErrorKind::Cancelled);
+    assert!(problem.stat("lambda").unwrap() < 50.0 && problem.vector("path").unwrap() == path);
+}

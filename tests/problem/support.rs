@@ -156,3 +156,17 @@ pub fn is_alone(test: &str, variables: &[(&str, &str)]) -> bool {
     assert!(output.status.success() && said.contains(" 1 passed"), "{said}");
     false
 }
+
+pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// The `count` other points that are nearest to point `i`, the nearest first.
+pub fn nearest_others(x: &[f64], dims: usize, i: usize, count: usize) -> Vec<usize> {
+    let mut others: Vec<(f64, usize)> =
+        (0..x.len() / dims).filter(|&j| j != i).map(|j| (squared(x, dims, i, j), j)).collect();
+    others.sort_by(|a, b| a.0.total_cmp(&b.0));
+    others[..count].iter().map(|other| other.1).collect()
+}
