@@ -16,7 +16,7 @@ impl Affinities {
             (own, other) if own == other => 1.0,
             _ => apart,
         };
-        let graph = if self.union == Union::Fuzzy { &self.symmetric } else { &self.directed };
+        let graph = if self.union == Union::Fuzzy { self.symmetric.clone() } else { self.directed(exec)? };
         let mut weights = graph.reweighted(exec, |row, column, weight| weight * factor(row, column))?;
         weights.rewrite(exec, Vec::<()>::new, |_, row, indices, values| {
             let (now, wanted) = match self.union {

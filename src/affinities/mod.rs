@@ -3,6 +3,7 @@
 //! The points are renumbered so that neighbours are near in memory. Everything below `problem` uses the new numbers.
 
 mod copies;
+mod directed;
 mod entropic;
 mod fuzzy;
 mod labels;
@@ -20,6 +21,7 @@ use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
 use crate::linalg::ordering::local_order;
 use crate::simd::Real;
+use directed::Packed;
 use std::sync::Arc;
 
 /// How the two directions of an edge become one weight.
@@ -48,11 +50,19 @@ impl Union {
     }
 }
 
+/// The weights as made or given, each row with its own.
+pub enum Directed {
+    /// A caller's, which are kept in f64 too.
+    Given(Arc<Graph>),
+    Made(Packed),
+}
+
 pub struct Affinities {
     /// The caller's number for each point.
     pub order: Vec<u32>,
-    /// The weights as made or given, each row with its own.
-    pub directed: Arc<Graph>,
+    pub directed: Directed,
+    /// The rows in which it has any weight.
+    pub weighted_rows: usize,
     pub union: Union,
     pub symmetric: Arc<Graph>,
     /// What the caller's weights were divided by; `None` for the library's own.
@@ -100,6 +110,10 @@ impl Affinities {
         let copies = Copies::among(&lists);
         let precisions = neighborhood.weigh(exec, &mut lists)?;
         let pruned = pruning.apply(exec, &mut lists, neighborhood.weighting.union() == Union::Mean)?;
+        if matches!(pruning, Pruning::Leaving(_)) {
+            // Only now is it known how many edges stay.
+            exec.require(lists.bytes(), 2.0 * lists.bytes(), "the symmetric graph", "lower perplexity")?;
+        }
         let mut order = local_order(exec, &lists)?;
         lists = lists.renumbered(exec, &order)?;
         let precision = |&old: &u32| precisions.get(old as usize).map(|precision| precision / unit / unit);
@@ -124,8 +138,28 @@ impl Affinities {
         precisions: Vec<f64>,
     ) -> Result<Self> {
         let symmetric = union.of(exec, &directed)?;
-        let (directed, symmetric) = (Arc::new(directed), Arc::new(symmetric));
-        Ok(Self { order, directed, union, symmetric, given_scale, precisions, copies: Copies::default(), pruned: 0.0 })
+        let weighted_rows = directed.degrees.iter().filter(|&&sum| sum > 0.0).count();
+        let directed = match given_scale {
+            Some(_) => Directed::Given(Arc::new(directed)),
+            None => Directed::Made(Packed::new(exec, directed.csr, &symmetric.csr, union)?),
+        };
+        let (symmetric, copies) = (Arc::new(symmetric), Copies::default());
+        Ok(Self { order, directed, weighted_rows, union, symmetric, given_scale, precisions, copies, pruned: 0.0 })
+    }
+
+    /// The directed weights as a graph, which takes 8 bytes an entry unless they were given.
+    pub fn directed(&self, exec: &Exec) -> Result<Arc<Graph>> {
+        match &self.directed {
+            Directed::Given(graph) => Ok(graph.clone()),
+            Directed::Made(packed) => packed.unpacked(exec, &self.symmetric.csr).map(Arc::new),
+        }
+    }
+
+    pub fn directed_entries(&self) -> usize {
+        match &self.directed {
+            Directed::Given(graph) => graph.csr.indices.len(),
+            Directed::Made(packed) => packed.offsets[self.points()],
+        }
     }
 
     pub fn points(&self) -> usize {
@@ -138,6 +172,10 @@ impl Affinities {
     }
 
     pub fn bytes(&self) -> f64 {
-        self.directed.bytes() + self.symmetric.bytes()
+        self.symmetric.bytes()
+            + match &self.directed {
+                Directed::Given(graph) => graph.bytes(),
+                Directed::Made(packed) => packed.bytes(),
+            }
     }
 }

@@ -17,7 +17,7 @@ const SHORTEST: usize = 1 << 12;
 /// Words in a cache line, on which a buffer starts.
 const LINE: usize = 8;
 
-/// A call's arrays. Sizes creep, so those not in use are held to as many words as were ever in use at once.
+/// A call's arrays. Sizes creep, so all together are held to a quarter more than were ever in use at once.
 #[derive(Default)]
 pub(super) struct Store {
     /// The longest unused first.
@@ -33,12 +33,14 @@ impl Store {
     fn take(&mut self, needed: usize) -> Result<Vec<u64>> {
         let fits = self.unused.iter().rposition(|words| (needed..needed + needed / 2).contains(&words.len()));
         // Some room to grow, since a mesh's size creeps.
-        let words = fits.map_or_else(|| memory::zeros(needed + needed / 8), |at| Ok(self.unused.remove(at)))?;
-        self.words_in_use += words.len();
-        self.most_words_in_use = self.most_words_in_use.max(self.words_in_use);
-        while self.unused.iter().map(Vec::len).sum::<usize>() + self.words_in_use > 2 * self.most_words_in_use {
+        let reused = fits.map(|at| self.unused.remove(at));
+        let len = reused.as_ref().map_or(needed + needed / 16, Vec::len);
+        let most = self.most_words_in_use.max(self.words_in_use.saturating_add(len));
+        while self.unused.iter().map(Vec::len).sum::<usize>() > (most - self.words_in_use - len) + most / 4 {
             self.unused.remove(0);
         }
+        let words = reused.map_or_else(|| memory::zeros(len), Ok)?;
+        (self.words_in_use, self.most_words_in_use) = (self.words_in_use + len, most);
         Ok(words)
     }
 

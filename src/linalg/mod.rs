@@ -4,6 +4,7 @@ pub mod csr;
 pub mod dense;
 pub mod eigen;
 pub mod graph;
+pub mod hartley;
 pub mod ordering;
 pub mod pca;
 pub mod vector;

@@ -1,6 +1,7 @@
 //! The cells of an inverted file: their centres, from k-means, and the centres nearest to a point.
 
 use super::codes::{self, Codes, Queries};
+use super::hubs::{self, Hubs};
 use super::scan::Panels;
 use super::shortlist::Shortlist;
 use super::{Metric, Points};
@@ -15,6 +16,9 @@ const TRAINING_POINTS: usize = 32;
 
 /// Centres that codes pick beyond those wanted. One that is missed costs little.
 const SPARE: usize = 3;
+
+/// From this many coordinates, codes are always faster, and clusters are too faint for hubs.
+pub const WIDE: usize = 128;
 
 /// Queries searched together; their lists fit a level-2 cache.
 pub const BATCH: usize = 192;
@@ -63,6 +67,7 @@ pub struct Centres {
     panels: Panels,
     /// Their codes around an origin, where those are faster.
     coded: Option<(Codes, Points)>,
+    hubs: Option<Hubs>,
 }
 
 impl Centres {
@@ -74,7 +79,9 @@ impl Centres {
             true => Some((Codes::new(exec, &points, None, &all, &origin)?, origin)),
             false => None,
         };
-        Ok(Self { points, panels, coded })
+        let has_hubs = points.len() >= hubs::LEAST_CENTRES && points.dims < WIDE;
+        let hubs = has_hubs.then(|| Hubs::new(exec, &points, metric)).transpose()?;
+        Ok(Self { points, panels, coded, hubs })
     }
 
     /// The `count` nearest centres to each query.
@@ -92,13 +99,15 @@ impl Centres {
         }
     }
 
-    /// The points nearest to each centre.
+    /// The points nearest to each centre, or nearly so.
     pub fn assign(&self, exec: &Exec, points: &Points) -> Result<Vec<Vec<u32>>> {
         if self.points.len() == 1 {
             return Ok(vec![(0..points.len() as u32).collect()]);
         }
-        let labels = exec.try_map(blocks(points.len(), BATCH), |block| {
-            let lists = self.nearest(exec, &block.map(|point| points.row(point)).collect::<Vec<_>>(), 1)?;
+        let labels = exec.try_map(blocks(points.len(), self.hubs.as_ref().map_or(BATCH, Hubs::batch)), |block| {
+            let rows: Vec<&[f32]> = block.map(|point| points.row(point)).collect();
+            let lists =
+                self.hubs.as_ref().map_or_else(|| self.nearest(exec, &rows, 1), |hubs| hubs.nearest(exec, &rows))?;
             Ok(lists.iter().map(|list| list.ids()[0]).collect::<Vec<u32>>())
         })?;
         Ok(members(&labels.concat(), self.points.len()))

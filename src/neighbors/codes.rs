@@ -20,7 +20,7 @@ use crate::simd::{Lanes, MAX_LANES, Task};
 
 /// Codes pay where a query has this many candidates for each that is ranked, and this many products to take.
 const CANDIDATES_PER_RANKED: usize = 8;
-const LEAST_PRODUCTS: usize = 60_000;
+const LEAST_PRODUCTS: usize = 40_000;
 
 /// Adding this rounds a small number to an integer, which is then in the low bits.
 const ROUNDER: f32 = 12_582_912.0;
@@ -238,22 +238,28 @@ impl Task<f32> for Scan<'_> {
                 }
                 let (query, base) = self.visitors[at - 1];
                 let (list, factor) = (&mut self.lists[query as usize], zero.splat(self.factors[at]));
-                for lane in (0..WIDTH).step_by(2 * V::LANES) {
-                    let mut estimates = [zero; 2];
-                    for half in 0..2 {
-                        let from = lane + half * V::LANES;
-                        let (step, rest) = (zero.load(&steps[from..]), zero.load(&shifted[from..]) + zero.splat(base));
-                        estimates[half] = (factor * step).mul_sub_from(zero.load(&dots[from..]), rest);
-                    }
-                    if estimates[0].min(estimates[1]).below(zero.splat(list.threshold)) != 0 {
-                        list.offer(estimates[0].max(zero).abs(), &ids[lane..]);
-                        list.offer(estimates[1].max(zero).abs(), &ids[lane + V::LANES..]);
-                        if list.is_full() {
-                            list.cut(zero, false);
-                        }
-                    }
+                // Most panels have nothing for a list, and one comparison tells.
+                let mut least = zero.splat(f32::INFINITY);
+                for lane in (0..WIDTH).step_by(V::LANES) {
+                    least = least.min(estimate(factor, [steps, dots, shifted], lane));
+                }
+                if (least + zero.splat(base)).below(zero.splat(list.threshold)) == 0 {
+                    continue;
+                }
+                for lane in (0..WIDTH).step_by(V::LANES) {
+                    let estimates = estimate(factor, [steps, dots, shifted], lane) + zero.splat(base);
+                    list.offer(estimates.max(zero).abs(), &ids[lane..]);
+                }
+                if list.is_full() {
+                    list.cut(zero, false);
                 }
             }
         }
     }
+}
+
+/// Some candidates' squared distances from a query, less the query's from their centre.
+#[inline(always)]
+fn estimate<V: Lanes<Real = f32>>(factor: V, [steps, dots, shifted]: [&[f32; WIDTH]; 3], lane: usize) -> V {
+    factor.mul_sub_from(factor.load(&steps[lane..]) * factor.load(&dots[lane..]), factor.load(&shifted[lane..]))
 }

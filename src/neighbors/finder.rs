@@ -41,7 +41,7 @@ impl Finder {
                     Lookup::Compressed(rows, index)
                 } else {
                     let mut index = Index::with_cells(exec, points, space.metric, cells.clone())?;
-                    index.encode(exec, points, USUAL_COUNT)?;
+                    index.choose_codes(exec, points, USUAL_COUNT)?;
                     Lookup::Dense(index)
                 }
             }

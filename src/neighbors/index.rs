@@ -3,7 +3,7 @@
 //! search is the case of one cell. Where the scan is most of the work, it is done in 8-bit codes, and for
 //! wide points in their leading components if those serve.
 
-use super::cells::{BATCH, Cells, Centres};
+use super::cells::{BATCH, Cells, Centres, WIDE};
 use super::codes::{self, Coded, Codes, Queries, Visitor};
 use super::guide::Guide;
 use super::recall::{self, Aim, Found};
@@ -18,13 +18,18 @@ use crate::rng::TieBreak;
 /// The share of the true neighbours that a guide's shortlists are expected to lose.
 const GUIDE_LOSS: f64 = 0.005;
 
-/// From this many coordinates, codes are always faster.
-const WIDE: usize = 128;
+/// The share of the true neighbours that may lie in cells too far from a point's own for it to consider.
+const REACH_LOSS: f64 = 0.003;
+
+/// A survey is done in codes if they would serve a search that scans one in this many points.
+const CODED_SURVEY: usize = 16;
 
 pub struct Index {
     metric: Metric,
     centres: Centres,
     probes: usize,
+    /// A query probes among this many cells around its own, or among all.
+    reach: Option<usize>,
     /// The points, cell by cell. Their own lists name neighbours by their place here.
     order: Vec<u32>,
     members: Vec<Vec<u32>>,
@@ -33,6 +38,14 @@ pub struct Index {
     codes: Option<Codes>,
     /// With a guide, the centres and the codes are of its components. It serves only the points' own search.
     guide: Option<Guide>,
+}
+
+/// The true neighbours of a sample of the points.
+struct Survey {
+    /// For each neighbour, how many cells come before its own: from the point, and from the point's centre.
+    ranks: Vec<[u32; 2]>,
+    /// The distance of each point's last.
+    radii: Vec<f32>,
 }
 
 fn rows<'a>(points: &'a Points, which: &[u32]) -> Vec<&'a [f32]> {
@@ -119,11 +132,12 @@ impl Index {
     ) -> Result<Option<(Csr<f32>, f64)>> {
         let aim = if is_wide(points, self.metric) { Aim::CLOSE } else { Aim::USUAL };
         let (sample, place) = (aim.sample(points.len(), seed), invert(&self.order));
-        let (ranks, radii) = self.survey(exec, points, &sample, count)?;
+        // The survey scans all the points, which codes may speed up even where they do not serve the search.
+        self.encode(exec, points, count, points.len() / CODED_SURVEY)?;
+        let Survey { ranks, radii } = self.survey(exec, points, &sample, count)?;
         let sample: Vec<u32> = sample.iter().map(|&point| place[point as usize]).collect();
-        let reached = aim.recall + if self.guide.is_some() { GUIDE_LOSS } else { 0.0 };
-        self.probes = ranks[(reached * ranks.len() as f64) as usize] as usize + 1;
-        self.encode(exec, points, count)?;
+        let aim = self.calibrate(&ranks, aim, points.len());
+        self.choose_codes(exec, points, count)?;
         loop {
             let lists = self.own_lists(exec, points, count, seed)?;
             let recall = recall::share(&radii, sample.iter().map(|&row| &lists.values[lists.span(row as usize)]));
@@ -136,11 +150,41 @@ impl Index {
         }
     }
 
+    /// Sets the reach and the fewest probes that meet an aim, given a [`Survey`]'s ranks. Gives the aim that they meet.
+    fn calibrate(&mut self, ranks: &[[u32; 2]], aim: Aim, n: usize) -> Aim {
+        let cells_for = |sorted: &[u32], share: f64| sorted[(share * sorted.len() as f64) as usize] as usize + 1;
+        let sorted = |mut ranks: Vec<u32>| {
+            ranks.sort_unstable();
+            ranks
+        };
+        let reach =
+            cells_for(&sorted(ranks.iter().map(|rank| rank[1]).collect()), 1.0 - REACH_LOSS).next_multiple_of(32);
+        self.reach = (2 * reach <= self.members.len()).then_some(reach);
+        let is_lost = |rank: u32| self.reach.is_some_and(|reach| rank as usize >= reach);
+        let own = sorted(ranks.iter().map(|rank| if is_lost(rank[1]) { u32::MAX } else { rank[0] }).collect());
+        let loss = if self.guide.is_some() { GUIDE_LOSS } else { 0.0 };
+        let (eased, affordable) = aim.eased(n, self.members.len());
+        let [full, least] = [aim, eased].map(|aim| cells_for(&own, aim.recall + loss));
+        self.probes = full.min(affordable).max(least);
+        self.reach = self.reach.map(|reach| reach.max(self.probes));
+        if self.probes < full { eased } else { aim }
+    }
+
     fn guided(exec: &Exec, guide: Guide, metric: Metric, Cells { centres, probes }: Cells) -> Result<Self> {
         let centres = Centres::new(exec, centres, metric)?;
         let members = centres.assign(exec, &guide.points)?;
         let codes = Some(Codes::new(exec, &guide.points, Some(&guide.remainders), &members, &centres.points)?);
-        Ok(Self { metric, centres, probes, order: members.concat(), members, panels: None, codes, guide: Some(guide) })
+        Ok(Self {
+            metric,
+            centres,
+            probes,
+            reach: None,
+            order: members.concat(),
+            members,
+            panels: None,
+            codes,
+            guide: Some(guide),
+        })
     }
 
     pub fn with_cells(exec: &Exec, points: &Points, metric: Metric, Cells { centres, probes }: Cells) -> Result<Self> {
@@ -150,17 +194,21 @@ impl Index {
             true => (None, Some(Codes::new(exec, points, None, &members, &centres.points)?)),
             false => (Some(Panels::new(exec, points, &members, metric)?), None),
         };
-        Ok(Self { metric, centres, probes, order: members.concat(), members, panels, codes, guide: None })
+        Ok(Self { metric, centres, probes, reach: None, order: members.concat(), members, panels, codes, guide: None })
     }
 
-    /// Codes the points, if that makes a search for `count` neighbours faster.
-    pub fn encode(&mut self, exec: &Exec, points: &Points, count: usize) -> Result<()> {
-        let candidates = points.len() * self.probes / self.members.len();
-        if self.codes.is_none()
-            && self.members.len() > 1
-            && codes::are_worthwhile(self.metric, points.dims, candidates, count)
-        {
+    /// Has codes if they make a search for `count` neighbours faster.
+    pub fn choose_codes(&mut self, exec: &Exec, points: &Points, count: usize) -> Result<()> {
+        self.encode(exec, points, count, points.len() * self.probes / self.members.len())
+    }
+
+    /// The same for a search that scans so many `candidates`. Points that have no panels keep their codes.
+    fn encode(&mut self, exec: &Exec, points: &Points, count: usize, candidates: usize) -> Result<()> {
+        let pays = self.members.len() > 1 && codes::are_worthwhile(self.metric, points.dims, candidates, count);
+        if pays && self.codes.is_none() {
             self.codes = Some(Codes::new(exec, points, None, &self.members, &self.centres.points)?);
+        } else if !pays && self.panels.is_some() {
+            self.codes = None;
         }
         Ok(())
     }
@@ -206,47 +254,48 @@ impl Index {
         }
     }
 
-    /// For the true neighbours of a `sample`: how many cells come before each one's own, in rising order, and the
-    /// distance of each point's last.
-    fn survey(&self, exec: &Exec, points: &Points, sample: &[u32], count: usize) -> Result<(Vec<u32>, Vec<f32>)> {
+    fn survey(&self, exec: &Exec, points: &Points, sample: &[u32], count: usize) -> Result<Survey> {
         let mut cell_of = vec![0; points.len()];
         self.members.iter().zip(0..).for_each(|(cell, at)| cell.iter().for_each(|&point| cell_of[point as usize] = at));
         let parts = exec.try_map(sample.chunks(sample.len().div_ceil(8)), |sample| {
             let queries = Queries { rows: &rows(points, sample), coded: &rows(self.coded(points), sample) };
             let cells = self.centres.nearest(exec, queries.coded, self.members.len())?;
+            let homes: Vec<u32> = sample.iter().map(|&query| cell_of[query as usize]).collect();
+            let around = self.centres.nearest(exec, &rows(&self.centres.points, &homes), self.members.len())?;
             let (mut ranks, mut radii) = (Vec::new(), Vec::new());
-            for ((truth, cells), &query) in self.truth(exec, points, queries, count + 1)?.iter().zip(&cells).zip(sample)
-            {
-                let rank = invert(&ranked(cells));
-                let others = truth.ids().iter().filter(|&&id| id != query);
-                ranks.extend(others.map(|&id| rank[cell_of[id as usize] as usize]));
+            for (at, truth) in self.truth(exec, points, queries, count + 1)?.iter().enumerate() {
+                let both = [&cells[at], &around[at]].map(|cells| invert(&ranked(cells)));
+                let others = truth.ids().iter().filter(|&&id| id != sample[at]);
+                ranks.extend(others.map(|&id| both.each_ref().map(|rank| rank[cell_of[id as usize] as usize])));
                 radii.push(self.metric.distance(recall::radius(truth.distances())));
             }
             Ok((ranks, radii))
         })?;
-        let mut ranks: Vec<u32> = parts.iter().flat_map(|part| &part.0).copied().collect();
-        ranks.sort_unstable();
-        Ok((ranks, parts.into_iter().flat_map(|part| part.1).collect()))
+        let (ranks, radii): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
+        Ok(Survey { ranks: ranks.concat(), radii: radii.concat() })
     }
 
     /// The cells that some queries probe, each with its visitors, outwards from the cell `home` that is nearest to them
     /// all. That order tightens the thresholds early, and makes each list independent of the other queries.
     fn route(&self, exec: &Exec, home: usize, queries: &[&[f32]]) -> Result<Vec<(usize, Vec<Visitor>)>> {
+        let (centres, count) = (&self.centres, self.reach.unwrap_or(self.members.len()));
+        let outwards = ranked(&centres.nearest(exec, &[centres.points.row(home)], count)?[0]);
+        let probed = match self.reach {
+            Some(_) => Panels::new(exec, &centres.points, std::slice::from_ref(&outwards), self.metric)?.nearest(
+                exec,
+                queries,
+                self.probes,
+            )?,
+            None => centres.nearest(exec, queries, self.probes)?,
+        };
         let mut visitors = vec![Vec::new(); self.members.len()];
-        for (cells, query) in self.centres.nearest(exec, queries, self.probes)?.iter().zip(0..) {
-            cells
-                .ids()
-                .iter()
-                .zip(cells.distances())
-                .for_each(|(&cell, &far)| visitors[cell as usize].push((query, far)));
+        for (cells, query) in probed.iter().zip(0..) {
+            for (&cell, &far) in cells.ids().iter().zip(cells.distances()) {
+                visitors[cell as usize].push((query, far));
+            }
         }
-        let outwards = &self.centres.nearest(exec, &[self.centres.points.row(home)], self.members.len())?[0];
-        let visited =
-            outwards.distances().iter().zip(outwards.ids()).filter(|(_, cell)| !visitors[**cell as usize].is_empty());
-        let mut visited: Vec<(u32, usize)> =
-            visited.map(|(distance, &cell)| (distance.to_bits(), cell as usize)).collect();
-        visited.sort_unstable();
-        Ok(visited.into_iter().map(|(_, cell)| (cell, std::mem::take(&mut visitors[cell]))).collect())
+        let route = outwards.iter().map(|&cell| (cell as usize, std::mem::take(&mut visitors[cell as usize])));
+        Ok(route.filter(|(_, visitors)| !visitors.is_empty()).collect())
     }
 
     /// The `count` nearest `points` for each of some queries that share the nearest cell `home`.
@@ -258,15 +307,15 @@ impl Index {
         count: usize,
         tie_breaks: &[TieBreak],
     ) -> Result<Vec<Shortlist>> {
-        let empty =
-            |count: usize| tie_breaks.iter().map(|&ties| Shortlist::new(count, ties)).collect::<Vec<Shortlist>>();
-        let (mut route, mut lists) = (self.route(exec, home, coded)?, empty(count));
+        let mut lists: Vec<Shortlist> = tie_breaks.iter().map(|&ties| Shortlist::new(count, ties)).collect();
+        let mut route = self.route(exec, home, coded)?;
         if let Some(codes) = &self.codes {
             let (centre, mut open) = (self.centres.points.row(home), (0..queries.len()).collect::<Vec<usize>>());
             let coded: Vec<Coded> = coded.iter().map(|query| Coded::new(exec, query, centre)).collect();
             for length in codes.estimates.lengths(count) {
-                let mut shortlists = empty(0);
-                open.iter().for_each(|&at| shortlists[at] = Shortlist::new(length, tie_breaks[at]));
+                let wanted = |at: usize| if open.binary_search(&at).is_ok() { length } else { 0 };
+                let mut shortlists =
+                    Vec::from_iter((0..queries.len()).map(|at| Shortlist::new(wanted(at), tie_breaks[at])));
                 for (cell, visitors) in &route {
                     let shift = Coded::new(exec, centre, self.centres.points.row(*cell));
                     codes.scan(exec, *cell, (&shift, &coded), visitors, &mut shortlists)?;
@@ -413,6 +462,14 @@ mod tests {
             for metric in METRICS {
                 assert_eq!(recall(&exec, metric, true, 701, 3.0, 1), 1.0, "{:?} {metric:?}", exec.isa);
             }
+        }
+    }
+
+    #[test]
+    fn a_search_with_hubs_and_a_short_reach_meets_its_recall() {
+        for separation in [0.0, 3.0] {
+            let recall = recall(&Exec::serial(), Metric::Euclidean, false, 20_000, separation, 60);
+            assert!((0.95..1.0).contains(&recall), "separation {separation}: {recall}");
         }
     }
 

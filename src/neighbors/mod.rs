@@ -7,6 +7,7 @@ mod codes;
 mod features;
 mod finder;
 mod guide;
+mod hubs;
 mod index;
 mod points;
 mod postings;

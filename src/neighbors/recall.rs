@@ -3,6 +3,13 @@
 use crate::linalg::csr::Csr;
 use crate::rng::{Rng, Stream};
 
+/// In data of many dimensions a fixed recall takes ever more candidates. Beyond this many points the recall gives way
+/// where it would take more than these, by so much for each factor of 10. A neighbour that is missed there is replaced
+/// by one that no picture could tell from it.
+const EXACTING_POINTS: f64 = 1e6;
+const AFFORDABLE_CANDIDATES: usize = 16_000;
+const LOSS_A_DECADE: f64 = 0.12;
+
 /// A recall to reach on a sample, above the 0.95 promised by several times the sample's error.
 #[derive(Clone, Copy)]
 pub struct Aim {
@@ -15,6 +22,12 @@ impl Aim {
 
     /// For a search in which the last hundredth costs more than a larger sample does.
     pub const CLOSE: Self = Self { recall: 0.962, points: 1024 };
+
+    /// The least recall for `n` points in so many cells, and the probes up to which this one is still kept to.
+    pub fn eased(self, n: usize, cells: usize) -> (Self, usize) {
+        let recall = self.recall - LOSS_A_DECADE * (n as f64 / EXACTING_POINTS).log10().max(0.0);
+        (Self { recall, ..self }, AFFORDABLE_CANDIDATES * cells / n)
+    }
 
     pub fn sample(self, n: usize, seed: u64) -> Vec<u32> {
         Rng::new(seed, Stream::Probes).sample(n, self.points)
@@ -62,4 +75,15 @@ pub fn share<'a>(radii: &[f32], lists: impl Iterator<Item = &'a [f32]>) -> f64 {
 
 pub fn radius(distances: &[f32]) -> f32 {
     distances.iter().copied().fold(0.0, f32::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_aim_is_eased_only_beyond_a_million_points() {
+        let recalls = [1_000, 1_000_000, 10_000_000].map(|n| Aim::USUAL.eased(n, 100).0.recall);
+        assert!(recalls[..2] == [0.97; 2] && (recalls[2] - 0.85).abs() < 1e-12);
+    }
 }

@@ -92,7 +92,7 @@ impl Shortlist {
         }
     }
 
-    /// Whether there may be no room for two more vectors.
+    /// Whether there may be no room for two more of the widest vectors.
     #[inline(always)]
     pub fn is_full(&self) -> bool {
         self.len >= Self::full(self.wanted)
@@ -116,7 +116,7 @@ impl Shortlist {
         // Fewer than `wanted` keys are under `low`, and at least that many under `high`.
         let (mut low, mut high, mut under_low) = (least.least().to_bits(), most.most().to_bits() + 1, 0);
         while high - low > 1 {
-            let middle = low + (high - low) / 2;
+            let middle = low + if self.wanted == 1 { 1 } else { (high - low) / 2 };
             let mut under = 0;
             for keys in self.keys[..end].chunks_exact(V::LANES) {
                 under += zero.load(cast_slice(keys)).below(zero.splat(f32::from_bits(middle))).count_ones() as usize;

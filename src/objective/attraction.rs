@@ -2,10 +2,11 @@
 
 use super::force::{Force, Unit};
 use super::kernel::{Curved, Kernel, Logarithmic, Profile, Quadratic, Tailed, TailedCost, Umap, UmapCost};
-use super::pairs::{Channels, edges, with_dims, with_five_or};
+use super::pairs::{Channels, Dims, Fixed, edges, springs};
 use super::{Attractive, Layout};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
+use crate::linalg::graph::Graph;
 use crate::simd::{Lanes, Real};
 
 /// What an edge costs.
@@ -96,15 +97,26 @@ fn field_in<T: Real>(exec: &Exec, attractive: &Attractive, layout: &Layout<'_>) 
         return mixture.field::<T>(exec, layout);
     }
     let (graph, channels) = (&attractive.graph, Channels::<T>::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?);
-    let any = || {
-        with_dims!(layout.dims, dims => match attractive.cost {
-            Attraction::Logarithmic if const { T::SINGLE } => {
-                edges::sum(exec, Force { profile: Logarithmic, dims, weighting: Unit }, &channels, graph)
-            }
-            profile => edges::sum(exec, Force { profile, dims, weighting: Unit }, &channels, graph),
-        })
-    };
-    let profile = attractive.cost;
-    let field = with_five_or!(T, layout.dims, dims => edges::sum(exec, Force { profile, dims, weighting: Unit }, &channels, graph), any())?;
+    // A short profile in few dimensions takes fewer instructions in one pass than in three.
+    let field = match (attractive.cost, layout.dims) {
+        (Attraction::Logarithmic, 2) if const { T::SINGLE } => {
+            in_one_pass(exec, Logarithmic, Fixed::<2>, &channels, graph)
+        }
+        (Attraction::Logarithmic, 3) if const { T::SINGLE } => {
+            in_one_pass(exec, Logarithmic, Fixed::<3>, &channels, graph)
+        }
+        (Attraction::Quadratic, 2) if const { T::SINGLE } => in_one_pass(exec, Quadratic, Fixed::<2>, &channels, graph),
+        (cost, dims) => with_attraction!(cost, profile => springs::sum(exec, profile, &channels, dims, graph)),
+    }?;
     Ok((field, attractive.scale))
+}
+
+fn in_one_pass<T: Real>(
+    exec: &Exec,
+    profile: impl Profile,
+    dims: impl Dims,
+    channels: &Channels<T>,
+    graph: &Graph,
+) -> Result<Buffer<f64>> {
+    edges::sum(exec, Force { profile, dims, weighting: Unit }, channels, graph)
 }

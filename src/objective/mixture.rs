@@ -3,9 +3,9 @@
 //! With the responsibilities rₙₘ = p(m|n) e⁻ᵗ/Sₙ, the gradient at n is 2 Σₘ (rₙₘ + rₘₙ)(xₙ − xₘ).
 
 use super::Layout;
-use super::force::{Force, Unit, Weighting};
+use super::force::{Force, Weighting};
 use super::kernel::{Gaussian, Quadratic};
-use super::pairs::{Channels, Pair, edges, with_dims};
+use super::pairs::{Channels, Fixed, Pair, edges, springs};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
 use crate::linalg::graph::Graph;
@@ -70,16 +70,18 @@ impl Mixture {
     pub fn field<T: Real>(&self, exec: &Exec, layout: &Layout<'_>) -> Result<(Buffer<f64>, f64)> {
         let (x, width, centre) = (layout.x, layout.dims, &layout.extent.mean);
         let channels = Channels::<T>::new(exec, x, centre, 0, |_, _| ())?;
-        let own = with_dims!(width, dims => {
-            edges::sum(exec, Force { profile: Gaussian, dims, weighting: Unit }, &channels, &self.rows)
-        })?;
+        let own = springs::sum(exec, Gaussian, &channels, width, &self.rows)?;
         let own = &own[..];
         let sum = |point: usize| Some(own[point * (1 + width)]).filter(|&sum| sum >= SMALLEST_SUM);
         let shift = |point: usize, out: &mut [T]| out[0] = T::of(sum(point).map_or(-1e30, |sum| -sum.ln()));
         let channels = Channels::<T>::new(exec, x, centre, 1, shift)?;
-        let mut field = with_dims!(width, dims => {
-            edges::sum(exec, Force { profile: Quadratic, dims, weighting: Responsibility }, &channels, &self.columns)
-        })?;
+        let (profile, weighting) = (Quadratic, Responsibility);
+        let mut field = match width {
+            2 if const { T::SINGLE } => {
+                edges::sum(exec, Force { profile, dims: Fixed::<2>, weighting }, &channels, &self.columns)
+            }
+            _ => edges::sum(exec, Force { profile, dims: width, weighting }, &channels, &self.columns),
+        }?;
         let mut shares = Vec::new();
         for point in 0..layout.points() {
             let at = point * (1 + width) + 1;

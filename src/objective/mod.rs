@@ -34,7 +34,7 @@ use crate::simd::Real;
 use pairs::{Dims, with_dims};
 use repulsion::convolution::Convolver;
 use repulsion::groups::Groups;
-use repulsion::plan::{Level, NUMBERS_PER_NODE, Rung};
+use repulsion::plan::{Level, MAX_NODES, NUMBERS_PER_NODE, Rung};
 use repulsion::{Repulsion, Route, Summation};
 use std::sync::Arc;
 use std::time::Instant;
@@ -220,12 +220,15 @@ impl Objective {
 
     /// The memory that an evaluation needs beside its meshes: some copies of X, of the sums and of any `features`.
     pub fn bytes(points: f64, dims: usize, features: usize) -> f64 {
-        points * 8.0 * (13 * (dims + 1) + 2 * features) as f64
+        points * 8.0 * (9 * (dims + 1) + 2 * features) as f64
     }
 
     /// The least memory with which the meshes are still quick.
     pub fn least_mesh_bytes(points: f64, dims: usize) -> f64 {
-        [(1e5, 50.0), (1e6, 150.0), (8e6, 600.0)].get(dims - 1).map_or(0.0, |(fixed, each)| fixed + points * each)
+        [(1e5, 50.0), (1e6, 150.0), (8e6, 600.0)]
+            .get(dims - 1)
+            .map_or(0.0, |(fixed, each)| fixed + points * each)
+            .min(4.0 * NUMBERS_PER_NODE * MAX_NODES)
     }
 
     fn is_double(&self, span: f64, steadiness: Steadiness) -> bool {

@@ -9,7 +9,7 @@ use super::{Attractive, Layout, Objective, attraction};
 use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::graph::{Graph, UnionFind};
-use crate::linalg::vector::squared_distance;
+use crate::linalg::vector::{squared_distance, sum};
 use std::sync::Arc;
 
 /// The root mean square length of a point's edges under which it is part of a dot. It is in the kernel's widths.
@@ -29,15 +29,14 @@ fn stretches(exec: &Exec, graph: &Arc<Graph>, x: &[f64], dims: usize) -> Result<
     Ok(field.iter().step_by(1 + dims).copied().collect())
 }
 
-fn lengths(graph: &Graph, stretches: &[f64]) -> Vec<f64> {
-    let length =
-        |(stretch, &degree): (&f64, &f64)| if degree > 0.0 { (stretch / degree).sqrt() } else { f64::INFINITY };
-    stretches.iter().zip(&graph.degrees).map(length).collect()
+fn lengths(graph: &Graph, stretches: Vec<f64>) -> Vec<f64> {
+    let length = |(stretch, &degree): (f64, &f64)| if degree > 0.0 { (stretch / degree).sqrt() } else { f64::INFINITY };
+    stretches.into_iter().zip(&graph.degrees).map(length).collect()
 }
 
 /// The root mean square length of each point's edges. It is infinite for a point that has none.
 pub fn edge_lengths(exec: &Exec, graph: &Arc<Graph>, x: &[f64], dims: usize) -> Result<Vec<f64>> {
-    Ok(lengths(graph, &stretches(exec, graph, x, dims)?))
+    Ok(lengths(graph, stretches(exec, graph, x, dims)?))
 }
 
 /// The number of points in each dot that the gradient pulls apart.
@@ -52,6 +51,9 @@ fn growing_dots(
     let graph = &attractive.graph;
     let stiffness = attractive.scale * attractive.cost.stiffness();
     let row = |values: &'_ [f64], point: usize, k: usize| values[point * dims + k];
+    if lengths.iter().all(|&length| length >= dot) {
+        return Ok(Vec::new());
+    }
     let (mut dots, mut sums) = (UnionFind::new(lengths.len()), Vec::new());
     for point in (0..lengths.len()).filter(|&point| lengths[point] < dot) {
         exec.check_at(sums.len())?;
@@ -87,11 +89,12 @@ pub fn is_unfolding(
     growth: f64,
 ) -> Result<bool> {
     let (graph, dims) = (&objective.attractive.graph, objective.dims);
-    let (earlier, now) = (stretches(exec, graph, before, dims)?, stretches(exec, graph, x, dims)?);
-    if now.iter().sum::<f64>() > (1.0 + growth).powi(2) * earlier.iter().sum::<f64>() {
+    let earlier = sum(&stretches(exec, graph, before, dims)?);
+    let now = stretches(exec, graph, x, dims)?;
+    if sum(&now) > (1.0 + growth).powi(2) * earlier {
         return Ok(true);
     }
-    let dots = growing_dots(exec, objective, &lengths(graph, &now), x, gradient)?;
+    let dots = growing_dots(exec, objective, &lengths(graph, now), x, gradient)?;
     Ok(dots.iter().any(|&size| size >= LARGE_DOT)
-        || dots.iter().sum::<usize>() as f64 > growth * growth * now.len() as f64)
+        || dots.iter().sum::<usize>() as f64 > growth * growth * graph.points() as f64)
 }

@@ -3,9 +3,9 @@
 use super::container::{Content, Packer, Sections};
 use super::optimizer::{ESTIMATE, OPTIMIZER, read_estimate, read_optimizer, write_optimizer};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
-use super::reference::{EFFORT, POINTS, pack_reference, read_rows, unpack_reference, write_rows};
+use super::reference::{EFFORT, POINTS, pack_reference, read_rows, unpack_reference};
 use super::values::{AMOUNT, ANY, COUNT, FINITE, POSITIVE, Reader, Tag, Writer};
-use crate::affinities::{Affinities, Copies, Union, Weighting, symmetrize};
+use crate::affinities::{Affinities, Copies, Directed, Union, Weighting, symmetrize};
 use crate::error::{Result, error};
 use crate::exec::{self, Exec};
 use crate::input::MAX_POINTS;
@@ -59,9 +59,15 @@ fn read_given(from: &mut Reader<'_>, n: usize) -> Result<Csr<f64>> {
 fn write_data(out: &mut Writer, data: &Data) {
     let Affinities { order, directed, given_scale, precisions, .. } = &data.affinities;
     out.put(order).put(given_scale);
-    match given_scale {
-        Some(_) => write_given(out, directed),
-        None => _ = write_rows(out, &directed.csr),
+    match directed {
+        Directed::Given(graph) => write_given(out, graph),
+        Directed::Made(packed) => {
+            let (symmetric, entries) = (&data.affinities.symmetric.csr, data.affinities.directed_entries());
+            out.put(&packed.offsets).put(&entries);
+            packed.for_each(symmetric, |index, _| out.bytes(&index.to_le_bytes()));
+            out.put(&entries);
+            packed.for_each(symmetric, |_, weight| out.bytes(&weight.to_le_bytes()));
+        }
     }
     out.put(precisions).put(&data.neighborhood.is_some());
     data.neighborhood.iter().for_each(|(perplexities, neighbors)| _ = out.put(perplexities).put(neighbors));

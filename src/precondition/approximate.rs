@@ -19,12 +19,16 @@ use std::ops::Range;
 /// The share of the remaining points, those of least degree, that a sweep may eliminate.
 const SWEEP_SHARE: f64 = 0.4;
 
+/// A new edge under this share of the diagonal's excess at both its ends hardly changes the solution. It is raised to that
+/// or dropped, with the same expectation. Under a ridge that spares a quarter of the factor, and most of its serial part.
+const FAINT: f64 = 0.05;
+
 /// How many entries ahead a solve fetches the factor.
 const AHEAD: usize = 512;
 
 /// The peak memory for a graph of this size: its adjacency lists as they grow, and the factor.
 pub fn bytes(points: f64, entries: f64) -> f64 {
-    160.0 * points + 40.0 * entries
+    160.0 * points + 32.0 * entries
 }
 
 #[derive(Clone, Copy)]
@@ -52,6 +56,7 @@ pub struct Approximate {
 /// A range of the graph's points, as the elimination leaves them.
 struct Remainder<'a> {
     first: u32,
+
     /// Edges to eliminated points stay in the lists, and parallel edges are merged only when a list is read.
     lists: &'a mut [Vec<Edge>],
     degrees: &'a mut [u32],
@@ -111,6 +116,7 @@ impl Approximate {
         let n = edges.rows();
         let mut rest = Remainder {
             first: 0,
+
             lists: &mut vec![Vec::new(); n],
             degrees: &mut edges.lengths().map(|length| length as u32).collect::<Vec<u32>>(),
             excess: &mut excess.to_vec(),
@@ -179,7 +185,11 @@ impl Approximate {
             if at + 1 < star.len() {
                 let drawn = sums[at] + rng.uniform() * stronger;
                 let other = at + 1 + sums[at + 1..star.len() - 1].partition_point(|&sum| sum <= drawn);
-                rest.join(edge.point, star[other].point, crate::linalg::graph::narrow(share * stronger));
+                let (other, weight) = (star[other].point, share * stronger);
+                let faint = FAINT * rest.excess[edge.point as usize].min(rest.excess[other as usize]);
+                if weight >= faint || rng.uniform() * faint < weight {
+                    rest.join(edge.point, other, crate::linalg::graph::narrow(weight.max(faint)));
+                }
             }
         }
     }

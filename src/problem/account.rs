@@ -24,9 +24,13 @@ use crate::{eigenvectors, precondition};
 
 /// Peak bytes for each directed entry while the graphs are built: from the library's lists in f32, from a caller's
 /// lists in f64, and from a caller's weights, which are kept in f64 too.
-const FOUND_ENTRY_BYTES: f64 = 24.0;
+const FOUND_ENTRY_BYTES: f64 = 25.0;
 const LISTED_ENTRY_BYTES: f64 = 36.0;
 pub const GIVEN_ENTRY_BYTES: f64 = 72.0;
+
+/// The share of the entries that is expected to stay where the weakest are dropped unasked. Equal weights all stay, so
+/// this is the one figure that is no bound, and the memory is checked again once they are counted.
+const UNPRUNED: f64 = 0.4;
 
 /// What a problem keeps for each point beside the entries: offsets, degrees, the order and the precisions.
 const POINT_BYTES: f64 = 48.0;
@@ -72,6 +76,7 @@ pub struct Account<'a> {
     /// The peak while those are made, or 0 once they are.
     making: f64,
     has_start: bool,
+    kappa: usize,
 }
 
 /// The optimiser's vectors.
@@ -84,7 +89,7 @@ impl<'a> Account<'a> {
         let (data, affinities) = (settings.data, &settings.data.affinities);
         Self {
             choices: **settings,
-            directed: affinities.directed.csr.indices.len() as f64,
+            directed: affinities.directed_entries() as f64,
             symmetric: affinities.symmetric.csr.indices.len() as f64,
             given: affinities.given_scale.is_some(),
             labelled: settings.given.labels.is_some(),
@@ -92,33 +97,51 @@ impl<'a> Account<'a> {
             data: data.bytes() + settings.given.bytes(),
             making: 0.0,
             has_start,
+            kappa: settings.kappa(),
         }
     }
 
     /// For a problem that is yet to be made, of `n` points with at most `entries` directed edges.
     fn ahead(options: &'a Options, n: usize, entries: f64, source: &Source<'_>) -> Self {
         let (points, search) = (n as f64, super::data::search_settings(options));
+        let given = matches!(source, Source::Weights);
+        let (listed, is_pruned) = (entries, !given && super::data::is_pruned_unasked(options, n));
+        let entries = if is_pruned { UNPRUNED * listed } else { listed };
         let symmetric = (2.0 * entries).min(points * points);
         let (kept, making, storage) = match source {
             Source::Points(features) => {
                 let (kept, searching) = Reference::sizes(features, &search);
-                let making = (searching + 8.0 * entries).max(kept + FOUND_ENTRY_BYTES * entries);
+                let making = (searching + 8.0 * listed).max(kept + FOUND_ENTRY_BYTES * entries);
                 (kept, making, Some(Storage::of(features, &search)))
             }
             Source::Search(reference) => {
                 (reference.bytes(), reference.bytes() + FOUND_ENTRY_BYTES * entries, Some(reference.storage()))
             }
             Source::Stored(reference) => {
-                let making = (reference.searching_bytes() + 8.0 * entries).max(FOUND_ENTRY_BYTES * entries);
+                let making = (reference.searching_bytes() + 8.0 * listed).max(FOUND_ENTRY_BYTES * entries);
                 (reference.bytes(), reference.bytes() + making, Some(reference.storage()))
             }
-            Source::Lists(read) => (0.0, LISTED_ENTRY_BYTES * entries.max(*read), None),
+            Source::Lists(read) => (0.0, LISTED_ENTRY_BYTES * listed.max(*read), None),
             Source::Weights => (0.0, GIVEN_ENTRY_BYTES * entries, None),
         };
-        let given = matches!(source, Source::Weights);
-        let data = kept + POINT_BYTES * points + if given { 16.0 } else { 8.0 } * (entries + symmetric);
+        // An edge that goes both ways keeps its directed weight, but takes up half as much of the symmetric graph.
+        let graphs = if given { 16.0 * (entries + symmetric) } else { (16.5 * entries).min(12.5 * points * points) };
         let (choices, making) = (Choices::new(options, n), making + BUILDING_POINT_BYTES * points);
-        Self { choices, directed: entries, symmetric, given, labelled: false, storage, data, making, has_start: false }
+        // Likewise, a graph that is too mutual for the leaner factor has spared more than the other one takes.
+        let kappa = choices.kappa_for(is_pruned);
+        let data = kept + POINT_BYTES * points + graphs;
+        Self {
+            choices,
+            directed: entries,
+            symmetric,
+            given,
+            labelled: false,
+            storage,
+            data,
+            making,
+            has_start: false,
+            kappa,
+        }
     }
 
     /// Checks the memory for making a problem and running it. `what` names the input, and `way_out` makes it smaller.
@@ -188,9 +211,10 @@ impl<'a> Account<'a> {
         let (form, is_fuzzy) =
             (self.choices.form(), self.choices.options.choice(Key::Affinity) == Some(Weighting::Fuzzy));
         let per_entry = match form.attraction {
-            _ if form.normalization == Normalization::PerPoint && (self.given || is_fuzzy) => 96.0,
-            Attraction::Mixture => 32.0,
-            _ if self.choices.method() == Method::Lle => 56.0,
+            _ if form.normalization == Normalization::PerPoint && (self.given || is_fuzzy) => 104.0,
+            Attraction::Mixture => 40.0,
+            _ if form.normalization == Normalization::PerPoint => 8.0,
+            _ if self.choices.method() == Method::Lle => 64.0,
             _ => 0.0,
         };
         let labelled = if self.labelled { GIVEN_ENTRY_BYTES * self.directed } else { 0.0 };
@@ -210,11 +234,7 @@ impl<'a> Account<'a> {
 
     /// The allocator keeps the small lists from which the factor was built, so its peak counts for the whole run.
     fn curvature(&self) -> f64 {
-        let kappa = if let Curvature::Spectral { .. } = self.choices.recipe().curvature {
-            self.choices.most_kappa()
-        } else {
-            0
-        };
+        let kappa = if let Curvature::Spectral { .. } = self.choices.recipe().curvature { self.kappa } else { 0 };
         let rebuilt = if self.choices.refresh() > 0 { 32.0 * self.symmetric + 8.0 * self.embedding() } else { 0.0 };
         precondition::bytes(self.points(), self.symmetric, kappa) + rebuilt
     }

@@ -80,7 +80,8 @@ const VECTORS: Table<Vec<f64>> = &[
         |p| p.precisions()),
     (per_point(computed("recall", "The share of each point's 10 nearest in the data, or without points of its 10 \
         strongest edges, that are among its 10 nearest in the picture. NaN if it has none.")), Problem::recalls),
-    (computed("path", "The default schedule of a path: lambdas that rise to the one in effect."), |p| p.usual_path()),
+    (computed("path", "The default schedule of a path: lambdas that rise to the one in effect. After a path was \
+        cancelled, that path's schedule."), |p| p.usual_path()),
 ];
 
 fn read<T>(problem: &mut Problem, table: Table<T>, what: &str, name: &str) -> Result<T> {

@@ -2,7 +2,7 @@
 
 use super::account::Job;
 use super::methods::Normalization;
-use super::stage::{Halt, Path};
+use super::stage::{Halt, Path, Stage};
 use super::{Notice, Problem};
 use crate::error::{ErrorKind, Result, ensure};
 use crate::exec::{Exec, Phase};
@@ -80,6 +80,10 @@ impl Problem {
     /// A schedule that rises to the λ in effect by equal ratios, from one at which most layouts have yet to unfold.
     pub(super) fn usual_path(&self) -> Result<Vec<f64>> {
         self.check_has_path()?;
+        // A cancelled path has left a lower λ set, and is taken up only by its own schedule.
+        if let Stage { halt: Halt::Cancelled(_), path: Some(path), .. } = &self.state.stage {
+            return Ok(path.lambdas.clone());
+        }
         let settings = self.settings();
         let decades = if settings.form().normalization == Normalization::None { 4 } else { 2 };
         let share = |before: i32| 10_f64.powf(-f64::from(before) / f64::from(STAGES_A_DECADE));

@@ -17,8 +17,10 @@ impl Problem {
     /// too few, or all equal.
     fn nearest_in_data(&self, exec: &Exec) -> Result<Csr<f32>> {
         let (affinities, count) = (&self.data.affinities, NEIGHBORS.min(self.points() - 1));
-        let graph = if affinities.given_scale.is_some() { &affinities.symmetric } else { &affinities.directed };
+        let graph =
+            if affinities.given_scale.is_some() { affinities.symmetric.clone() } else { affinities.directed(exec)? };
         let strongest = graph.csr.strongest(exec, count)?;
+        drop(graph);
         let is_uniform = self.options.choice(Key::Affinity) == Some(Weighting::Uniform);
         let is_short = strongest.lengths().any(|length| length < count);
         let Some(reference) = self.data.reference.as_ref().filter(|_| is_uniform || is_short) else {
@@ -34,7 +36,8 @@ impl Problem {
         let shares = self.work(Notice::IfLong, |problem, exec| {
             problem.ensure_start(exec)?;
             let (x, dims) = (problem.state.x(), problem.dims());
-            let bytes = RECALL_BYTES * problem.points() as f64 + 3.0 * size_of_val(x) as f64;
+            let unpacked = 8.0 * problem.data.affinities.directed_entries() as f64;
+            let bytes = RECALL_BYTES * problem.points() as f64 + unpacked + 3.0 * size_of_val(x) as f64;
             exec.require(problem.held(), bytes, "the recall", "free some memory")?;
             scores::recalls(exec, &problem.nearest_in_data(exec)?, x, dims, problem.options.seed())
         })?;

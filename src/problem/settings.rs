@@ -93,10 +93,11 @@ impl<'a> Choices<'a> {
         self.options.choice(Key::RepulsiveWeights).unwrap_or(RepulsiveWeights::Uniform)
     }
 
-    /// κ, or the most that it may turn out to be.
-    pub fn most_kappa(&self) -> usize {
+    /// κ, for a graph that is or is not made of neighbours that are seldom mutual.
+    pub fn kappa_for(&self, is_one_sided: bool) -> usize {
+        let usual = if is_one_sided && self.points() >= LEAN_POINTS { LEAN_KAPPA } else { KAPPA };
         let all = self.optimizer() == Optimizer::Sd && self.points() <= DENSE_POINTS;
-        self.options.count(Key::Kappa).unwrap_or(if all { self.points() } else { KAPPA })
+        self.options.count(Key::Kappa).unwrap_or(if all { self.points() } else { usual })
     }
 
     /// Whether the options or the size call for an approximate repulsion.
@@ -203,11 +204,9 @@ impl<'a> Settings<'a> {
 
     pub fn kappa(&self) -> usize {
         let affinities = &self.data.affinities;
-        let [directed, symmetric] =
-            [&affinities.directed, &affinities.symmetric].map(|graph| graph.csr.indices.len() as f64);
-        let is_lean =
-            self.points() >= LEAN_POINTS && affinities.given_scale.is_none() && symmetric > ONE_SIDED * directed;
-        if is_lean && self.options.get(Key::Kappa).is_none() { LEAN_KAPPA } else { self.most_kappa() }
+        let (directed, symmetric) =
+            (affinities.directed_entries() as f64, affinities.symmetric.csr.indices.len() as f64);
+        self.kappa_for(affinities.given_scale.is_none() && symmetric > ONE_SIDED * directed)
     }
 
     /// The copies that move as one. A kernel with a kink would lock them in different clumps.
@@ -220,7 +219,7 @@ impl<'a> Settings<'a> {
     pub fn attractive_total(&self) -> f64 {
         let affinities = &self.data.affinities;
         match (self.form().normalization, affinities.given_scale) {
-            (Normalization::PerPoint, _) => affinities.directed.degrees.iter().filter(|&&sum| sum > 0.0).count() as f64,
+            (Normalization::PerPoint, _) => affinities.weighted_rows as f64,
             (Normalization::None, Some(scale)) => scale * affinities.symmetric.total,
             _ => 1.0,
         }

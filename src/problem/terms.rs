@@ -52,15 +52,18 @@ impl Terms {
         let (data, form, n) = (settings.data, settings.form(), settings.points() as f64);
         let affinities = &data.affinities;
         let per_point = form.normalization == Normalization::PerPoint;
-        let [directed, symmetric] = match &settings.given.labels {
-            Some(labels) => affinities.labelled(exec, labels, settings.label_weight())?,
-            None => [affinities.directed.clone(), affinities.symmetric.clone()],
+        let (labelled, symmetric) = match &settings.given.labels {
+            Some(labels) => {
+                affinities.labelled(exec, labels, settings.label_weight()).map(|[rows, graph]| (Some(rows), graph))?
+            }
+            None => (None, affinities.symmetric.clone()),
         };
-        let (rows, graph) = match per_point {
-            true if affinities.has_conditional_rows() => (Some(directed), symmetric),
-            true => conditional(exec, &directed).map(|(rows, graph)| (Some(rows), graph))?,
-            false => (None, symmetric),
-        };
+        let (rows, graph) =
+            match per_point.then(|| labelled.map_or_else(|| affinities.directed(exec), Ok)).transpose()? {
+                Some(directed) if affinities.has_conditional_rows() => (Some(directed), symmetric),
+                Some(directed) => conditional(exec, &directed).map(|(rows, graph)| (Some(rows), graph))?,
+                None => (None, symmetric),
+            };
         let mixture = match rows.as_ref().filter(|_| form.attraction == Attraction::Mixture) {
             Some(rows) => {
                 let columns = rows.reweighted(exec, |_, _, weight| weight)?.transposed(exec, rows.points())?;
@@ -86,7 +89,8 @@ impl Terms {
             _ => uniform,
         };
         let reconstruction = (settings.method() == Method::Lle).then(|| {
-            let (all, count) = (&affinities.directed.csr, settings.lle_neighbors());
+            let directed = affinities.directed(exec)?;
+            let (all, count) = (&directed.csr, settings.lle_neighbors());
             let nearest = all.lengths().any(|length| length > count).then(|| all.strongest(exec, count)).transpose()?;
             Reconstruction::new(exec, data.points_for("lle")?, &affinities.order, nearest.as_ref().unwrap_or(all))
         });

@@ -77,6 +77,8 @@ enum Kind {
     #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
+    Avx512,
+    #[cfg(target_arch = "x86_64")]
     Vnni256,
     #[cfg(target_arch = "x86_64")]
     Vnni512,
@@ -96,6 +98,7 @@ impl Multiplier {
         #[cfg(target_arch = "x86_64")]
         let wide = [
             (Kind::Vnni512, matches!(isa, Isa::Avx512(_)) && is_x86_feature_detected!("avx512vnni")),
+            (Kind::Avx512, matches!(isa, Isa::Avx512(_))),
             (Kind::Vnni256, !matches!(isa, Isa::Portable) && is_x86_feature_detected!("avxvnni")),
             (Kind::Avx2, !matches!(isa, Isa::Portable)),
         ];
@@ -118,6 +121,7 @@ impl Multiplier {
             match self.0 {
                 Kind::Vnni512 if queries.len() > 4 => return x86::vnni512::<8>(panel, queries, out),
                 Kind::Vnni512 => return x86::vnni512::<4>(panel, queries, out),
+                Kind::Avx512 => return x86::avx512(panel, queries, out),
                 Kind::Vnni256 => return x86::vnni256::<4>(panel, queries, out),
                 Kind::Avx2 => return x86::avx2(panel, queries, out),
                 Kind::Portable => {}
@@ -198,44 +202,54 @@ mod x86 {
         };
     }
 
-    /// Two queries against the whole width at a time, with the sums of a run in registers.
-    #[target_feature(enable = "avx2")]
-    pub fn avx2(panel: &[Step], queries: &[&Query], out: &mut Dots) {
-        const VECTORS: usize = WIDTH / 8;
-        for (pair, out) in queries.chunks(2).zip(out.chunks_exact_mut(2)) {
-            let (first, second) = (pair[0], pair[pair.len() - 1]);
-            let mut totals = [[_mm256_setzero_si256(); VECTORS]; 2];
-            for (run, steps) in panel.chunks(RUN).enumerate() {
-                let rows = [&first.codes[run * RUN..][..steps.len()], &second.codes[run * RUN..][..steps.len()]];
-                let mut sums = [
-                    [_mm256_set1_epi32(cast(first.starts[run])); VECTORS],
-                    [_mm256_set1_epi32(cast(second.starts[run])); VECTORS],
-                ];
-                for k in 0..steps.len() {
-                    let codes = [_mm256_set1_epi32(cast(rows[0][k])), _mm256_set1_epi32(cast(rows[1][k]))];
-                    for v in 0..VECTORS {
-                        let candidates = pod_read_unaligned(cast_slice(&steps[k][8 * v..8 * v + 8]));
-                        for q in 0..2 {
-                            sums[q][v] = _mm256_add_epi16(sums[q][v], _mm256_maddubs_epi16(candidates, codes[q]));
+    /// `$count` queries against the whole width at a time, with the 16-bit sums of a run in registers.
+    macro_rules! halves_kernel {
+        ($name:ident, $features:literal, $lanes:literal, $count:literal,
+         $splat:ident, $convert:ident, $products:ident, $add_halves:ident, $join_halves:ident, $add:ident) => {
+            #[target_feature(enable = $features)]
+            pub fn $name(panel: &[Step], queries: &[&Query], out: &mut Dots) {
+                const VECTORS: usize = WIDTH / $lanes;
+                for (queries, out) in queries.chunks($count).zip(out.chunks_exact_mut($count)) {
+                    let mut totals = [[$splat(0); VECTORS]; $count];
+                    for (run, steps) in panel.chunks(RUN).enumerate() {
+                        let (mut rows, mut sums): ([&[[i8; 4]]; $count], _) = ([&[]; $count], totals);
+                        for q in 0..$count {
+                            let query = queries[q.min(queries.len() - 1)];
+                            rows[q] = &query.codes[run * RUN..][..steps.len()];
+                            sums[q] = [$splat(cast(query.starts[run])); VECTORS];
+                        }
+                        for k in 0..steps.len() {
+                            for v in 0..VECTORS {
+                                let candidates = pod_read_unaligned(cast_slice(&steps[k][$lanes * v..][..$lanes]));
+                                for q in 0..$count {
+                                    sums[q][v] =
+                                        $add_halves(sums[q][v], $products(candidates, $splat(cast(rows[q][k]))));
+                                }
+                            }
+                        }
+                        for q in 0..$count {
+                            for v in 0..VECTORS {
+                                totals[q][v] = $add(totals[q][v], $join_halves(sums[q][v], $splat(0x0001_0001)));
+                            }
+                        }
+                    }
+                    for q in 0..$count {
+                        for v in 0..VECTORS {
+                            let dots: [f32; $lanes] = cast($convert(totals[q][v]));
+                            out[q][$lanes * v..][..$lanes].copy_from_slice(&dots);
                         }
                     }
                 }
-                for q in 0..2 {
-                    for v in 0..VECTORS {
-                        let both_halves = _mm256_madd_epi16(sums[q][v], _mm256_set1_epi16(1));
-                        totals[q][v] = _mm256_add_epi32(totals[q][v], both_halves);
-                    }
-                }
             }
-            for q in 0..2 {
-                for v in 0..VECTORS {
-                    let dots: [f32; 8] = cast(_mm256_cvtepi32_ps(totals[q][v]));
-                    out[q][8 * v..8 * v + 8].copy_from_slice(&dots);
-                }
-            }
-        }
+        };
     }
 
+    #[rustfmt::skip]
+    halves_kernel!(avx2, "avx2", 8, 2, _mm256_set1_epi32, _mm256_cvtepi32_ps, _mm256_maddubs_epi16,
+        _mm256_add_epi16, _mm256_madd_epi16, _mm256_add_epi32);
+    #[rustfmt::skip]
+    halves_kernel!(avx512, "avx512f,avx512bw", 16, 4, _mm512_set1_epi32, _mm512_cvtepi32_ps, _mm512_maddubs_epi16,
+        _mm512_add_epi16, _mm512_madd_epi16, _mm512_add_epi32);
     kernel!(vnni256, "avx2,avxvnni", 8, _mm256_set1_epi32, _mm256_cvtepi32_ps, _mm256_dpbusd_avx_epi32);
     kernel!(vnni512, "avx512f,avx512vnni", 16, _mm512_set1_epi32, _mm512_cvtepi32_ps, _mm512_dpbusd_epi32);
 }

@@ -9,7 +9,7 @@ use std::ops::{Add, AddAssign, Mul, Sub};
 pub const MAX_LANES: usize = 16;
 
 /// `f32` or `f64`.
-pub trait Real: Pod + PartialOrd + AddAssign + rustfft::FftNum {
+pub trait Real: Pod + PartialOrd + AddAssign + num_traits::Signed + Send + Sync + std::fmt::Debug {
     const SINGLE: bool;
     fn of(value: f64) -> Self;
     fn wide(self) -> f64;
@@ -62,6 +62,11 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     fn load(mut self, values: &[Self::Real]) -> Self {
         self.lanes_mut().copy_from_slice(&values[..Self::LANES]);
         self
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [Self::Real]) {
+        values[..Self::LANES].copy_from_slice(self.lanes());
     }
 }
 

@@ -21,6 +21,16 @@ use crate::simd::Lanes;
 pub trait Profile: Copy + Send + Sync {
     /// f(t) and |f′(t)|. Kernels fall and attractions rise, so the sign is known.
     fn at<V: Lanes>(self, t: V) -> (V, V);
+
+    /// The same for whole vectors of t in `values`, which f(t) replaces.
+    #[inline(always)]
+    fn along<V: Lanes>(self, zero: V, values: &mut [V::Real], slopes: &mut [V::Real]) {
+        for (values, slopes) in values.chunks_exact_mut(V::LANES).zip(slopes.chunks_exact_mut(V::LANES)) {
+            let (value, slope) = self.at(zero.load(values));
+            value.store(values);
+            slope.store(slopes);
+        }
+    }
 }
 
 /// A profile whose second derivative is known, as the Hessian needs.

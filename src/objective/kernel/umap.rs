@@ -76,15 +76,27 @@ impl Umap {
         }
     }
 
-    /// With u = t + `softening` · spread² and y = `sign` · log(a·uᵇ): log(1 + eʸ), its derivative by y, and b/u.
+    /// With u = t + `softening` · spread²: y = `sign` · log(a·uᵇ), and b/u.
+    #[inline(always)]
+    fn exponent<V: Lanes>(self, t: V, softening: f64, sign: f64) -> (V, V) {
+        let u = t + t.constant(softening * self.spread * self.spread);
+        (ln(u).mul_add(t.constant(sign * self.b), t.constant(sign * self.log_a)), u.recip() * t.constant(self.b))
+    }
+
+    /// log(1 + eʸ), its derivative by y, and b/u.
     #[inline(always)]
     fn parts<V: Lanes>(self, t: V, softening: f64, sign: f64) -> [V; 3] {
-        let (zero, u) = (t.constant(0.0), t + t.constant(softening * self.spread * self.spread));
-        let y = ln(u).mul_add(t.constant(sign * self.b), t.constant(sign * self.log_a));
-        let small = exp(zero - y.abs());
-        let (log, inverse) = ln_1p(small);
-        [y.max(zero) + log, y.if_below(zero, small * inverse, inverse), u.recip() * t.constant(self.b)]
+        let (y, rate) = self.exponent(t, softening, sign);
+        let (value, slope) = softplus(y, exp(t.constant(0.0) - y.abs()));
+        [value, slope, rate]
     }
+}
+
+/// log(1 + eʸ) and its derivative, given e^−|y|.
+#[inline(always)]
+fn softplus<V: Lanes>(y: V, small: V) -> (V, V) {
+    let (zero, (log, inverse)) = (y.constant(0.0), ln_1p(small));
+    (y.max(zero) + log, y.if_below(zero, small * inverse, inverse))
 }
 
 impl Profile for Umap {
@@ -112,6 +124,29 @@ impl Profile for UmapCost {
     fn at<V: Lanes>(self, t: V) -> (V, V) {
         let [value, unlike, rate] = self.0.parts(t, DELTA, 1.0);
         (value, unlike * rate)
+    }
+
+    /// Each log and exp has a loop of its own, which is short enough for the processor to overlap its turns.
+    #[inline(always)]
+    fn along<V: Lanes>(self, zero: V, values: &mut [V::Real], slopes: &mut [V::Real]) {
+        const VECTORS: usize = 32;
+        let mut smalls = [zero; VECTORS];
+        for (values, slopes) in values.chunks_mut(VECTORS * V::LANES).zip(slopes.chunks_mut(VECTORS * V::LANES)) {
+            for (values, slopes) in values.chunks_exact_mut(V::LANES).zip(slopes.chunks_exact_mut(V::LANES)) {
+                let (y, rate) = self.0.exponent(zero.load(values), DELTA, 1.0);
+                y.store(values);
+                rate.store(slopes);
+            }
+            for (small, y) in smalls.iter_mut().zip(values.chunks_exact(V::LANES)) {
+                *small = exp(zero - zero.load(y).abs());
+            }
+            let vectors = values.chunks_exact_mut(V::LANES).zip(slopes.chunks_exact_mut(V::LANES));
+            for ((values, slopes), &small) in vectors.zip(&smalls) {
+                let (value, unlike) = softplus(zero.load(values), small);
+                value.store(values);
+                (unlike * zero.load(slopes)).store(slopes);
+            }
+        }
     }
 }
 

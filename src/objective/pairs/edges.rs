@@ -9,7 +9,7 @@ use bytemuck::cast_slice;
 use std::ops::Range;
 
 /// How many entries ahead the graph is fetched. The processor's own guesses leave the loop waiting half the time.
-const AHEAD: usize = 512;
+pub const AHEAD: usize = 512;
 
 /// Each point's outputs, summed over its row.
 pub fn sum<T: Real, I: Interaction>(
@@ -33,19 +33,42 @@ struct Rows<'a, T, I> {
     out: &'a mut [f64],
 }
 
-/// A row's neighbours and weights, padded to whole vectors in `copy`.
+type Entries<T> = (Vec<u32>, Vec<T>);
+
+/// The neighbours and weights of some entries, then of `spare` more, and then of as many as fill the widest vector. They
+/// are put in `copy` if the graph has too few, or does not keep its weights in this precision.
+#[inline(always)]
+pub fn padded<'a, T: Real>(
+    graph: &'a Graph,
+    span: Range<usize>,
+    spare: usize,
+    copy: &'a mut Entries<T>,
+) -> (&'a [u32], &'a [T]) {
+    let values: &[T] = if T::SINGLE { cast_slice(&graph.csr.values) } else { cast_slice(&graph.precise) };
+    let longer = span.start..span.start + (span.len() + spare).next_multiple_of(MAX_LANES);
+    match (graph.csr.indices.get(longer.clone()), values.get(longer.clone())) {
+        (Some(neighbors), Some(weights)) => (neighbors, weights),
+        _ => copied(graph, span, longer.len(), copy),
+    }
+}
+
 #[inline(never)]
-fn copy_row<'a, T: Real>(graph: &Graph, row: usize, copy: &'a mut (Vec<u32>, Vec<T>)) -> (&'a [u32], &'a [T]) {
-    let ((indices, weights), span) = (copy, graph.csr.span(row));
+fn copied<'a, T: Real>(
+    graph: &Graph,
+    span: Range<usize>,
+    len: usize,
+    copy: &'a mut Entries<T>,
+) -> (&'a [u32], &'a [T]) {
+    let (indices, weights) = copy;
     indices.clear();
     indices.extend_from_slice(&graph.csr.indices[span.clone()]);
-    indices.resize(span.len().next_multiple_of(MAX_LANES), 0);
+    indices.resize(len, 0);
     weights.clear();
     match T::SINGLE || graph.precise.is_empty() {
         true => weights.extend(graph.csr.values[span].iter().map(|&weight| T::of(weight.into()))),
         false => weights.extend(graph.precise[span].iter().map(|&weight| T::of(weight))),
     }
-    weights.resize(indices.len(), T::zero());
+    weights.resize(len, T::zero());
     (indices, weights)
 }
 
@@ -57,20 +80,15 @@ impl<T: Real, I: Interaction> Task<T> for Rows<'_, T, I> {
         let Self { interaction, channels, graph, rows, out } = self;
         let (outputs, stride, channels) =
             (interaction.outputs(), interaction.stride(), channels.table_for(interaction));
-        let (indices, mut copy) = (&graph.csr.indices[..], (Vec::new(), Vec::new()));
-        let values: &[T] = if T::SINGLE { cast_slice(&graph.csr.values) } else { cast_slice(&graph.precise) };
+        let mut copy = (Vec::new(), Vec::new());
         vectors!(target, I::FIXED, zero, stride);
         vectors!(unused, I::FIXED, zero, outputs);
         vectors!(sums, I::FIXED, zero, outputs);
         for (row, out) in rows.zip(out.chunks_exact_mut(outputs)) {
             let (Range { start, end }, source) = (graph.csr.span(row), channels.row(row));
-            // The spare lanes of a row's last vector take the next row's neighbours, with no weight. A row is copied
-            // if it has none to take, or if its weights are not kept in this precision.
-            let padded = start..start + (end - start).next_multiple_of(V::LANES);
-            let (neighbors, weights) = match (indices.get(padded.clone()), values.get(padded)) {
-                (Some(neighbors), Some(weights)) => (neighbors, weights),
-                _ => copy_row(graph, row, &mut copy),
-            };
+            // The spare lanes of a row's last vector take the next row's neighbours, with no weight.
+            let (neighbors, weights) = padded(graph, start..end, 0, &mut copy);
+            let neighbors = &neighbors[..(end - start).next_multiple_of(V::LANES)];
             let mut beyond = lane_numbers(zero) - zero.constant(f64::from((end - start) as u32));
             for (neighbors, weights) in neighbors.chunks_exact(V::LANES).zip(weights.chunks_exact(V::LANES)) {
                 prefetch(neighbors, AHEAD);

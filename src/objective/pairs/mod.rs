@@ -6,6 +6,7 @@
 pub mod all;
 pub mod edges;
 pub mod near;
+pub mod springs;
 pub mod tree;
 
 use crate::error::{Result, ensure};

@@ -70,7 +70,7 @@ fn add_mesh<T: Real, const D: usize>(
     let (mesh, length) = (Mesh::<T, D>::new(exec, convolver, kernel, level)?, run_length(level.ids.len()));
     for term in 0..weights.rank() {
         let (factors, charges) = weights.term(term, &level.ids);
-        let potential = mesh.potential(exec, convolver, &level.x, length, charges.as_deref())?;
+        let potential = mesh.potential(exec, &level.x, length, charges.as_deref())?;
         exec.map(level.x.chunks(length * D).zip(sums.chunks_mut(length * (1 + D))).enumerate(), |(at, (x, sums))| {
             let [own, factor] = [&charges, &factors].map(|all| all.as_ref().map(|all| &all[at * length..]));
             mesh.gather(exec, &potential, x, Shares { own, factor }, sums);

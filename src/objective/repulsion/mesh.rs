@@ -95,14 +95,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
     }
 
     /// The potential of the points `x`, spread in runs of `length`, with charges of 1 unless given.
-    pub fn potential(
-        &self,
-        exec: &Exec,
-        convolver: &mut Convolver<T>,
-        x: &[f64],
-        length: usize,
-        charges: Option<&[f64]>,
-    ) -> Result<Potential<T>> {
+    pub fn potential(&self, exec: &Exec, x: &[f64], length: usize, charges: Option<&[f64]>) -> Result<Potential<T>> {
         let patches = exec.map(x.chunks(length * D).enumerate(), |(at, x)| {
             self.locate(exec, x).spread(charges.map(|all| &all[at * length..]))
         });
@@ -113,7 +106,7 @@ impl<T: Real, const D: usize> Mesh<T, D> {
             values.fill(T::zero());
             patches.iter().for_each(|patch| patch.add_to(values, at * slabs * slab, self.shape));
         });
-        convolver.convolve(exec, &self.spectrum, &mut values, self.shape)?;
+        self.spectrum.convolve(exec, &mut values, self.shape)?;
         let count = (x.len() / D) as f64;
         Ok(Potential { values, total_charge: charges.map_or(count, crate::linalg::vector::sum) })
     }

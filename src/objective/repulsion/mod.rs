@@ -13,7 +13,7 @@ pub mod weights;
 use super::force::{Force, Unit};
 use super::kernel::{Kernel, Student};
 use super::pairs::all::{self, Scope};
-use super::pairs::{Channels, edges, with_five_or};
+use super::pairs::{Channels, springs, with_five_or};
 use super::{Layout, Repulsive, add_forces};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
@@ -101,8 +101,7 @@ impl<T: Real> Summation<'_, T> {
             Repulsive::Distances(features, scale) => (self.field(Weights::Distances(features))?, *scale),
             Repulsive::Graph(graph, scale) => {
                 let channels = Channels::<T>::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?;
-                let force = Force { profile: self.kernel, dims: layout.dims, weighting: Unit };
-                (edges::sum(exec, force, &channels, graph)?, *scale)
+                (springs::sum(exec, self.kernel, &channels, layout.dims, graph)?, *scale)
             }
         };
         let energy = scale * add_forces(exec, &field, layout.dims, -4.0 * lambda * scale, gradient);

@@ -18,9 +18,10 @@ use crate::objective::kernel::Kernel;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// Measured costs in nanoseconds: a pair under Student's kernel, a node of the padded mesh, and by dimension a point of a further level.
+/// Measured costs in nanoseconds: a pair under Student's kernel, and by dimension a node of the padded mesh and a point of
+/// a further level.
 const PAIR: f64 = 0.14;
-const NODE: f64 = 2.7;
+const NODE: [f64; 4] = [0.0, 10.0, 2.7, 2.7];
 const LEVEL: [f64; 4] = [0.0, 120.0, 250.0, 1000.0];
 
 /// The size of mesh at which a node costs twice as much, having left the cache.
@@ -30,7 +31,7 @@ const UNCACHED_NODES: f64 = 8e6;
 const COARSEST: [f64; 4] = [0.0, 128.0, 40.0, 16.0];
 
 /// The most nodes in a padded mesh, whatever the memory.
-const MAX_NODES: f64 = 2e7;
+pub const MAX_NODES: f64 = 2e7;
 
 /// The most numbers that are held for each of those nodes: the mesh and its patches, two transforms and some spectra.
 pub const NUMBERS_PER_NODE: f64 = 10.0;
@@ -174,7 +175,7 @@ fn options(grid: &Grid, context: Context, held: Option<Rung>) -> impl Iterator<I
                 .kernel
                 .cutoff(spacing(rung), grid.axes)
                 .filter(|&cutoff| cutoff < context.outer)
-                .map(|cutoff| (Some(rung), cutoff, NODE * nodes * (1.0 + nodes / UNCACHED_NODES)))
+                .map(|cutoff| (Some(rung), cutoff, NODE[grid.axes] * nodes * (1.0 + nodes / UNCACHED_NODES)))
         },
     );
     meshes.chain(context.outer.is_finite().then_some((None, context.outer, 0.0)))
