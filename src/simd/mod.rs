@@ -12,6 +12,8 @@ mod math;
 mod neon;
 mod pages;
 #[cfg(test)]
+mod small_runs;
+#[cfg(test)]
 mod tests;
 
 pub use backend::prefetch;
