@@ -80,12 +80,14 @@ fn distances(exec: &Exec, counted: bool) -> Result<usize> {
 }
 
 fn codes(exec: &Exec, counted: bool) -> Result<usize> {
+    // Enough that the loop runs far more often than those in which the threads wait, which differ from run to run.
+    const CALLS: usize = 32;
     let (panel, query) = (vec![[[1; 4]; WIDTH]; CODES / 4], Query::new(vec![[1; 4]; CODES / 4]));
     let (multiplier, mut out) = (Multiplier::new(exec.isa), [[0.0; WIDTH]; QUERIES]);
-    if counted {
+    for _ in 0..if counted { CALLS } else { 0 } {
         multiplier.dots(black_box(&panel), black_box(&[&query; QUERIES]), black_box(&mut out));
     }
-    Ok(QUERIES * WIDTH * CODES)
+    Ok(CALLS * QUERIES * WIDTH * CODES)
 }
 
 /// The arguments are a loop's name, and 1 to call it or 0 to do all the rest.
