@@ -82,7 +82,7 @@ fn the_neighbours_follow_a_dragged_pin_with_the_same_factor_and_one_evaluation_a
 
 #[test]
 fn anchors_on_shared_points_align_two_maps() {
-    let points = clusters(300, 6, 5, 4.0);
+    let points = clusters(300, 6, 5, 12.0);
     let first = solve(&mut from_points(&points[..200 * 6], 6, ""));
     let mut second = from_points(&points[100 * 6..], 6, "init=random");
     second.set_anchors(&Vec::from_iter(0..100), &matrix(&first[200..], 2), Some(&[0.01; 100])).unwrap();

@@ -109,7 +109,7 @@ fn compact_clusters_are_discs_from_any_start_and_on_a_path() {
     check(&mut problem);
 }
 
-/// The bounds are a little above what the library takes: about 1.82, in 95 evaluations.
+/// The bounds are a little above what the library takes: about 1.82 against the whole graph, in 95 evaluations.
 #[test]
 fn a_run_of_realistic_size_reaches_a_low_kl_in_few_evaluations() {
     let (n, cols) = (20_000, 30);
@@ -118,9 +118,10 @@ fn a_run_of_realistic_size_reaches_a_low_kl_in_few_evaluations() {
         let (point, frame) = (at / cols, &frames[(at / cols % 10 * cols + at % cols) * 7..]);
         2.0 * frame[6] + (0..6).map(|k| frame[k] * places[6 * point + k]).sum::<f64>() + 0.1 * dust[at]
     };
-    let mut problem = from_points(&(0..n * cols).map(value).collect::<Vec<f64>>(), cols, "");
-    solve(&mut problem);
-    let (kl, evaluations) = (problem.stat("kl").unwrap(), problem.stat("evaluations").unwrap());
+    let points: Vec<f64> = (0..n * cols).map(value).collect();
+    let (mut problem, mut whole) = (from_points(&points, cols, ""), from_points(&points, cols, "prune=0"));
+    whole.set_embedding(&matrix(&solve(&mut problem), 2)).unwrap();
+    let (kl, evaluations) = (whole.stat("kl").unwrap(), problem.stat("evaluations").unwrap());
     assert!(kl < 1.87 && evaluations < 115.0, "{kl} in {evaluations}");
 }
 
