@@ -48,7 +48,8 @@ def grow(name: str, points: NDArray[Any], is_held_out: NDArray[np.bool_], **opti
     print(
         f"{name}: old points move {np.median(np.linalg.norm(after - before, axis=1)) / radius:.1%} of the radius;",
         f"the new class lies {apart:.0f} spacings away; recall {both.recall:.3f} against {fresh.recall:.3f};",
-        f"{growing:.2f} s against {fitting:.2f} s; novelty's area {roc_auc_score(is_novel, first.model().novelty(new)):.3f}",
+        f"{growing:.2f} s against {fitting:.2f} s;",
+        f"novelty's area {roc_auc_score(is_novel, first.model().novelty(new)):.3f}",
     )
 
 
@@ -77,7 +78,9 @@ def drag(edges: NDArray[np.integer], nodes: int) -> None:
         cost = (time.perf_counter() - started) / STEPS / ordinary
         covered = np.median(dragged.embedding[neighbors, 0] - x[neighbors, 0]) / way[0]
         evaluations = dragged.evaluations - problem.evaluations
-        print(f"A pin moved {name}: neighbours cover {covered:.0%}, at {cost:.2f} times a step, {evaluations} evaluations")
+        print(
+            f"A pin moved {name}: neighbours cover {covered:.0%}, at {cost:.2f} times a step, {evaluations} evaluations"
+        )
 
 
 def main() -> None:

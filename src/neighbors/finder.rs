@@ -16,6 +16,7 @@ use std::sync::Arc;
 /// The neighbours that a new point is expected to want, when the index is built.
 const USUAL_COUNT: usize = 30;
 
+#[allow(clippy::large_enum_variant, reason = "a model has one")]
 enum Lookup {
     Dense(Index),
     /// Dense points that are nearly all zeros.

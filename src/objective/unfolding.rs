@@ -7,7 +7,7 @@
 
 use super::{Attractive, Layout, Objective, attraction};
 use crate::error::Result;
-use crate::exec::Exec;
+use crate::exec::{Exec, memory};
 use crate::linalg::graph::{Graph, UnionFind};
 use crate::linalg::vector::{squared_distance, sum};
 use std::sync::Arc;
@@ -51,12 +51,9 @@ fn growing_dots(
     let graph = &attractive.graph;
     let stiffness = attractive.scale * attractive.cost.stiffness();
     let row = |values: &'_ [f64], point: usize, k: usize| values[point * dims + k];
-    if lengths.iter().all(|&length| length >= dot) {
-        return Ok(Vec::new());
-    }
-    let (mut dots, mut sums) = (UnionFind::new(lengths.len()), Vec::new());
-    for point in (0..lengths.len()).filter(|&point| lengths[point] < dot) {
-        exec.check_at(sums.len())?;
+    let (mut dots, mut margins) = (UnionFind::new(lengths.len()), memory::zeros::<f64>(lengths.len())?);
+    for (at, point) in (0..lengths.len()).filter(|&point| lengths[point] < dot).enumerate() {
+        exec.check_at(at)?;
         let (mut pull, mut size) = (0.0, 0.0);
         for (other, weight) in graph.row(point).filter(|&(other, _)| other < point && lengths[other] < dot) {
             let t = squared_distance(&x[point * dims..][..dims], &x[other * dims..][..dims]);
@@ -68,15 +65,17 @@ fn growing_dots(
                 dots.join(point, other);
             }
         }
-        sums.push((point, pull - UNSTABLE * size));
+        margins[point] = pull - UNSTABLE * size;
     }
+    // No label is above its point's number, so the dots' sums can take the places of the points' own.
     let (labels, count) = dots.labels();
-    let (mut margins, mut sizes) = (vec![0.0; count], vec![0; count]);
-    for (point, margin) in sums {
-        margins[labels[point] as usize] += margin;
-        sizes[labels[point] as usize] += 1;
+    let mut sizes = vec![0_u32; count];
+    for (point, label) in labels.into_iter().enumerate() {
+        let margin = std::mem::take(&mut margins[point]);
+        margins[label as usize] += margin;
+        sizes[label as usize] += 1;
     }
-    Ok(sizes.into_iter().zip(margins).filter(|dot| dot.1 < 0.0).map(|dot| dot.0).collect())
+    Ok(sizes.into_iter().zip(margins).filter(|dot| dot.1 < 0.0).map(|dot| dot.0 as usize).collect())
 }
 
 /// Whether the step from `before` to `x` made the layout's edges longer by more than the share `growth`, or left dots

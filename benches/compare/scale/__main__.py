@@ -73,13 +73,19 @@ def main() -> None:
     for case in arguments.sets:
         datasets.prepare(case, arguments.data)
         runs: dict[tuple[str, int], list[Stats]] = {(name, count): [] for name in builds for count in arguments.threads}
-        outputs = {key: work_file("scale", "-".join([case.name, *map(str, key), *arguments.options]) + ".npy") for key in runs}
+        outputs = {
+            key: work_file("scale", "-".join([case.name, *map(str, key), *arguments.options]) + ".npy") for key in runs
+        }
         for _ in range(arguments.repeats):
             for (name, count), stats in runs.items():
-                stats.append(execute(builds[name], case, outputs[name, count], [f"threads={count}", *arguments.options]))
+                stats.append(
+                    execute(builds[name], case, outputs[name, count], [f"threads={count}", *arguments.options])
+                )
         for (name, count), stats in runs.items():
             median = sorted(stats, key=lambda run: run["seconds"])[len(stats) // 2] | score(case, outputs[name, count])
-            print_row(case.name, name, str(count), *(number(median.get(key, nan), style) for key, style in COLUMNS.items()))
+            print_row(
+                case.name, name, str(count), *(number(median.get(key, nan), style) for key, style in COLUMNS.items())
+            )
 
 
 if __name__ == "__main__":

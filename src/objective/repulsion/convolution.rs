@@ -12,6 +12,9 @@ use std::sync::Arc;
 /// Spectra kept: the levels of one plan, and their neighbours on the ladder.
 const KEPT_SPECTRA: usize = 6;
 
+/// The most values in those beside the newest two.
+const KEPT_VALUES: usize = 1 << 21;
+
 /// The padded length for `nodes` nodes and a kernel that reaches `reach` spacings: long enough that nothing wraps
 /// round, and one of a few sizes that transform quickly.
 pub fn period(nodes: usize, reach: f64) -> usize {
@@ -87,6 +90,9 @@ impl<T: Real> Convolver<T> {
             corner[at / (sides[1] * sides[2]) + 4 * (at / sides[2] % sides[1]) + 16 * (at % sides[2])] = value;
         }
         self.0.truncate(KEPT_SPECTRA - 1);
+        while self.0.iter().skip(1).map(|older| older.values.len()).sum::<usize>() > KEPT_VALUES {
+            self.0.pop();
+        }
         self.0.insert(0, Arc::new(Spectrum { key, plans, values, corner }));
         Ok(self.0[0].clone())
     }

@@ -33,7 +33,7 @@ pub fn products(exec: &Exec, history: &History, gradient: &[f64]) -> Products {
     Products { with_gradient: column(0), with_change: column(1) }
 }
 
-/// Adds the last step's pair, unless sᵀy ≤ 0, which would make the estimate indefinite.
+/// Adds the last step's pair in place of the oldest, unless sᵀy ≤ 0, which would make the estimate indefinite.
 pub fn absorb(
     exec: &Exec,
     history: &mut History,
@@ -41,25 +41,23 @@ pub fn absorb(
     [gradient, solved]: [&[f64]; 2],
     products: &mut Products,
 ) -> Result<()> {
-    let History { last: Some(last), pairs, spare } = history else { return Ok(()) };
+    let History { last: Some(last), pairs } = history else { return Ok(()) };
     if last.absorbed || memory == 0 {
         return Ok(());
     }
-    let mut pair = match spare.take() {
-        Some(pair) => pair,
-        None => Pair { s: Compact::zeros(gradient.len())?, u: Compact::zeros(gradient.len())?, products: Vec::new() },
+    let mut pair = if pairs.len() >= memory {
+        pairs[1..].iter_mut().for_each(|later| drop(later.products.drain(..1)));
+        products.with_gradient.remove(0);
+        products.with_change.remove(0);
+        pairs.remove(0)
+    } else {
+        Pair { s: Compact::zeros(gradient.len())?, u: Compact::zeros(gradient.len())?, products: Vec::new() }
     };
     last.absorbed = true;
     pair.s.set(exec, [(last.step_size, &last.direction), (0.0, &last.direction)]);
     pair.u.set(exec, [(1.0, solved), (-1.0, &last.solved)]);
     let own = dots_with_change(exec, &[&pair.s, &pair.u], &last.gradient, gradient);
     if own.iter().all(|[_, product]| product.is_normal() && *product > 0.0) {
-        if pairs.len() >= memory {
-            *spare = Some(pairs.remove(0));
-            pairs.iter_mut().for_each(|later| drop(later.products.drain(..1)));
-            products.with_gradient.remove(0);
-            products.with_change.remove(0);
-        }
         pair.products = std::mem::take(&mut products.with_change);
         pair.products.push([own[0][1], own[1][1]]);
         products.with_gradient.push([own[0][0], own[1][0]]);

@@ -35,8 +35,6 @@ pub struct History {
     pub last: Option<Last>,
     /// The oldest first.
     pub pairs: Vec<lbfgs::Pair>,
-    /// The memory of the pair that was dropped last.
-    pub spare: Option<lbfgs::Pair>,
 }
 
 impl History {
