@@ -182,3 +182,11 @@ run_examples() {
     ((pages > 0)) || fail "the manual has no $language examples"
     echo "The $language examples of $pages pages ran."
 }
+
+# Checks what examples/c/ring.c printed: each of the 60 nodes is far nearer to the next than to the one across.
+check_ring() {
+    awk -F, 'function gap(i, j) { return sqrt((x[i] - x[j % NR]) ^ 2 + (y[i] - y[j % NR]) ^ 2) }
+        { x[NR - 1] = $1; y[NR - 1] = $2 }
+        END { for (i = 0; i < NR; i++) good += 2 * gap(i, i + 1) < gap(i, i + 30); exit good != 60 }' "$1" ||
+        fail "the ring came out wrong: $(cat "$1")"
+}

@@ -84,6 +84,6 @@ end
     @test ends == path && issorted(path) && path[1] < 1 && path[end] == 50
     @test solve!(fresh(); path).embedding == Y
     broken = solve!(fresh(); path=:auto, callback=state -> state.lambda == path[3])
-    @test solve!(broken; path).embedding == Y
+    @test solve!(broken; path=:auto).embedding == Y
     @test_throws ":auto" solve!(fresh(); path=:default)
 end

@@ -6,5 +6,7 @@ test_that("the default path rises to the lambda in effect", {
   expected <- spectral_run(spectral_clone(problem), path)$embedding
   expect_identical(spectral_run(spectral_clone(problem), "auto")$embedding, expected)
   expect_identical(make(spectral_embed, path = "auto")$embedding, expected)
+  spectral_run(problem, "auto", function(state) state$lambda > path[2])
+  expect_identical(spectral_run(problem, "auto")$embedding, expected)
   expect_error(spectral_run(problem, "default"), "\"auto\"")
 })
