@@ -18,7 +18,8 @@ const COMPARED: usize = 16_384;
 
 impl Model {
     /// For each new point, the share of the model's own points whose mean distance to their 15 nearest is below its own.
-    /// It is 0.5 for a typical point, and near 1 for one of a kind that the model lacks.
+    /// It is 0.5 for a typical point, and near 1 for one of a kind that the model lacks. Under `pca` it is 1 for a
+    /// point that lies far outside the components.
     ///
     /// It reads `threads`, `memory_limit`, `index_base` and the monitor.
     pub fn novelty(&self, points: &Matrix<'_>, options: &Options) -> Result<Vec<f64>> {
@@ -94,6 +95,7 @@ impl Model {
 
     pub(crate) fn novelty_of(&self, features: Features<'_>, options: &Options) -> Result<Vec<f64>> {
         let (n, count) = (self.points(), NEAREST.min(self.points() - 1).max(1));
+        let subject = options.subject("new points", Values::Features);
         let totals =
             |lists: &Csr<f32>| Vec::from_iter((0..lists.rows()).map(|row| sum(&lists.values[lists.span(row)])));
         self.with_lists((features, count), options, |exec, frozen, finder, lists| {
@@ -107,10 +109,11 @@ impl Model {
                 own.sort_unstable_by(f64::total_cmp);
                 Ok(own)
             })?;
-            Ok(totals(&lists)
-                .into_iter()
-                .map(|total| own.partition_point(|&own| own < total) as f64 / own.len() as f64)
-                .collect())
+            let share = |total: f64| own.partition_point(|&own| own < total) as f64 / own.len() as f64;
+            let mut shares: Vec<f64> = totals(&lists).into_iter().map(share).collect();
+            let uncovered = finder.reference.are_uncovered(exec, features, subject)?;
+            shares.iter_mut().zip(uncovered).filter(|pair| pair.1).for_each(|(share, _)| *share = 1.0);
+            Ok(shares)
         })
     }
 }

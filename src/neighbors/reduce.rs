@@ -24,6 +24,13 @@ const FARTHEST: f64 = 1e100;
 /// A centre this many spreads from 0 costs three digits if it is taken away after the projection.
 const FAR_CENTRE: f64 = 1e3;
 
+/// The rows from which the usual residual is found, and the most values that are read for it.
+const RESIDUAL_ROWS: usize = 1024;
+const RESIDUAL_VALUES: usize = 1 << 26;
+
+/// The squared residual of a row that the components do not cover, over that which 99 in 100 of their own stay under.
+const UNCOVERED: f64 = 1.2;
+
 /// Each column's mean and range.
 pub struct Columns {
     pub mean: Vec<f64>,
@@ -101,6 +108,8 @@ pub struct Reduction {
     pub basis: Vec<f64>,
     /// The length of one unit of the components, in the caller's units.
     pub unit: f64,
+    /// The most that the axes leave of a row like their own, squared. Infinite if a saved file does not tell.
+    pub most_residual: f64,
 }
 
 struct Standardized<'a> {
@@ -132,7 +141,13 @@ impl Reduction {
         let centre = if settings.pca_center { columns.mean.clone() } else { vec![0.0; cols] };
         let reach: Vec<f64> = (0..cols).map(|col| columns.reach(col, centre[col])).collect();
         let common = normalizer(reach.iter().copied().fold(0.0, f64::max));
-        let mut reduction = Self { centre, scale: vec![common; cols], basis: Vec::new(), unit: 1.0 / common };
+        let mut reduction = Self {
+            centre,
+            scale: vec![common; cols],
+            basis: Vec::new(),
+            unit: 1.0 / common,
+            most_residual: f64::INFINITY,
+        };
         if settings.pca_scale {
             (reduction.scale, reduction.unit) = (reach.iter().copied().map(normalizer).collect(), 1.0);
             for (squares, scale) in squares(&reduction)?.into_iter().zip(&mut reduction.scale) {
@@ -153,8 +168,8 @@ impl Reduction {
             let parts = fold_rows(exec, matrix, subject, || vec![0.0; cols], add)?;
             Ok((0..cols).map(|col| parts.iter().map(|part| part[col]).sum()).collect())
         })?;
-        let (basis, scores) = axes(exec, &Standardized { matrix, reduction: &reduction }, settings)?;
-        Ok((Self { basis, ..reduction }, scores))
+        let (basis, scores, most_residual) = axes(exec, &Standardized { matrix, reduction: &reduction }, settings)?;
+        Ok((Self { basis, most_residual, ..reduction }, scores))
     }
 
     /// As [`Reduction::fit`], for sparse rows of `cols` columns.
@@ -169,8 +184,8 @@ impl Reduction {
             Ok(squares)
         })?;
         let data = Shifted::new(rows, &counts, &reduction.centre, &reduction.scale);
-        let (basis, scores) = axes(exec, &data, settings)?;
-        Ok((Self { basis, ..reduction }, scores))
+        let (basis, scores, most_residual) = axes(exec, &data, settings)?;
+        Ok((Self { basis, most_residual, ..reduction }, scores))
     }
 
     /// The components of new rows. A matrix product would round each row by its place in the batch, so every sum
@@ -193,12 +208,7 @@ impl Reduction {
             }),
             Features::Sparse(matrix) => {
                 let (sparse, cols) = (read_sparse(exec, &matrix, subject)?, matrix.cols);
-                // The image of a row of zeros, but for the columns whose centres would cancel badly in it.
-                let is_far = |col: usize| self.standard(col, 0.0).abs() > FAR_CENTRE;
-                let far: Vec<(usize, f64)> = (0..cols).filter(|&col| is_far(col)).map(|col| (col, 0.0)).collect();
-                let zeros: Vec<f64> = (0..cols)
-                    .map(|col| if is_far(col) { 0.0 } else { self.standard(col, 0.0).clamp(-bound, bound) })
-                    .collect();
+                let (far, zeros) = self.zeros(bound);
                 let origin: Vec<f64> = self.basis.chunks(cols).map(|axis| serial_dot(axis, &zeros)).collect();
                 exec.try_map(parts, |(rows, out)| {
                     for (at, out) in rows.zip(out.chunks_mut(count)) {
@@ -214,6 +224,45 @@ impl Reduction {
             }
         }?;
         Ok(scores)
+    }
+
+    /// Whether each new row differs from the old ones mostly in directions that the components leave out.
+    pub fn are_uncovered(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Vec<bool>> {
+        let (rows, cols) = features.shape();
+        let square = |col: usize, value: f64| self.standard(col, value).clamp(-FARTHEST, FARTHEST).powi(2);
+        let squares = match features {
+            Features::Dense(matrix) => {
+                let add = |squares: &mut Vec<f64>, row: &[f64]| {
+                    squares.push((0..cols).map(|col| square(col, row[col])).sum())
+                };
+                fold_rows(exec, &matrix, subject, Vec::new, add)?.concat()
+            }
+            Features::Sparse(matrix) => {
+                let (sparse, (far, zeros)) = (read_sparse(exec, &matrix, subject)?, self.zeros(FARTHEST));
+                let (origin, mut squares) = (serial_dot(&zeros, &zeros), memory::zeros(rows)?);
+                for (at, sum) in squares.iter_mut().enumerate() {
+                    *sum = origin;
+                    merge(sparse.row(at), far.iter().copied(), |col, value, _| {
+                        *sum += square(col, value) - zeros[col].powi(2)
+                    });
+                }
+                squares
+            }
+        };
+        let scores = self.apply(exec, features, subject, FARTHEST)?;
+        let residuals = squares
+            .iter()
+            .zip(scores.chunks(self.components()))
+            .map(|(all, kept)| (1.0 - 1e-9) * all - serial_dot(kept, kept));
+        Ok(residuals.map(|residual| residual > self.most_residual).collect())
+    }
+
+    /// The columns whose centres would cancel badly in a sparse row, and the image of a row of zeros in the others.
+    fn zeros(&self, bound: f64) -> (Vec<(usize, f64)>, Vec<f64>) {
+        let (cols, is_far) = (0..self.centre.len(), |col: usize| self.standard(col, 0.0).abs() > FAR_CENTRE);
+        let zeros =
+            cols.clone().map(|col| if is_far(col) { 0.0 } else { self.standard(col, 0.0).clamp(-bound, bound) });
+        (cols.filter(|&col| is_far(col)).map(|col| (col, 0.0)).collect(), zeros.collect())
     }
 
     pub fn components(&self) -> usize {
@@ -232,12 +281,28 @@ impl Reduction {
     }
 }
 
-/// The principal axes, one after another, and the data's components on them.
-fn axes(exec: &Exec, data: &dyn pca::Data, settings: &Settings) -> Result<(Vec<f64>, Vec<f64>)> {
+/// The principal axes, one after another, the data's components on them, and [`Reduction::most_residual`].
+fn axes(exec: &Exec, data: &dyn pca::Data, settings: &Settings) -> Result<(Vec<f64>, Vec<f64>, f64)> {
     let (rows, cols) = data.shape();
     let basis = pca::basis(exec, data, settings.components(rows, cols), settings.seed)?;
     let scores = pca::project(exec, data, basis.as_ref())?;
-    Ok((basis.col_iter().flat_map(|axis| axis.iter().copied()).collect(), scores))
+    let most_residual = most_residual(data, &scores);
+    Ok((basis.col_iter().flat_map(|axis| axis.iter().copied()).collect(), scores, most_residual))
+}
+
+/// Axes fit some of their own rows' noise, which a new row keeps in its residual. Each fits no more than the last does.
+fn most_residual(data: &dyn pca::Data, scores: &[f64]) -> f64 {
+    let (rows, cols) = data.shape();
+    let (count, step) = (scores.len() / rows, rows.div_ceil((RESIDUAL_VALUES / cols).clamp(16, RESIDUAL_ROWS)));
+    let (mut row, mut residuals, mut noise) = (vec![0.0; cols], Vec::new(), 0.0);
+    for (at, scores) in scores.chunks(count).enumerate().step_by(step) {
+        data.read_row(at, &mut row);
+        let square = serial_dot(&row, &row);
+        residuals.push((square - serial_dot(scores, scores)).max(1e-9 * square));
+        noise += count as f64 * scores[count - 1].powi(2);
+    }
+    let sampled = residuals.len();
+    UNCOVERED * *residuals.select_nth_unstable_by(sampled * 99 / 100, f64::total_cmp).1 + noise / sampled as f64
 }
 
 /// One row's product with each axis.

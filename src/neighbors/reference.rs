@@ -229,6 +229,16 @@ impl Reference {
         }
     }
 
+    /// Whether each new point differs from these in ways that their principal components leave out. Empty without those.
+    pub fn are_uncovered(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Vec<bool>> {
+        match self {
+            Self::Dense { space: Space { reduction: Some(reduction), .. }, .. } => {
+                reduction.are_uncovered(exec, features, subject)
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
     /// The memory that a search takes beside the points and the lists.
     pub fn searching_bytes(&self) -> f64 {
         INDEX_SHARE * self.bytes() + 96.0 * self.len() as f64

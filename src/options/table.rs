@@ -140,7 +140,7 @@ table! {
     LabelWeight, "label_weight", SHARE, History, "0.5",
         "How far labels weaken the edges between different ones. 1 cuts those.";
     Hold, "hold", Domain::Real(0.0, f64::INFINITY), Nothing, "as weak as keeps the old map recognisable",
-        "The strength of the anchors that extending a problem puts on its old points. inf pins them.";
+        "The strength of the anchors that the next extension puts on the old points. inf pins them.";
     Prune, "prune", Domain::Real(0.0, 0.5), Creation,
         "up to 0.1 for tsne and tee on over 10000 points, with entropic affinities and neighbors unset; else 0",
         "The share of the affinities' mass, in their weakest edges, that is dropped. The energy, the kl and the affinities \

@@ -2,7 +2,7 @@
 
 use super::container::{Content, Packer, Sections};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
-use super::reference::{EFFORT, POINTS, pack_reference, read_rows, unpack_reference, write_rows};
+use super::reference::{EFFORT, POINTS, RESIDUAL, pack_reference, read_rows, unpack_reference, write_rows};
 use super::values::{AMOUNT, ANY, FINITE, POSITIVE, Reader, Tag, Writer};
 use crate::error::Result;
 use crate::input::MAX_POINTS;
@@ -108,7 +108,8 @@ impl Model {
     /// The model that [`Model::save`] wrote. Bytes that are truncated, altered or of a newer format give
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
-        let sections = Sections::open(bytes, Content::Model, &[OPTIONS, EMBEDDING, RULE, SCALE, POINTS, EFFORT])?;
+        let sections =
+            Sections::open(bytes, Content::Model, &[OPTIONS, EMBEDDING, RULE, SCALE, POINTS, EFFORT, RESIDUAL])?;
         let options = sections.required(OPTIONS, |from| {
             let options = read_options(from)?;
             let kept = options.entries().all(|(name, _)| Key::named(name).is_ok_and(|key| KEPT_OPTIONS.contains(&key)));

@@ -3,7 +3,7 @@
 use super::container::{Content, Packer, Sections};
 use super::optimizer::{ESTIMATE, OPTIMIZER, read_estimate, read_optimizer, write_optimizer};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
-use super::reference::{EFFORT, POINTS, pack_reference, read_rows, unpack_reference};
+use super::reference::{EFFORT, POINTS, RESIDUAL, pack_reference, read_rows, unpack_reference};
 use super::values::{AMOUNT, ANY, COUNT, FINITE, POSITIVE, Reader, Tag, Writer};
 use crate::affinities::{Affinities, Copies, Directed, Union, Weighting, symmetrize};
 use crate::error::{Result, error};
@@ -241,7 +241,7 @@ impl Problem {
     pub fn load(bytes: &[u8]) -> Result<Self> {
         let known = [
             EFFORT, OPTIONS, AFFINITIES, POINTS, REPULSION, LABELS, ANCHORS, COPIES, PRUNED, STATE, RESUMPTION,
-            OPTIMIZER, ESTIMATE,
+            OPTIMIZER, ESTIMATE, RESIDUAL,
         ];
         let sections = Sections::open(bytes, Content::Problem, &known)?;
         let options = sections.required(OPTIONS, read_options)?;

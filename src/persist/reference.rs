@@ -1,7 +1,7 @@
 //! The saved form of sparse rows, and of the points and maps of the neighbour search.
 
 use super::container::{Packer, Sections};
-use super::values::{FINITE, POSITIVE, Reader, Tag, Value, Writer};
+use super::values::{AMOUNT, FINITE, POSITIVE, Reader, Tag, Value, Writer};
 use crate::error::Result;
 use crate::input::MAX_COLUMNS;
 use crate::linalg::csr::Csr;
@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 pub const POINTS: &Tag = b"PNTS";
 pub const EFFORT: &Tag = b"srch";
+pub const RESIDUAL: &Tag = b"rsdl";
 
 /// The coordinates between which a search's sums stay finite.
 const COORDINATES: RangeInclusive<f64> = -2.0 * FARTHEST..=2.0 * FARTHEST;
@@ -62,7 +63,7 @@ impl Value for Reduction {
         let centre = from.list(|len| (1..=MAX_COLUMNS).contains(&len), FINITE, "centres")?;
         let scale = from.list(|len| len == centre.len(), POSITIVE, "scales")?;
         let basis = from.list(|len| len > 0 && len % centre.len() == 0, MAP_ENTRIES, "entries of axes")?;
-        Ok(Self { centre, scale, basis, unit: from.within(POSITIVE, "a unit")? })
+        Ok(Self { centre, scale, basis, unit: from.within(POSITIVE, "a unit")?, most_residual: f64::INFINITY })
     }
 }
 
@@ -91,6 +92,11 @@ fn read_points(from: &mut Reader<'_>, counts: RangeInclusive<usize>, dims: usize
 
 pub fn pack_reference(packer: &mut Packer, reference: &Reference) {
     packer.section(POINTS, |out| write_reference(out, reference));
+    if let Reference::Dense { space: Space { reduction: Some(reduction), .. }, .. } = reference
+        && reduction.most_residual.is_finite()
+    {
+        packer.section(RESIDUAL, |out| _ = out.put(&reduction.most_residual));
+    }
     let Effort { is_exact, budget, recall } = reference.effort();
     if !is_exact && !recall.is_nan() {
         packer.section(EFFORT, |out| _ = out.put(&budget).put(&recall));
@@ -106,7 +112,12 @@ pub fn unpack_reference(sections: &Sections<'_>, n: usize) -> Result<Option<Arc<
             recall: from.within(0.0..=1.0, "a recall")?,
         })
     })?;
-    Ok(sections.optional(POINTS, |from| read_reference(from, n, effort))?.map(Arc::new))
+    let mut reference = sections.optional(POINTS, |from| read_reference(from, n, effort))?;
+    let residual = sections.optional(RESIDUAL, |from| from.within(AMOUNT, "a residual"))?;
+    if let Some(Reference::Dense { space: Space { reduction: Some(reduction), .. }, .. }) = &mut reference {
+        reduction.most_residual = residual.unwrap_or(f64::INFINITY);
+    }
+    Ok(reference.map(Arc::new))
 }
 
 fn write_reference(out: &mut Writer, reference: &Reference) {

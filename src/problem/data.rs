@@ -23,6 +23,9 @@ const EDGES_PER_PERPLEXITY: f64 = 1.1;
 /// The sum of a usual point's affinities, over the largest one, under which the energy's rounding hides the point.
 const LEAST_USUAL_DEGREE: f64 = 1e-9;
 
+/// The share of ordinary new points that may lie outside the old ones' principal components.
+const USUALLY_UNCOVERED: f64 = 0.02;
+
 pub struct Data {
     pub affinities: Affinities,
     pub reference: Option<Arc<Reference>>,
@@ -259,11 +262,21 @@ impl Data {
 
     /// Of a reference's points and then some more, which are mapped as the old ones were.
     pub fn joining(exec: &Exec, options: &Options, old: &Reference, features: Features<'_>) -> Result<Self> {
-        let joined = old.joined(exec, features, options.subject("new points", Values::Features))?;
+        let subject = options.subject("new points", Values::Features);
+        let (joined, uncovered) = (old.joined(exec, features, subject)?, old.are_uncovered(exec, features, subject)?);
         let neighborhood = wanted(options, joined.len(), options.count(Key::Neighbors))?;
         require(exec, options, (joined.len(), neighborhood.neighbors), None, &Source::Stored(&joined))?;
         let (reference, found) = joined.searched(exec, exactness(options), neighborhood.neighbors, options.seed())?;
-        Self::from_found(exec, options, Neighbors { reference: Arc::new(reference), found }, neighborhood)
+        let mut data =
+            Self::from_found(exec, options, Neighbors { reference: Arc::new(reference), found }, neighborhood)?;
+        let count = uncovered.iter().filter(|&&is_uncovered| is_uncovered).count();
+        if count as f64 > USUALLY_UNCOVERED * uncovered.len() as f64 {
+            data.warnings.push(format!(
+                "{count} of the new points differ from the old in ways that the old ones' pca leaves out, so the map may \
+                 hide them: embed all the points afresh, or do without pca"
+            ));
+        }
+        Ok(data)
     }
 
     fn from_found(exec: &Exec, options: &Options, neighbors: Neighbors, neighborhood: Neighborhood) -> Result<Self> {

@@ -46,7 +46,9 @@ impl Problem {
     fn inherited(&self, changes: &Options) -> Result<Options> {
         let mut options = self.options.clone();
         options.clear_monitor().apply(changes);
-        for row in TABLE.iter().filter(|row| row.effect == Effect::Creation || row.key == Key::Dims) {
+        for row in
+            TABLE.iter().filter(|row| row.effect == Effect::Creation || matches!(row.key, Key::Dims | Key::Method))
+        {
             let (name, now) = (row.name, self.option(row.name)?);
             if let Some(asked) = changes.get(row.key).filter(|&asked| Some(asked) != self.options.get(row.key)) {
                 ensure!(

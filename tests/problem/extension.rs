@@ -2,7 +2,7 @@
 
 use super::support::*;
 use spectral::ErrorKind::InvalidArgument;
-use spectral::{Options, Problem};
+use spectral::{Layout, Model, Options, Problem, SparseMatrix};
 
 const COLS: usize = 8;
 const CLASSES: usize = 5;
@@ -60,7 +60,28 @@ fn what_cannot_be_extended_says_why() {
     let (mut problem, more) = (from_points(&points, 4, "method=ee perplexity=5"), matrix(&points[..8], 4));
     fails(problem.extend(&matrix(&points, 3), &none), InvalidArgument, &["3 columns", "have 4"]);
     fails(problem.extend(&more, &options("perplexity=6")), InvalidArgument, &["perplexity is 5"]);
+    fails(problem.extend(&more, &options("method=umap")), InvalidArgument, &["method is ee"]);
     fails(from_weights(&ring(9), "").extend(&more, &none), InvalidArgument, &["needs points"]);
     problem.set_repulsive_csr(&Sparse::from_rows(entries(&ring(60))).view()).unwrap();
     fails(problem.extend(&more, &none), InvalidArgument, &["repulsive weights"]);
+}
+
+#[test]
+fn a_kind_that_the_old_components_leave_out_is_novel_and_warned_of() {
+    let (cols, points) = (200, clusters(460, 200, 4, 1.0));
+    let (old, ordinary) = points.split_at(400 * cols);
+    let marked = Vec::from_iter(ordinary.iter().enumerate().map(|(at, value)| value + 3.0 * f64::from(at % cols < 10)));
+    let mut problem = from_points(old, cols, "pca=20 max_iterations=5");
+    problem.run().unwrap();
+    let (problem, none) = (Problem::load(&problem.save().unwrap()).unwrap(), Options::new());
+    let model = Model::new(&problem).unwrap();
+    for (new, is_novel) in [(ordinary, false), (&marked, true)] {
+        let novelty = model.novelty(&matrix(new, cols), &none).unwrap();
+        assert!(novelty.iter().all(|&share| (share == 1.0) == is_novel), "{novelty:?}");
+        let rows = Sparse::from_rows(new.chunks(cols).map(|row| row.iter().copied().enumerate().collect()));
+        let sparse = SparseMatrix::new([60, cols], &rows.offsets, &rows.indices, &rows.values, 0, Layout::RowMajor);
+        assert!(model.novelty_sparse(&sparse.unwrap(), &none).unwrap().iter().all(|&share| (share == 1.0) == is_novel));
+        let warnings = problem.extend(&matrix(new, cols), &none).unwrap().warnings();
+        assert_eq!(warnings.iter().any(|warning| warning.contains("60 of the new points")), is_novel);
+    }
 }

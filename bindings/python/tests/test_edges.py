@@ -68,3 +68,10 @@ def test_names_are_the_row_names():
 def test_a_bad_edge_is_named(edges, message):
     with pytest.raises(ValueError, match=message):
         se.embed(edges, input="edges")
+
+
+def test_columns_named_from_to_and_weight_may_come_in_any_order():
+    edges = pd.DataFrame({"from": [0, 1, 2, 3], "to": [1, 2, 3, 0], "weight": [5, 7, 9, 5]})
+    expected = se.Problem(edges.to_numpy(), input="edges").affinities
+    for frame in (edges[["weight", "from", "to"]], pl.DataFrame(edges[["to", "weight", "from"]].to_dict("list"))):
+        assert (se.Problem(frame, input="edges").affinities != expected).nnz == 0

@@ -25,7 +25,11 @@ def _columns(edges: Any) -> list[Array]:
     if len(edges.shape) != 2 or edges.shape[0] == 0 or edges.shape[1] not in (2, 3):
         raise ValueError(f"an edge list needs rows of two nodes and perhaps a weight, but its shape is {edges.shape}")
     cells = getattr(edges, "iloc", edges) if is_frame(edges) else np.asarray(edges)
-    return [np.asarray(cells[:, at]) for at in range(edges.shape[1])]
+    order = list(range(edges.shape[1]))
+    names, usual = list(edges.columns) if is_frame(edges) else [], ["from", "to", "weight"][: len(order)]
+    if all(name in names for name in usual):
+        order = [names.index(name) for name in usual]
+    return [np.asarray(cells[:, at]) for at in order]
 
 
 def _refuse(wrong: Array, values: Array, what: str, rule: str) -> None:
