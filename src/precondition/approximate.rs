@@ -186,7 +186,9 @@ impl Approximate {
                 let drawn = sums[at] + rng.uniform() * stronger;
                 let other = at + 1 + sums[at + 1..star.len() - 1].partition_point(|&sum| sum <= drawn);
                 let (other, weight) = (star[other].point, share * stronger);
-                let faint = FAINT * rest.excess[edge.point as usize].min(rest.excess[other as usize]);
+                // A clique of two is its own tree, and stays exact.
+                let least = if star.len() > 2 { FAINT } else { 0.0 };
+                let faint = least * rest.excess[edge.point as usize].min(rest.excess[other as usize]);
                 if weight >= faint || rng.uniform() * faint < weight {
                     rest.join(edge.point, other, crate::linalg::graph::narrow(weight.max(faint)));
                 }
