@@ -2,7 +2,7 @@
 //! but for a factor of n, and like Fourier's it turns a convolution with an even kernel into a product.
 //!
 //! Each lane of a vector has a line of its own, so no step shuffles, and two lines share one complex FFT. A general FFT
-//! crate would take a seventh of the whole build, for lengths that a mesh never has.
+//! crate would add much to the build, mostly for lengths that a mesh never has.
 
 use crate::error::Result;
 use crate::exec::Exec;

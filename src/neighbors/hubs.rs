@@ -1,5 +1,5 @@
 //! A point's cell in two steps: its nearest hub, and then the nearest of the centres around that hub. That takes about
-//! 5√C distances for C cells. One point in ten or so gets a cell that is only nearly its nearest, which the measured
+//! 5√C distances for C cells. Some points get a cell that is only nearly its nearest, which the measured
 //! number of probes makes up for.
 
 use super::scan::{Panels, finish};

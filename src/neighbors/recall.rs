@@ -5,7 +5,7 @@ use crate::rng::{Rng, Stream};
 
 /// In data of many dimensions a fixed recall takes ever more candidates. Beyond this many points the recall gives way
 /// where it would take more than these, by so much for each factor of 10. A neighbour that is missed there is replaced
-/// by one that no picture could tell from it.
+/// by the next nearest that is found.
 const EXACTING_POINTS: f64 = 1e6;
 const AFFORDABLE_CANDIDATES: usize = 16_000;
 const LOSS_A_DECADE: f64 = 0.12;
