@@ -30,6 +30,9 @@ const PCA_OUTLIER: f64 = 1e14;
 /// The heaviest tail that the default tolerance serves.
 const LEAST_DOF: f64 = 0.05;
 
+/// The span of some anchors, in the kernel's units, beyond which they spoil a map.
+const STRETCHED: f64 = 2e4;
+
 /// Points whose edges are looked at.
 const SAMPLE: usize = 256;
 
@@ -140,8 +143,23 @@ impl Problem {
         if lengths.is_empty() { f64::INFINITY } else { median(&mut lengths) }
     }
 
+    /// A warning if a few anchors stretch the map so far that their energy hides that of its detail.
+    fn overstretched(&self, exec: &Exec) -> Option<String> {
+        let anchors = self.given.anchors.as_ref().filter(|anchors| 2 * anchors.points.len() < self.points())?;
+        let span = Extent::of(exec, &anchors.positions, self.dims()).span;
+        (span > STRETCHED * self.settings().kernel().facts().unit).then(|| {
+            format!(
+                "the anchors are {span:.1e} apart, so far that the run may end before the clusters have formed: \
+                 scale their positions down"
+            )
+        })
+    }
+
     /// A warning if the minimum that was found is no picture.
     pub(super) fn layout_warnings(&self, exec: &Exec) -> Vec<String> {
+        if let Some(warning) = self.overstretched(exec) {
+            return vec![warning];
+        }
         let (x, dims, settings) = (self.state.x(), self.dims(), self.settings());
         let spread = Extent::of(exec, x, dims).variance.sqrt();
         let shape = match () {

@@ -11,6 +11,9 @@ use crate::objective::terms::{Anchor, Anchors};
 use crate::options::Effect;
 use std::sync::Arc;
 
+/// A map goes where its anchors are. Here f64 still has four digits for the distances within it.
+const FARTHEST: f64 = 1e12;
+
 impl Problem {
     /// Ties some points to the rows of `positions`, in place of any earlier anchors. The strength s adds 2sd‖x − p‖² to
     /// the energy, with d the point's degree. An infinite one pins the point, as `None` does for all: it goes to its
@@ -91,7 +94,7 @@ impl Problem {
                 InvalidArgument,
                 "the strength of anchor {number} is {strength}: it must be 0 or more"
             );
-            read_coordinates(positions, subject, at, position)?;
+            read_coordinates(positions, subject, at, FARTHEST, position)?;
             anchors.push(Anchor { point: place[point] as usize, position, strength });
         }
         Ok(Anchors::of(anchors))

@@ -15,10 +15,16 @@ use crate::objective::MAX_SPAN;
 use crate::options::{Choice, Effect, Key, Method, Optimizer, Options, TABLE};
 use std::sync::Arc;
 
-/// Reads one row of a caller's coordinates.
-pub(super) fn read_coordinates(x: &Matrix<'_>, subject: Subject, row: usize, out: &mut [f64]) -> Result<()> {
+/// Reads one row of a caller's coordinates, none of which may be beyond `limit`.
+pub(super) fn read_coordinates(
+    x: &Matrix<'_>,
+    subject: Subject,
+    row: usize,
+    limit: f64,
+    out: &mut [f64],
+) -> Result<()> {
     x.read_checked(subject, row, out)?;
-    let (name, row, limit) = (subject.name, row + subject.base, 0.1 * MAX_SPAN);
+    let (name, row) = (subject.name, row + subject.base);
     ensure!(
         out.iter().all(|value| value.abs() <= limit),
         InvalidData,
@@ -159,7 +165,7 @@ impl Problem {
         let (mut values, subject) =
             (memory::zeros::<f64>(n * dims)?, self.options.subject("coordinates", Values::Features));
         for (point, place) in crate::linalg::csr::invert(&self.data.affinities.order).into_iter().enumerate() {
-            read_coordinates(x, subject, point, &mut values[place as usize * dims..][..dims])?;
+            read_coordinates(x, subject, point, 0.1 * MAX_SPAN, &mut values[place as usize * dims..][..dims])?;
         }
         self.state.replace_embedding(values);
         self.place_pins();

@@ -115,3 +115,14 @@ fn bad_anchors_are_named_and_leave_the_old_ones() {
     fails(problem.set_anchors(&[5], &matrix(&[0.0, f64::NAN], 2), None), InvalidData, &["positions"]);
     assert_eq!(solve(&mut problem)[..4], PINS);
 }
+
+#[test]
+fn anchors_too_far_apart_are_warned_of_and_too_far_out_refused() {
+    for (gap, is_warned_of) in [(30.0, false), (1e7, true)] {
+        let mut problem = pinned("");
+        problem.set_anchors(&[0, 1], &matrix(&[0.0, 0.0, gap, 0.0], 2), None).unwrap();
+        problem.run().unwrap();
+        assert_eq!(problem.warnings().iter().any(|warning| warning.contains("anchors are 1.0e7 apart")), is_warned_of);
+    }
+    fails(pinned("").set_anchors(&[0], &matrix(&[0.0, 1e30], 2), None), InvalidData, &["beyond 1e12"]);
+}

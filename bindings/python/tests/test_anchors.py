@@ -74,6 +74,7 @@ def test_without_positions_points_are_held_where_they_are():
         ((["other"],), "no point is named 'other'"),
         (([1, 2], CORNERS), "2 x 2"),
         (([1], [[0, np.nan]]), "NaN at row 0, column 1"),
+        (([1], [[0, 1e30]]), "row 0 are beyond 1e12"),
         (([1, 2], None, [1, 2, 3]), "2 anchors"),
         (([1, 2], None, [1, -1]), "strength of anchor 1"),
     ],
