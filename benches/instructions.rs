@@ -28,7 +28,7 @@ use crate::neighbors::scan::Panels;
 use crate::neighbors::{Metric, Points};
 use crate::objective::force::{Force, Unit};
 use crate::objective::kernel::{Logarithmic, Student};
-use crate::objective::pairs::{Channels, Fixed, all, edges};
+use crate::objective::pairs::{Channels, Fixed, all, pulls};
 use crate::simd::bytes::{Multiplier, QUERIES, Query, WIDTH};
 use std::hint::black_box;
 
@@ -56,7 +56,7 @@ fn repulsion(exec: &Exec, counted: bool) -> Result<usize> {
 
 fn attraction(exec: &Exec, counted: bool) -> Result<usize> {
     const ROWS: usize = 256;
-    let (force, channels) = (Force { profile: Logarithmic, dims: Fixed::<2>, weighting: Unit }, layout(exec)?);
+    let channels = layout(exec)?;
     let csr = Csr {
         offsets: (0..=ROWS).map(|row| row * NEIGHBORS).collect(),
         indices: (0..ROWS * NEIGHBORS).map(|at| (at % ROWS) as u32).collect(),
@@ -64,7 +64,7 @@ fn attraction(exec: &Exec, counted: bool) -> Result<usize> {
     };
     let graph = Graph::new(exec, csr, Vec::new())?;
     if counted {
-        black_box(edges::sum(exec, force, &channels, &graph)?);
+        black_box(pulls::sum::<2>(exec, Logarithmic, &channels, &graph)?);
     }
     Ok(ROWS * NEIGHBORS)
 }

@@ -4,6 +4,7 @@ use super::csr::Csr;
 use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::simd::Real;
+use std::sync::OnceLock;
 
 /// Smaller f32 weights are stored as 0, since subnormal products are slow.
 pub const NEGLIGIBLE: f64 = 1e-25;
@@ -23,6 +24,7 @@ pub struct Graph {
     pub degrees: Vec<f64>,
     /// The sum of all weights.
     pub total: f64,
+    earlier: OnceLock<Vec<u32>>,
 }
 
 /// The sum of each row's `values`, which are laid out as the matrix's own.
@@ -42,7 +44,7 @@ impl Graph {
     pub fn new(exec: &Exec, csr: Csr<f32>, precise: Vec<f64>) -> Result<Self> {
         let degrees = if precise.is_empty() { row_sums(exec, &csr) } else { sums_by_row(exec, &csr, &precise) }?;
         let total = super::vector::sum(&degrees);
-        Ok(Self { csr, precise, degrees, total })
+        Ok(Self { csr, precise, degrees, total, earlier: OnceLock::new() })
     }
 
     pub fn from_precise(exec: &Exec, csr: Csr<f64>) -> Result<Self> {
@@ -52,6 +54,20 @@ impl Graph {
 
     pub fn points(&self) -> usize {
         self.csr.rows()
+    }
+
+    /// For each of the sorted rows, how many of its neighbours come before the point itself.
+    pub fn earlier_neighbors(&self, exec: &Exec) -> Result<&[u32]> {
+        if let Some(counts) = self.earlier.get() {
+            return Ok(counts);
+        }
+        let mut counts = memory::zeros(self.points())?;
+        self.csr.map_rows(exec, &mut counts, 1, |rows, counts| {
+            for (row, count) in rows.zip(counts) {
+                *count = self.csr.indices[self.csr.span(row)].partition_point(|&other| (other as usize) < row) as u32;
+            }
+        })?;
+        Ok(self.earlier.get_or_init(|| counts))
     }
 
     pub fn mean_degree(&self) -> f64 {

@@ -40,24 +40,24 @@ pub fn local_order<T: Real>(exec: &Exec, graph: &Csr<T>) -> Result<Vec<u32>> {
 
 /// The graph between the groups, with parallel edges added up.
 fn contract(exec: &Exec, graph: &Csr<f32>, labels: &[u32], groups: &[Vec<u32>]) -> Result<Csr<f32>> {
-    let mut coarse = Csr { offsets: vec![0], indices: Vec::new(), values: Vec::new() };
-    let mut entry_of = vec![usize::MAX; groups.len()];
-    for (label, group) in groups.iter().enumerate() {
-        let start = coarse.indices.len();
-        for (at, (other, weight)) in group.iter().flat_map(|&member| graph.row(member as usize)).enumerate() {
-            exec.check_at(label + at)?;
-            let other = labels[other] as usize;
-            if (start..coarse.indices.len()).contains(&entry_of[other]) {
-                coarse.values[entry_of[other]] += weight;
-            } else if other != label {
-                entry_of[other] = coarse.indices.len();
-                coarse.indices.push(other as u32);
-                coarse.values.push(weight);
+    let entries = |group: &Vec<u32>| group.iter().map(|&member| graph.span(member as usize).len()).sum::<usize>();
+    let room = groups.iter().map(|group| entries(group).min(groups.len()));
+    Csr::build(exec, room, Vec::new, |ties: &mut Vec<u64>, label, indices, values| {
+        ties.clear();
+        for (other, weight) in groups[label].iter().flat_map(|&member| graph.row(member as usize)) {
+            if labels[other] as usize != label {
+                ties.push(u64::from(labels[other]) << 32 | u64::from(weight.to_bits()));
             }
         }
-        coarse.offsets.push(coarse.indices.len());
-    }
-    Ok(coarse)
+        ties.sort_unstable();
+        let mut count = 0;
+        for parallel in ties.chunk_by(|a, b| a >> 32 == b >> 32) {
+            indices[count] = (parallel[0] >> 32) as u32;
+            values[count] = parallel.iter().map(|&tie| f32::from_bits(tie as u32)).sum();
+            count += 1;
+        }
+        Ok(count)
+    })
 }
 
 #[cfg(test)]

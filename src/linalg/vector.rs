@@ -2,7 +2,8 @@
 
 use crate::error::Result;
 use crate::exec::{Exec, blocks, memory};
-use crate::simd::{Real, prefetch};
+use crate::simd::{Lanes, Real, Task, prefetch};
+use std::ops::Range;
 
 /// Elements in one block of parallel work.
 pub const BLOCK: usize = 1 << 13;
@@ -86,28 +87,66 @@ impl Compact {
 
 /// The products of each of `vectors` with `b` and with `b − a`, in one pass.
 pub fn dots_with_change(exec: &Exec, vectors: &[&Compact], a: &[f64], b: &[f64]) -> Vec<[f64; 2]> {
-    let parts = exec.map(blocks(b.len(), BLOCK), |block| {
-        let mut sums = vec![[0.0; 2]; vectors.len()];
-        exec.isa.vectorize(
-            #[inline(always)]
-            || {
-                let (mut change, mut wide) = ([0.0; RUN], [0.0; RUN]);
-                for start in block.clone().step_by(RUN) {
-                    let run = start..block.end.min(start + RUN);
-                    let (b, change, wide) = (&b[run.clone()], &mut change[..run.len()], &mut wide[..run.len()]);
-                    change.iter_mut().zip(b).zip(&a[run.clone()]).for_each(|((change, b), a)| *change = b - a);
-                    for (sums, vector) in sums.iter_mut().zip(vectors) {
-                        fetch_next(&vector.values, start);
-                        wide.iter_mut().zip(&vector.values[start..]).for_each(|(wide, &value)| *wide = value.into());
-                        *sums = [sums[0] + serial_dot(wide, b), sums[1] + serial_dot(wide, change)];
-                    }
-                }
-            },
-        );
-        sums
-    });
+    let parts = exec.map(blocks(b.len(), BLOCK), |block| exec.isa.run(DotsWithChange { vectors, a, b, block }));
     let total = |i: usize, which: usize| vectors[i].unit * parts.iter().map(|part| part[i][which]).sum::<f64>();
     (0..vectors.len()).map(|i| [total(i, 0), total(i, 1)]).collect()
+}
+
+/// Some f32 values as a vector of f64.
+#[inline(always)]
+fn widen<V: Lanes<Real = f64>>(mut vector: V, values: &[f32]) -> V {
+    for (wide, &value) in vector.lanes_mut().iter_mut().zip(&values[..V::LANES]) {
+        *wide = value.into();
+    }
+    vector
+}
+
+struct DotsWithChange<'a> {
+    vectors: &'a [&'a Compact],
+    a: &'a [f64],
+    b: &'a [f64],
+    block: Range<usize>,
+}
+
+impl Task<f64> for DotsWithChange<'_> {
+    type Output = Vec<[f64; 2]>;
+
+    #[inline(always)]
+    fn run<V: Lanes<Real = f64>>(self, zero: V) -> Vec<[f64; 2]> {
+        // Independent sums, so that each addition need not wait for the last.
+        const SUMS: usize = 4;
+        let Self { vectors, a, b, block } = self;
+        let (mut totals, mut change) = (vec![[0.0; 2]; vectors.len()], [0.0; RUN]);
+        let whole = block.end - block.len() % RUN;
+        for start in (block.start..whole).step_by(RUN) {
+            let (a, b) = (&a[start..][..RUN], &b[start..][..RUN]);
+            for at in 0..RUN {
+                change[at] = b[at] - a[at];
+            }
+            for (totals, vector) in totals.iter_mut().zip(vectors) {
+                fetch_next(&vector.values, start);
+                let (values, mut sums) = (&vector.values[start..][..RUN], [[zero; SUMS]; 2]);
+                for step in 0..RUN / (SUMS * V::LANES) {
+                    for way in 0..SUMS {
+                        let at = (step * SUMS + way) * V::LANES;
+                        let values = widen(zero, &values[at..]);
+                        sums[0][way] = values.mul_add(zero.load(&b[at..]), sums[0][way]);
+                        sums[1][way] = values.mul_add(zero.load(&change[at..]), sums[1][way]);
+                    }
+                }
+                for (total, [a, b, c, d]) in totals.iter_mut().zip(sums) {
+                    *total += ((a + b) + (c + d)).sum();
+                }
+            }
+        }
+        for (totals, vector) in totals.iter_mut().zip(vectors) {
+            for at in whole..block.end {
+                let value = f64::from(vector.values[at]);
+                *totals = [totals[0] + value * b[at], totals[1] + value * (b[at] - a[at])];
+            }
+        }
+        totals
+    }
 }
 
 /// out = keep · out + Σ cᵢvᵢ, in one pass. With `keep` = 0, `out` is not read.
@@ -115,8 +154,14 @@ pub fn combine(exec: &Exec, out: &mut [f64], keep: f64, terms: &[(f64, &[f64])])
     combine_with(exec, out, keep, terms, &[]);
 }
 
-/// As [`combine`], with some compact terms too.
-pub fn combine_with(exec: &Exec, out: &mut [f64], keep: f64, terms: &[(f64, &[f64])], compact: &[(f64, &Compact)]) {
+/// As [`combine`], with some pairs of compact terms too.
+pub fn combine_with(
+    exec: &Exec,
+    out: &mut [f64],
+    keep: f64,
+    terms: &[(f64, &[f64])],
+    compact: &[[(f64, &Compact); 2]],
+) {
     exec.map(out.chunks_mut(BLOCK).enumerate(), |(block, out)| {
         exec.isa.vectorize(
             #[inline(always)]
@@ -131,12 +176,18 @@ pub fn combine_with(exec: &Exec, out: &mut [f64], keep: f64, terms: &[(f64, &[f6
                         fetch_next(vector, start);
                         out.iter_mut().zip(&vector[start..]).for_each(|(out, value)| *out += factor * value);
                     }
-                    for (factor, Compact { values, unit }) in compact {
-                        fetch_next(values, start);
-                        let factor = factor * unit;
-                        out.iter_mut()
-                            .zip(&values[start..])
-                            .for_each(|(out, &value)| *out += factor * f64::from(value));
+                    // A pair at a time halves the loads and stores of `out`.
+                    for [(a, first), (b, second)] in compact {
+                        fetch_next(&first.values, start);
+                        fetch_next(&second.values, start);
+                        let (a, b, pairs) = (
+                            a * first.unit,
+                            b * second.unit,
+                            first.values[start..].iter().zip(&second.values[start..]),
+                        );
+                        for (out, (&first, &second)) in out.iter_mut().zip(pairs) {
+                            *out += a * f64::from(first) + b * f64::from(second);
+                        }
                     }
                 }
             },

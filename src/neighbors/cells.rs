@@ -7,12 +7,17 @@ use super::shortlist::Shortlist;
 use super::{Metric, Points};
 use crate::error::Result;
 use crate::exec::{Exec, blocks};
+use crate::linalg::csr::Csr;
 use crate::linalg::graph::members;
+use crate::linalg::ordering::local_order;
 use crate::rng::{Rng, Stream};
 
 /// k-means runs this many rounds, on this many points a cell.
 const ROUNDS: usize = 4;
 const TRAINING_POINTS: usize = 32;
+
+/// The nearest centres, its own among them, that decide a centre's place in their order.
+const LINKS: usize = 5;
 
 /// Centres that codes pick beyond those wanted. One that is missed costs little.
 const SPARE: usize = 3;
@@ -57,8 +62,24 @@ impl Cells {
                 }
             }
         }
-        Ok(Self { centres, probes: 1 })
+        Ok(Self { centres: side_by_side(exec, &centres, metric)?, probes: 1 })
     }
+}
+
+/// The centres in an order that keeps near ones together. One cell's search then finds most of its candidates in the
+/// cache, where the last cell's left them.
+fn side_by_side(exec: &Exec, centres: &Points, metric: Metric) -> Result<Points> {
+    let (panels, count) = (Panels::whole(exec, centres, metric)?, LINKS.min(centres.len()));
+    let lists = exec.try_map(blocks(centres.len(), BATCH), |block| {
+        panels.nearest(exec, &Vec::from_iter(block.map(|centre| centres.row(centre))), count)
+    })?;
+    let mut links = Csr { offsets: vec![0], indices: Vec::new(), values: Vec::<f32>::new() };
+    for (list, centre) in lists.iter().flatten().zip(0..) {
+        links.indices.extend(list.ids().iter().filter(|&&other| other != centre));
+        links.offsets.push(links.indices.len());
+    }
+    links.values.resize(links.indices.len(), 1.0);
+    centres.select(exec, &local_order(exec, &links)?)
 }
 
 /// Centres, ready to be searched.

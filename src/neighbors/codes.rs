@@ -12,15 +12,21 @@ use super::scan::finish;
 use super::shortlist::Shortlist;
 use super::{Metric, Points};
 use crate::error::Result;
-use crate::exec::{Exec, memory};
+use crate::exec::{Exec, blocks, memory};
 use crate::linalg::csr::split;
 use crate::rng::TieBreak;
 use crate::simd::bytes::{CANDIDATE_RANGE, MAX_DIMS, Multiplier, QUERIES, QUERY_RANGE, Query, RUN, Range, Step, WIDTH};
-use crate::simd::{Lanes, MAX_LANES, Task};
+use crate::simd::{Lanes, MAX_LANES, Task, prefetch};
 
 /// Codes pay where a query has this many candidates for each that is ranked, and this many products to take.
-const CANDIDATES_PER_RANKED: usize = 8;
+const CANDIDATES_PER_RANKED: usize = 5;
 const LEAST_PRODUCTS: usize = 40_000;
+
+/// The visitors whose estimates are made before any list takes them.
+const ROUND: usize = 64;
+
+/// Panels between two checks for a cancellation.
+const CHECKED_PANELS: usize = 256;
 
 /// Adding this rounds a small number to an integer, which is then in the low bits.
 const ROUNDER: f32 = 12_582_912.0;
@@ -88,6 +94,7 @@ impl Coded {
 
 /// What a panel knows of its candidates beside their codes. A lane with none is infinitely far.
 #[derive(Clone)]
+#[repr(C)]
 struct Label {
     ids: [u32; WIDTH],
     steps: [f32; WIDTH],
@@ -197,25 +204,34 @@ impl Codes {
         let rows: Vec<&Query> = coded().map(|coded| &coded.query).collect();
         let factors: Vec<f32> = coded().map(|coded| 2.0 * coded.step).collect();
         let multiplier = Multiplier::new(exec.isa);
-        for panel in self.starts[cell]..self.starts[cell + 1] {
-            exec.check_at(panel)?;
-            let words = &self.words[self.first + panel * self.steps * WIDTH..][..self.steps * WIDTH];
-            let (codes, label) = (bytemuck::cast_slice(words), &self.labels[panel]);
-            exec.isa.run(Scan { multiplier, codes, label, rows: &rows, factors: &factors, visitors, lists });
+        for run in blocks(self.starts[cell + 1] - self.starts[cell], CHECKED_PANELS) {
+            exec.check()?;
+            let panels = self.starts[cell] + run.start..self.starts[cell] + run.end;
+            let codes = bytemuck::cast_slice(&self.words[self.first..][..panels.end * self.steps * WIDTH]);
+            let (codes, labels) = (&codes[panels.start * self.steps..], &self.labels[panels]);
+            exec.isa.run(Scan { multiplier, codes, labels, rows: &rows, factors: &factors, visitors, lists });
         }
         Ok(())
     }
 }
 
-/// One panel against the shift and then each visitor.
+/// Some panels, each against the shift and then each visitor.
 struct Scan<'a> {
     multiplier: Multiplier,
     codes: &'a [Step],
-    label: &'a Label,
+    labels: &'a [Label],
     rows: &'a [&'a Query],
     factors: &'a [f32],
     visitors: &'a [Visitor],
     lists: &'a mut [Shortlist],
+}
+
+/// One panel against some visitors: their products at first, and then their estimates.
+#[repr(align(64))]
+struct Round {
+    values: [[f32; WIDTH]; ROUND],
+    /// For each visitor: its list, and the lanes under that list's threshold.
+    hits: [(u32, u32); ROUND],
 }
 
 impl Task<f32> for Scan<'_> {
@@ -223,43 +239,44 @@ impl Task<f32> for Scan<'_> {
 
     #[inline(always)]
     fn run<V: Lanes<Real = f32>>(self, zero: V) {
-        #[repr(align(64))]
-        struct Aligned([[f32; WIDTH]; QUERIES], [f32; WIDTH]);
-        let (Label { ids, steps, squares }, Aligned(dots, shifted)) =
-            (self.label, &mut Aligned([[0.0; WIDTH]; QUERIES], [0.0; WIDTH]));
-        for (group, rows) in self.rows.chunks(QUERIES).enumerate() {
-            self.multiplier.dots(self.codes, rows, dots);
-            for (at, dots) in (group * QUERIES..).zip(&dots[..rows.len()]) {
-                if at == 0 {
+        let Self { multiplier, codes, labels, rows, factors, visitors, lists } = self;
+        let (mut round, mut shifted) = (Round { values: [[0.0; WIDTH]; ROUND], hits: [(0, 0); ROUND] }, [0.0; WIDTH]);
+        for (codes, label) in codes.chunks_exact(codes.len() / labels.len()).zip(labels) {
+            let Label { ids, steps, squares } = label;
+            for line in (0..size_of::<Label>()).step_by(64) {
+                prefetch(ids, line / 4);
+            }
+            for (first, rows) in (0..).step_by(ROUND).zip(rows.chunks(ROUND)) {
+                for (rows, dots) in rows.chunks(QUERIES).zip(round.values.as_chunks_mut().0) {
+                    multiplier.dots(codes, rows, dots);
+                }
+                if first == 0 {
                     for lane in 0..WIDTH {
-                        shifted[lane] = squares[lane] - self.factors[0] * steps[lane] * dots[lane];
+                        shifted[lane] = squares[lane] - factors[0] * steps[lane] * round.values[0][lane];
                     }
-                    continue;
                 }
-                let (query, base) = self.visitors[at - 1];
-                let (list, factor) = (&mut self.lists[query as usize], zero.splat(self.factors[at]));
-                // Most panels have nothing for a list, and one comparison tells.
-                let mut least = zero.splat(f32::INFINITY);
-                for lane in (0..WIDTH).step_by(V::LANES) {
-                    least = least.min(estimate(factor, [steps, dots, shifted], lane));
+                // Whether a panel has anything for a list cannot be predicted, so this loop only takes note.
+                let mut waiting = 0;
+                for slot in usize::from(first == 0)..rows.len() {
+                    let ((query, base), factor) = (visitors[first + slot - 1], zero.splat(factors[first + slot]));
+                    let (threshold, mut lanes) = (zero.splat(lists[query as usize].threshold), 0);
+                    for lane in (0..WIDTH).step_by(V::LANES) {
+                        let values = &mut round.values[slot][lane..];
+                        let products = zero.load(&steps[lane..]) * zero.load(values);
+                        let estimates = factor.mul_sub_from(products, zero.load(&shifted[lane..])) + zero.splat(base);
+                        estimates.store(values);
+                        lanes |= estimates.below(threshold) << lane;
+                    }
+                    round.hits[slot] = (query, lanes);
+                    waiting |= u64::from(lanes != 0) << slot;
                 }
-                if (least + zero.splat(base)).below(zero.splat(list.threshold)) == 0 {
-                    continue;
-                }
-                for lane in (0..WIDTH).step_by(V::LANES) {
-                    let estimates = estimate(factor, [steps, dots, shifted], lane) + zero.splat(base);
-                    list.offer(estimates.max(zero).abs(), &ids[lane..]);
-                }
-                if list.is_full() {
-                    list.cut(zero, false);
+                while waiting != 0 {
+                    let slot = waiting.trailing_zeros() as usize;
+                    let (query, lanes) = round.hits[slot];
+                    lists[query as usize].offer_some(zero, &round.values[slot], ids, lanes);
+                    waiting &= waiting - 1;
                 }
             }
         }
     }
-}
-
-/// Some candidates' squared distances from a query, less the query's from their centre.
-#[inline(always)]
-fn estimate<V: Lanes<Real = f32>>(factor: V, [steps, dots, shifted]: [&[f32; WIDTH]; 3], lane: usize) -> V {
-    factor.mul_sub_from(factor.load(&steps[lane..]) * factor.load(&dots[lane..]), factor.load(&shifted[lane..]))
 }

@@ -26,14 +26,16 @@ pub struct Hubs {
 }
 
 impl Hubs {
-    /// The centres are in random order, so the first ones serve as hubs.
+    /// Centres at even steps through the list serve as hubs.
     pub fn new(exec: &Exec, centres: &Points, metric: Metric) -> Result<Self> {
         let count = (2 * centres.len().isqrt()).next_multiple_of(32);
-        let hubs = Panels::new(exec, centres, &[(0..count as u32).collect()], metric)?;
+        let chosen = Vec::from_iter((0..count).map(|hub| (hub * centres.len() / count) as u32));
+        let hubs = Panels::whole(exec, &centres.select(exec, &chosen)?, metric)?;
         let rows: Vec<&[f32]> = (0..centres.len()).map(|centre| centres.row(centre)).collect();
-        let mut groups: Vec<Vec<u32>> = (0..count as u32).map(|hub| vec![hub]).collect();
+        let mut groups: Vec<Vec<u32>> = chosen.iter().map(|&centre| vec![centre]).collect();
         for (list, centre) in hubs.nearest(exec, &rows, HUBS_A_CENTRE)?.iter().zip(0..) {
-            list.ids().iter().filter(|&&hub| hub != centre).for_each(|&hub| groups[hub as usize].push(centre));
+            let others = list.ids().iter().filter(|&&hub| chosen[hub as usize] != centre);
+            others.for_each(|&hub| groups[hub as usize].push(centre));
         }
         Ok(Self { hubs, around: Panels::new(exec, centres, &groups, metric)?, count })
     }

@@ -4,7 +4,7 @@ use super::shortlist::Shortlist;
 use super::{Points, recall};
 use crate::exec::Exec;
 use crate::linalg::csr::split;
-use crate::simd::{Lanes, MAX_LANES, Task, prefetch};
+use crate::simd::{Lanes, Task, first_lanes, prefetch};
 
 /// The error of rounded estimates, over the range of a shortlist's farther half, beyond which it cannot be trusted.
 const TOLERATED_ERROR: f32 = 0.3;
@@ -99,26 +99,28 @@ fn nearest_come_first(estimates: &[f32], exact: &[f32], count: usize, radius: f3
     stragglers.count() <= 1 + count / 20
 }
 
-/// For rows that fill a vector at least.
+/// Pairs whose distances are summed side by side.
+const WAYS: usize = 4;
+
+/// For rows of `dims` coordinates, which fill a vector at least.
 #[inline(always)]
-fn squared_distance<V: Lanes<Real = f32>>(zero: V, a: &[f32], b: &[f32]) -> f32 {
+fn squared_distances<V: Lanes<Real = f32>>(zero: V, dims: usize, pairs: [[&[f32]; 2]; WAYS]) -> [f32; WAYS] {
     // The last vector overlaps the one before it, and counts only in its new lanes.
-    const RAMP: [[f32; MAX_LANES]; 2] = [[0.0; MAX_LANES], [1.0; MAX_LANES]];
-    let (fresh, last) =
-        (zero.load(&RAMP.as_flattened()[MAX_LANES - V::LANES + a.len() % V::LANES..]), a.len() - V::LANES);
-    let gap = (zero.load(&a[last..]) - zero.load(&b[last..])) * fresh;
-    let (mut sums, whole) = ([gap * gap, zero, zero, zero], a.len() / (4 * V::LANES) * 4 * V::LANES);
-    for (a, b) in a[..whole].chunks_exact(4 * V::LANES).zip(b.chunks_exact(4 * V::LANES)) {
-        for way in 0..4 {
-            let gap = zero.load(&a[way * V::LANES..]) - zero.load(&b[way * V::LANES..]);
+    let (last, mut sums) = (dims - V::LANES, [zero; WAYS]);
+    let fresh = zero.splat(1.0) - first_lanes(zero, V::LANES - dims % V::LANES);
+    for way in 0..WAYS {
+        let gap = (zero.load(&pairs[way][0][last..]) - zero.load(&pairs[way][1][last..])) * fresh;
+        sums[way] = gap * gap;
+    }
+    let mut at = 0;
+    while at <= last {
+        for way in 0..WAYS {
+            let gap = zero.load(&pairs[way][0][at..at + V::LANES]) - zero.load(&pairs[way][1][at..at + V::LANES]);
             sums[way] = gap.mul_add(gap, sums[way]);
         }
+        at += V::LANES;
     }
-    for (a, b) in a[whole..].chunks_exact(V::LANES).zip(b[whole..].chunks_exact(V::LANES)) {
-        let gap = zero.load(a) - zero.load(b);
-        sums[1] = gap.mul_add(gap, sums[1]);
-    }
-    ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum()
+    [sums[0].sum(), sums[1].sum(), sums[2].sum(), sums[3].sum()]
 }
 
 /// Offers each open query's shortlist to its list, and gives their squared distances, one shortlist after another.
@@ -135,7 +137,7 @@ impl Task<f32> for Rank<'_> {
 
     #[inline(always)]
     fn run<V: Lanes<Real = f32>>(self, zero: V) -> Vec<f32> {
-        const AHEAD: usize = 6;
+        const AHEAD: usize = 2 * WAYS;
         let Self { points, queries, open, shortlists, lists } = self;
         // Each pair is a candidate, in the high half, and a place among the results.
         let (mut pairs, mut owners) = (Vec::new(), Vec::new());
@@ -148,22 +150,31 @@ impl Task<f32> for Rank<'_> {
         if points.dims >= LONG_ROW {
             pairs.sort_unstable_by_key(|pair| (pair >> 32) as u32);
         }
-        let (mut exact, mut fetched) = (vec![0.0; pairs.len()], usize::MAX);
-        for (at, &pair) in pairs.iter().enumerate() {
-            let next = (pairs[(at + AHEAD).min(pairs.len() - 1)] >> 32) as usize;
-            if std::mem::replace(&mut fetched, next) != next {
-                for line in (0..points.dims.min(256)).step_by(16) {
-                    prefetch(&points.values, next * points.dims + line);
+        let (dims, mut exact, mut fetched) = (points.dims, vec![0.0; pairs.len()], usize::MAX);
+        pairs.resize(pairs.len() + AHEAD + WAYS, pairs.last().copied().unwrap_or_default());
+        for at in (0..exact.len()).step_by(WAYS) {
+            let (pairs, mut rows) = (&pairs[at..at + AHEAD + WAYS], [[&[][..]; 2]; WAYS]);
+            for way in 0..WAYS {
+                let (pair, next) = (pairs[way], (pairs[AHEAD + way] >> 32) as usize);
+                if std::mem::replace(&mut fetched, next) != next {
+                    (0..4).for_each(|line| prefetch(&points.values, next * dims + 16 * line));
+                    let mut further = 64;
+                    while further < dims.min(256) {
+                        prefetch(&points.values, next * dims + further);
+                        further += 16;
+                    }
                 }
+                let query = queries[owners[pair as u32 as usize] as usize];
+                rows[way] = [&points.values[(pair >> 32) as usize * dims..][..dims], &query[..dims]];
             }
-            let place = pair as u32 as usize;
-            exact[place] = squared_distance(zero, points.row((pair >> 32) as usize), queries[owners[place] as usize]);
+            for (pair, distance) in pairs.iter().zip(squared_distances(zero, dims, rows)) {
+                exact[*pair as u32 as usize] = distance;
+            }
         }
-        let mut distances = exact.iter();
+        let mut rest = &exact[..];
         for &at in open {
-            for (&id, &distance) in shortlists[at].ids().iter().zip(&mut distances) {
-                lists[at].push(zero, distance, id);
-            }
+            let ids = shortlists[at].ids();
+            lists[at].push_all(zero, rest.split_off(..ids.len()).expect("each has its distances"), ids);
             lists[at].cut(zero, true);
         }
         exact

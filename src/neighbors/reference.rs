@@ -239,9 +239,14 @@ impl Reference {
         }
     }
 
-    /// The memory that a search takes beside the points and the lists.
-    pub fn searching_bytes(&self) -> f64 {
-        INDEX_SHARE * self.bytes() + 96.0 * self.len() as f64
+    /// The memory of so many neighbours in lists, and of the sorted copy that a search makes of `points` no larger.
+    pub fn listing_bytes(points: f64, neighbors: f64) -> f64 {
+        8.0 * neighbors + if points <= 9.0 * neighbors { points } else { 0.0 }
+    }
+
+    /// The memory that a search for so many neighbours in all takes beside the points.
+    pub fn searching_bytes(&self, neighbors: f64) -> f64 {
+        INDEX_SHARE * self.bytes() + 96.0 * self.len() as f64 + Self::listing_bytes(self.bytes(), neighbors)
     }
 
     /// A number that rises with the distance between two of the points.

@@ -124,8 +124,11 @@ impl Task<f32> for Scan<'_> {
     fn run<V: Lanes<Real = f32>>(mut self, zero: V) {
         let (mut active, absolute) = (self.active, self.candidates.metric == Metric::Manhattan);
         while !active.is_empty() {
-            let count = if V::REGISTERS >= 32 && active.len() > 4 { 8 } else { 4 };
+            // With 16 registers, a fourth query sends one of the sums to memory.
+            let count = if V::REGISTERS < 32 { 3 } else { 4 << usize::from(active.len() > 4) };
             match (count, absolute) {
+                (_, false) if const { V::REGISTERS < 32 } => self.block::<V, 3, false>(zero, active),
+                (_, true) if const { V::REGISTERS < 32 } => self.block::<V, 3, true>(zero, active),
                 (8, false) => self.block::<V, 8, false>(zero, active),
                 (8, true) => self.block::<V, 8, true>(zero, active),
                 (_, false) => self.block::<V, 4, false>(zero, active),

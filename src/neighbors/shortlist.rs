@@ -28,8 +28,13 @@ impl Role {
     }
 }
 
+/// The candidates that a list always has room for.
+const RUN: usize = 2 * MAX_LANES;
+
 pub struct Shortlist {
     wanted: usize,
+    /// The length at which it is cut.
+    full: usize,
     len: usize,
     /// Only nearer candidates can still be among the nearest.
     pub threshold: f32,
@@ -43,12 +48,9 @@ pub struct Shortlist {
 
 impl Shortlist {
     pub fn new(wanted: usize, tie_break: TieBreak) -> Self {
-        let room = Self::full(wanted) + 3 * MAX_LANES;
-        Self { wanted, len: 0, threshold: f32::MAX, tie_break, tied: None, keys: vec![0; room], ids: vec![0; room] }
-    }
-
-    fn full(wanted: usize) -> usize {
-        wanted + wanted.clamp(8, 256)
+        let full = wanted + wanted.clamp(8, 256);
+        let (keys, ids) = (vec![0; full + 3 * MAX_LANES], vec![0; full + 3 * MAX_LANES]);
+        Self { wanted, full, len: 0, threshold: f32::MAX, tie_break, tied: None, keys, ids }
     }
 
     pub fn clear(&mut self) {
@@ -82,6 +84,30 @@ impl Shortlist {
         self.len += bits.count_ones() as usize;
     }
 
+    /// Takes the `lanes` of some estimates, which are under the threshold, and cuts the list if that fills it. A negative
+    /// estimate counts as 0.
+    #[inline(always)]
+    pub fn offer_some<V: Lanes<Real = f32>>(&mut self, zero: V, estimates: &[f32; RUN], ids: &[u32; RUN], lanes: u32) {
+        if self.tied.is_some() {
+            for lane in (0..RUN).step_by(V::LANES) {
+                self.offer(zero.load(&estimates[lane..]).max(zero).abs(), &ids[lane..]);
+            }
+        } else {
+            let (keys, places, mut count) = (&mut self.keys[self.len..][..RUN], &mut self.ids[self.len..][..RUN], 0);
+            for lane in (0..RUN).step_by(V::LANES) {
+                let (bits, estimates) =
+                    (lanes >> lane & ((1 << V::LANES) - 1), zero.load(&estimates[lane..]).max(zero).abs());
+                zero.compress(bits, cast_slice(estimates.lanes()), &mut keys[count..]);
+                zero.compress(bits, &ids[lane..], &mut places[count..]);
+                count += bits.count_ones() as usize;
+            }
+            self.len += count;
+        }
+        if self.is_full() {
+            self.cut(zero, false);
+        }
+    }
+
     /// Takes one candidate, if it is under the threshold.
     #[inline(always)]
     pub fn push<V: Lanes<Real = f32>>(&mut self, zero: V, distance: f32, id: u32) {
@@ -92,10 +118,30 @@ impl Shortlist {
         }
     }
 
+    /// Takes those of any number of candidates that are under the threshold.
+    #[inline(always)]
+    pub fn push_all<V: Lanes<Real = f32>>(&mut self, zero: V, distances: &[f32], ids: &[u32]) {
+        let whole = ids.len() - ids.len() % V::LANES;
+        for at in (0..ids.len()).step_by(V::LANES) {
+            let (mut some, mut some_ids) = (zero.splat(f32::MAX), [0; MAX_LANES]);
+            if at < whole {
+                some = zero.load(&distances[at..]);
+                some_ids[..V::LANES].copy_from_slice(&ids[at..at + V::LANES]);
+            } else {
+                some.lanes_mut()[..ids.len() - at].copy_from_slice(&distances[at..]);
+                some_ids[..ids.len() - at].copy_from_slice(&ids[at..]);
+            }
+            self.offer(some, &some_ids);
+            if self.is_full() {
+                self.cut(zero, false);
+            }
+        }
+    }
+
     /// Whether there may be no room for two more of the widest vectors.
     #[inline(always)]
     pub fn is_full(&self) -> bool {
-        self.len >= Self::full(self.wanted)
+        self.len >= self.full
     }
 
     /// Cuts the list to the nearest `wanted`, or unless `exactly`, to a few more.
@@ -131,12 +177,15 @@ impl Shortlist {
 
     #[inline(always)]
     fn keep_under<V: Lanes<Real = f32>>(&mut self, zero: V, bound: u32, end: usize) {
-        (self.threshold, self.tied, self.len) = (f32::from_bits(bound), None, 0);
-        let mut ids = [0; MAX_LANES];
+        let (keys, ids, mut kept) = (&mut self.keys[..end], &mut self.ids[..end], 0);
         for at in (0..end).step_by(V::LANES) {
-            ids[..V::LANES].copy_from_slice(&self.ids[at..at + V::LANES]);
-            self.offer(zero.load(cast_slice(&self.keys[at..])), &ids);
+            let (some, some_ids) = (zero.load(cast_slice(&keys[at..])), zero.load(cast_slice(&ids[at..])));
+            let bits = some.below(zero.splat(f32::from_bits(bound)));
+            zero.compress(bits, cast_slice(some.lanes()), &mut keys[kept..]);
+            zero.compress(bits, cast_slice(some_ids.lanes()), &mut ids[kept..]);
+            kept += bits.count_ones() as usize;
         }
+        (self.threshold, self.tied, self.len) = (f32::from_bits(bound), None, kept);
     }
 
     /// Keeps the keys under `bound`, and the best `ties` that equal it.

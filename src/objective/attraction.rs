@@ -2,11 +2,11 @@
 
 use super::force::{Force, Unit};
 use super::kernel::{Curved, Kernel, Logarithmic, Profile, Quadratic, Tailed, TailedCost, Umap, UmapCost};
-use super::pairs::{Channels, Dims, Fixed, edges, springs};
-use super::{Attractive, Layout};
+use super::pairs::{Channels, Fixed, edges, pulls, springs};
+use super::{Attractive, Layout, add_forces};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
-use crate::linalg::graph::Graph;
+use crate::linalg::vector::BLOCK;
 use crate::simd::{Lanes, Real};
 
 /// What an edge costs.
@@ -97,26 +97,47 @@ fn field_in<T: Real>(exec: &Exec, attractive: &Attractive, layout: &Layout<'_>) 
         return mixture.field::<T>(exec, layout);
     }
     let (graph, channels) = (&attractive.graph, Channels::<T>::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?);
-    // A short profile in few dimensions takes fewer instructions in one pass than in three.
     let field = match (attractive.cost, layout.dims) {
-        (Attraction::Logarithmic, 2) if const { T::SINGLE } => {
-            in_one_pass(exec, Logarithmic, Fixed::<2>, &channels, graph)
+        // So short a profile takes fewer instructions in one pass than in three.
+        (Attraction::Quadratic, 2) if const { T::SINGLE } => {
+            edges::sum(exec, Force { profile: Quadratic, dims: Fixed::<2>, weighting: Unit }, &channels, graph)
         }
-        (Attraction::Logarithmic, 3) if const { T::SINGLE } => {
-            in_one_pass(exec, Logarithmic, Fixed::<3>, &channels, graph)
-        }
-        (Attraction::Quadratic, 2) if const { T::SINGLE } => in_one_pass(exec, Quadratic, Fixed::<2>, &channels, graph),
         (cost, dims) => with_attraction!(cost, profile => springs::sum(exec, profile, &channels, dims, graph)),
     }?;
     Ok((field, attractive.scale))
 }
 
-fn in_one_pass<T: Real>(
-    exec: &Exec,
-    profile: impl Profile,
-    dims: impl Dims,
-    channels: &Channels<T>,
-    graph: &Graph,
-) -> Result<Buffer<f64>> {
-    edges::sum(exec, Force { profile, dims, weighting: Unit }, channels, graph)
+/// E⁺ and its gradient, without each point's share of E⁺ where that costs more.
+pub enum Pull {
+    Field(Buffer<f64>, f64),
+    /// The sum and the forces, under the same scale as a field's.
+    Forces((f64, Buffer<f32>), f64),
+}
+
+impl Pull {
+    pub fn new(exec: &Exec, attractive: &Attractive, layout: &Layout<'_>, double: bool) -> Result<Self> {
+        let sum = match (attractive.cost, layout.dims, double) {
+            (Attraction::Logarithmic, 2, false) => pulls::sum::<2>,
+            (Attraction::Logarithmic, 3, false) => pulls::sum::<3>,
+            _ => return field(exec, attractive, layout, double).map(|(field, scale)| Self::Field(field, scale)),
+        };
+        let channels = Channels::new(exec, layout.x, &layout.extent.mean, 0, |_, _| ())?;
+        Ok(Self::Forces(sum(exec, Logarithmic, &channels, &attractive.graph)?, attractive.scale))
+    }
+
+    /// E⁺, with its gradient added to `gradient`.
+    pub fn add(self, exec: &Exec, dims: usize, gradient: &mut [f64]) -> f64 {
+        match self {
+            Self::Field(field, scale) => scale * add_forces(exec, &field, dims, 4.0 * scale, gradient),
+            Self::Forces((sum, forces), scale) => {
+                exec.map(gradient.chunks_mut(BLOCK).zip(forces.chunks(BLOCK)), |(gradient, forces)| {
+                    gradient
+                        .iter_mut()
+                        .zip(forces)
+                        .for_each(|(slope, &force)| *slope += 4.0 * scale * f64::from(force));
+                });
+                scale * sum
+            }
+        }
+    }
 }

@@ -269,11 +269,10 @@ impl Objective {
                 false => self.repel(exec, &mut workspace.single, &layout, lambda, &mut used.rung, gradient),
             }
         };
-        let attract = || attraction::field(exec, &self.attractive, &layout, double);
+        let attract = || attraction::Pull::new(exec, &self.attractive, &layout, double);
         // The repulsion has many short and serial steps, and the attraction fills the gaps that they leave.
         let ((repulsion, repelling), (attraction, attracting)) = exec.join(|| timed(repel), || timed(attract));
-        let (repulsion, (field, scale)) = (repulsion?, attraction?);
-        let attraction = scale * add_forces(exec, &field, self.dims, 4.0 * scale, gradient);
+        let (repulsion, attraction) = (repulsion?, attraction?.add(exec, self.dims, gradient));
         self.anchors().iter().for_each(|anchors| anchors.clear_pins(gradient));
         let share = started.elapsed().as_secs_f64() / (attracting + repelling).max(f64::MIN_POSITIVE);
         workspace.attraction_seconds += share * attracting;
@@ -295,7 +294,7 @@ impl Objective {
         let route = match &self.sum {
             Sum::Meshes(bytes) if !matches!(self.repulsive, Repulsive::Graph(..)) => {
                 let max_nodes = bytes / (NUMBERS_PER_NODE * size_of::<T>() as f64);
-                let plan = Level::plan(exec, kernel, layout.x, self.dims, held, max_nodes)?;
+                let plan = Level::plan(exec, kernel, layout.x, &layout.extent, held, max_nodes)?;
                 *rung = plan.rung;
                 Route::Meshes(plan)
             }

@@ -7,10 +7,10 @@
 
 use super::{Attractive, Layout, Objective, attraction};
 use crate::error::Result;
-use crate::exec::{Exec, memory};
+use crate::exec::{Exec, lock, memory};
 use crate::linalg::graph::{Graph, UnionFind};
 use crate::linalg::vector::{squared_distance, sum};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// The root mean square length of a point's edges under which it is part of a dot. It is in the kernel's widths.
 const DOT: f64 = 0.1;
@@ -21,6 +21,9 @@ const UNSTABLE: f64 = -0.01;
 /// The points from which one growing dot holds up a run. Near copies make many smaller dots that are meant to be, of
 /// which at any step a few swell and a few shrink.
 const LARGE_DOT: usize = 32;
+
+/// Points in one block of parallel work.
+const POINTS: usize = 1024;
 
 /// Σ w t over each point's edges.
 fn stretches(exec: &Exec, graph: &Arc<Graph>, x: &[f64], dims: usize) -> Result<Vec<f64>> {
@@ -51,9 +54,9 @@ fn growing_dots(
     let graph = &attractive.graph;
     let stiffness = attractive.scale * attractive.cost.stiffness();
     let row = |values: &'_ [f64], point: usize, k: usize| values[point * dims + k];
-    let (mut dots, mut margins) = (UnionFind::new(lengths.len()), memory::zeros::<f64>(lengths.len())?);
-    for (at, point) in (0..lengths.len()).filter(|&point| lengths[point] < dot).enumerate() {
-        exec.check_at(at)?;
+    let (dots, mut margins) = (Mutex::new(UnionFind::new(lengths.len())), memory::zeros::<f64>(lengths.len())?);
+    // A point's margin, with its edges to earlier points of its dot added to `ties`.
+    let margin = |point: usize, ties: &mut Vec<[u32; 2]>| {
         let (mut pull, mut size) = (0.0, 0.0);
         for (other, weight) in graph.row(point).filter(|&(other, _)| other < point && lengths[other] < dot) {
             let t = squared_distance(&x[point * dims..][..dims], &x[other * dims..][..dims]);
@@ -62,13 +65,23 @@ fn growing_dots(
                     |k| (row(gradient, point, k) - row(gradient, other, k)) * (row(x, point, k) - row(x, other, k));
                 pull += weight * (0..dims).map(along).sum::<f64>();
                 size += weight * t * 2.0 * stiffness * (graph.degrees[point] + graph.degrees[other]);
-                dots.join(point, other);
+                ties.push([point as u32, other as u32]);
             }
         }
-        margins[point] = pull - UNSTABLE * size;
-    }
+        pull - UNSTABLE * size
+    };
+    // The sets do not depend on the order in which they are joined.
+    exec.try_map(margins.chunks_mut(POINTS).enumerate(), |(block, margins)| {
+        let mut ties = Vec::new();
+        for (point, own) in (block * POINTS..).zip(margins).filter(|&(point, _)| lengths[point] < dot) {
+            *own = margin(point, &mut ties);
+        }
+        let mut dots = lock(&dots);
+        ties.iter().for_each(|&[point, other]| dots.join(point as usize, other as usize));
+        Ok(())
+    })?;
     // No label is above its point's number, so the dots' sums can take the places of the points' own.
-    let (labels, count) = dots.labels();
+    let (labels, count) = dots.into_inner().unwrap_or_else(PoisonError::into_inner).labels();
     let mut sizes = vec![0_u32; count];
     for (point, label) in labels.into_iter().enumerate() {
         let margin = std::mem::take(&mut margins[point]);

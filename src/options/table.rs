@@ -122,7 +122,7 @@ table! {
         "The number of threads. 0 is one for each core, or fewer if OMP_NUM_THREADS, OMP_THREAD_LIMIT or \
          RAYON_NUM_THREADS says so. The result does not depend on it.";
     Seed, "seed", Domain::Integer(i64::MIN as i128, u64::MAX as i128), History, "0",
-        "The seed of every random choice.";
+        "The seed of every random choice. The Python, R and Julia packages draw one if it is unset.";
     MemoryLimit, "memory_limit", COUNT, Nothing, "what the process may have",
         "The most bytes that a job may need.";
     MinDist, "min_dist", AMOUNT, History, "0.1, or spread if that is less",

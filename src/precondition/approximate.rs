@@ -26,6 +26,12 @@ const FAINT: f64 = 0.05;
 /// How many entries ahead a solve fetches the factor.
 const AHEAD: usize = 512;
 
+/// How many columns ahead it fetches their own rows, which it would otherwise wait for after each mispredicted length.
+const ROWS_AHEAD: usize = 8;
+
+/// How many entries ahead it fetches the rows that they change.
+const ENTRIES_AHEAD: usize = 24;
+
 /// The peak memory for a graph of this size: its adjacency lists as they grow, and the factor.
 pub fn bytes(points: f64, entries: f64) -> f64 {
     160.0 * points + 32.0 * entries
@@ -243,8 +249,12 @@ impl Approximate {
         for (at, column) in self.columns.iter().enumerate() {
             let own = rows[column.point as usize];
             prefetch(&self.columns, at + AHEAD / 8);
-            for entry in entries.split_off(..column.len as usize).unwrap_or_default() {
-                prefetch(std::slice::from_ref(entry), AHEAD);
+            self.columns.get(at + ROWS_AHEAD).iter().for_each(|next| prefetch(rows, next.point as usize));
+            [0, 8, 16].into_iter().for_each(|line| prefetch(entries, AHEAD + line));
+            let later =
+                entries.get(ENTRIES_AHEAD..).filter(|later| later.len() >= column.len as usize).unwrap_or(entries);
+            for (entry, later) in entries.split_off(..column.len as usize).unwrap_or_default().iter().zip(later) {
+                prefetch(rows, later.point as usize);
                 let row = &mut rows[entry.point as usize];
                 *row = std::array::from_fn(|k| row[k] + f64::from(entry.weight) * own[k]);
             }
@@ -255,6 +265,7 @@ impl Approximate {
         let mut entries = &self.entries[..];
         for (at, column) in self.columns.iter().enumerate().rev() {
             prefetch(&self.columns, at.wrapping_sub(AHEAD / 8));
+            prefetch(rows, self.columns[at.saturating_sub(ROWS_AHEAD)].point as usize);
             // Two sums, so that each addition need not wait for the last.
             let mut sums = [rows[column.point as usize].map(|value| value * column.inverse_pivot), [0.0; WIDTH]];
             let mut add = |which: usize, entry: &Edge| {

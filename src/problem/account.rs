@@ -111,14 +111,15 @@ impl<'a> Account<'a> {
         let (kept, making, storage) = match source {
             Source::Points(features) => {
                 let (kept, searching) = Reference::sizes(features, &search);
-                let making = (searching + 8.0 * listed).max(kept + FOUND_ENTRY_BYTES * entries);
+                let making =
+                    (searching + Reference::listing_bytes(kept, listed)).max(kept + FOUND_ENTRY_BYTES * entries);
                 (kept, making, Some(Storage::of(features, &search)))
             }
             Source::Search(reference) => {
                 (reference.bytes(), reference.bytes() + FOUND_ENTRY_BYTES * entries, Some(reference.storage()))
             }
             Source::Stored(reference) => {
-                let making = (reference.searching_bytes() + 8.0 * listed).max(FOUND_ENTRY_BYTES * entries);
+                let making = reference.searching_bytes(listed).max(FOUND_ENTRY_BYTES * entries);
                 (reference.bytes(), reference.bytes() + making, Some(reference.storage()))
             }
             Source::Lists(read) => (0.0, LISTED_ENTRY_BYTES * listed.max(*read), None),

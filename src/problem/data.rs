@@ -152,7 +152,8 @@ impl Neighbors {
     /// Checks the memory for the search alone.
     pub fn require(exec: &Exec, options: &Options, features: &Features<'_>, count: usize) -> Result<()> {
         let n = features.shape().0;
-        let bytes = Reference::sizes(features, &search_settings(options)).1 + n as f64 * (8.0 * count as f64 + 128.0);
+        let (kept, searching) = Reference::sizes(features, &search_settings(options));
+        let bytes = searching + Reference::listing_bytes(kept, n as f64 * count as f64) + 128.0 * n as f64;
         exec.require(0.0, bytes, &format!("finding {count} neighbours for each of {n} points"), "lower neighbors")
     }
 

@@ -26,7 +26,12 @@ impl Problem {
         let Some(reference) = self.data.reference.as_ref().filter(|_| is_uniform || is_short) else {
             return Ok(strongest);
         };
-        exec.require(self.held(), reference.searching_bytes(), "the search for the recall", "free some memory")?;
+        exec.require(
+            self.held(),
+            reference.searching_bytes((count * self.points()) as f64),
+            "the search for the recall",
+            "free some memory",
+        )?;
         let found = reference.search(exec, exactness(&self.options), count, self.options.seed())?.0;
         let place = invert(&found.order);
         found.lists.renumbered(exec, &Vec::from_iter(affinities.order.iter().map(|&point| place[point as usize])))

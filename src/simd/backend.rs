@@ -136,7 +136,7 @@ mod x86 {
             }
             macro_rules! pairs {
                 ($lane:expr) => {
-                    _mm_castsi128_ps(_mm_unpacklo_epi64(_mm_loadu_si64(row!($lane).cast()), _mm_loadu_si64(row!($lane + 1).cast())))
+                    _mm_castpd_ps(_mm_setr_pd(row!($lane).cast::<f64>().read_unaligned(), row!($lane + 1).cast::<f64>().read_unaligned()))
                 };
             }
             let mut columns = [bytemuck::Zeroable::zeroed(); W];
@@ -206,19 +206,29 @@ mod x86 {
 
         #[inline(always)]
         fn compress(self, bits: u32, words: &[u32], out: &mut [u32]) {
-            /// For each set of lanes, their numbers in order, a byte each.
-            static LANES: [u64; 256] = {
-                let (mut lanes, mut bits) = ([0; 256], 1_usize);
-                while bits < 256 {
-                    lanes[bits] = lanes[bits & (bits - 1)] << 8 | bits.trailing_zeros() as u64;
-                    bits += 1;
-                }
-                lanes
-            };
-            let lanes = self.avx2._mm256_cvtepu8_epi32(cast([LANES[bits as usize & 255], 0]));
-            let packed: [u32; 8] = cast(self.avx2._mm256_permutevar8x32_epi32(load(words), lanes));
+            let packed: [u32; 8] = cast(self.avx2._mm256_permutevar8x32_epi32(load(words), lane_numbers(self, bits)));
             out[..8].copy_from_slice(&packed);
         }
+
+        #[inline(always)]
+        fn compress_numbers(self, bits: u32, first: u32, out: &mut [u32]) {
+            let packed: [u32; 8] = cast(self.add_u32s(cast(lane_numbers(self, bits)), self.splat_u32s(first)));
+            out[..8].copy_from_slice(&packed);
+        }
+    }
+
+    /// The numbers of the lanes named by `bits`, in order.
+    #[inline(always)]
+    fn lane_numbers(simd: V3, bits: u32) -> __m256i {
+        static LANES: [u64; 256] = {
+            let (mut lanes, mut bits) = ([0; 256], 1_usize);
+            while bits < 256 {
+                lanes[bits] = lanes[bits & (bits - 1)] << 8 | bits.trailing_zeros() as u64;
+                bits += 1;
+            }
+            lanes
+        };
+        simd.avx2._mm256_cvtepu8_epi32(cast([LANES[bits as usize & 255], 0]))
     }
 
     impl Backend for V4 {

@@ -121,9 +121,11 @@ impl Multiplier {
             match self.0 {
                 Kind::Vnni512 if queries.len() > 4 => return x86::vnni512::<8>(panel, queries, out),
                 Kind::Vnni512 => return x86::vnni512::<4>(panel, queries, out),
-                Kind::Avx512 => return x86::avx512(panel, queries, out),
+                Kind::Avx512 if panel.len() <= RUN => return x86::avx512::<true>(panel, queries, out),
+                Kind::Avx512 => return x86::avx512::<false>(panel, queries, out),
                 Kind::Vnni256 => return x86::vnni256::<4>(panel, queries, out),
-                Kind::Avx2 => return x86::avx2(panel, queries, out),
+                Kind::Avx2 if panel.len() <= RUN => return x86::avx2::<true>(panel, queries, out),
+                Kind::Avx2 => return x86::avx2::<false>(panel, queries, out),
                 Kind::Portable => {}
             }
         }
@@ -202,16 +204,18 @@ mod x86 {
         };
     }
 
-    /// `$count` queries against the whole width at a time, with the 16-bit sums of a run in registers.
+    /// `$count` queries against the whole width at a time, with the 16-bit sums of a run in registers. A panel of
+    /// `ONE_RUN` needs no totals, for which AVX2 has no registers left.
     macro_rules! halves_kernel {
         ($name:ident, $features:literal, $lanes:literal, $count:literal,
          $splat:ident, $convert:ident, $products:ident, $add_halves:ident, $join_halves:ident, $add:ident) => {
             #[target_feature(enable = $features)]
-            pub fn $name(panel: &[Step], queries: &[&Query], out: &mut Dots) {
+            pub fn $name<const ONE_RUN: bool>(panel: &[Step], queries: &[&Query], out: &mut Dots) {
                 const VECTORS: usize = WIDTH / $lanes;
                 for (queries, out) in queries.chunks($count).zip(out.chunks_exact_mut($count)) {
                     let mut totals = [[$splat(0); VECTORS]; $count];
-                    for (run, steps) in panel.chunks(RUN).enumerate() {
+                    for run in 0..if ONE_RUN { 1 } else { panel.len().div_ceil(RUN) } {
+                        let steps = if ONE_RUN { panel } else { &panel[run * RUN..panel.len().min((run + 1) * RUN)] };
                         let (mut rows, mut sums): ([&[[i8; 4]]; $count], _) = ([&[]; $count], totals);
                         for q in 0..$count {
                             let query = queries[q.min(queries.len() - 1)];
@@ -263,7 +267,7 @@ mod tests {
     const WORDS: usize = 2 * RUN + 5;
 
     /// Codes at the edge of their range, in a few coordinates or in all. Rows of one `number` are nearly parallel.
-    fn extreme(number: usize, range: Range) -> Vec<[i8; 4]> {
+    fn extreme(number: usize, range: Range, words: usize) -> Vec<[i8; 4]> {
         let (mut rng, mut row) = (Rng::new(number as u64, Stream::Start), vec![[0; 4]; WORDS]);
         for (run, half) in (0..WORDS.div_ceil(RUN)).flat_map(|run| [(run, 0), (run, 1)]) {
             let words = row[run * RUN..].iter_mut().take(RUN >> (number % 5));
@@ -274,15 +278,20 @@ mod tests {
                 **code = (value * scale).clamp(-range.code as f64, range.code.into()).round() as i8;
             }
         }
+        row.truncate(words);
         row
     }
 
     #[test]
     fn every_path_gives_the_exact_products_even_of_the_largest_codes() {
-        let candidates: Vec<_> = (0..WIDTH).map(|number| extreme(number, CANDIDATE_RANGE)).collect();
+        [RUN - 3, RUN, WORDS].into_iter().for_each(check_products);
+    }
+
+    fn check_products(words: usize) {
+        let candidates: Vec<_> = (0..WIDTH).map(|number| extreme(number, CANDIDATE_RANGE, words)).collect();
         let biased = |word: [i8; 4]| word.map(|code| (BIAS + i32::from(code)) as u8);
-        let panel: Vec<Step> = (0..WORDS).map(|k| std::array::from_fn(|lane| biased(candidates[lane][k]))).collect();
-        let queries: Vec<Query> = (0..QUERIES).map(|number| Query::new(extreme(number, QUERY_RANGE))).collect();
+        let panel: Vec<Step> = (0..words).map(|k| std::array::from_fn(|lane| biased(candidates[lane][k]))).collect();
+        let queries: Vec<Query> = (0..QUERIES).map(|number| Query::new(extreme(number, QUERY_RANGE, words))).collect();
         for multiplier in Multiplier::allowed(Isa::available().next().unwrap()) {
             for count in 1..=QUERIES {
                 let mut out = [[f32::NAN; WIDTH]; QUERIES];

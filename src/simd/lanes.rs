@@ -231,6 +231,13 @@ lanes!(Doubles, f64, u64, f64s, splat_f64s, gather_f64,
     add_f64s, sub_f64s, mul_f64s, mul_add_f64s, negate_mul_add_f64s, recip_f64, abs_f64s, min_f64s, max_f64s,
     less_than_f64s, select_f64s, bits_f64, reduce_sum_f64s, reduce_min_f64s, reduce_max_f64s, add_u64s, sub_u64s);
 
+/// 1 in the first `count` lanes, and 0 in any others.
+#[inline(always)]
+pub fn first_lanes<V: Lanes<Real = f32>>(zero: V, count: usize) -> V {
+    const STEP: [[f32; MAX_LANES]; 2] = [[1.0; MAX_LANES], [0.0; MAX_LANES]];
+    zero.load(&STEP.as_flattened()[MAX_LANES - count.min(MAX_LANES)..])
+}
+
 /// One `f64` as a vector, so that scalar code can call the vector formulas.
 pub type Scalar = Doubles<pulp::Scalar>;
 

@@ -1,6 +1,7 @@
 //! Vector exp and log, to a few units in the last place, by range reduction and Taylor series.
 
 use super::{Lanes, Real};
+use bytemuck::cast_slice_mut;
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 /// 2 to the number of fraction bits: adding it to a small number leaves that number's integer part in the low bits.
@@ -43,13 +44,29 @@ pub fn exp<V: Lanes>(x: V) -> V {
     x.if_below(x.constant(-limit), x.constant(0.0), series * shifted.low_bits_to_exponent())
 }
 
+/// A positive normal x as 2ᵉm with m near 1: m, e times some unit, and that unit.
+#[inline(always)]
+fn split<V: Lanes>(x: V) -> (V, V, f64) {
+    let (one, shift) = (x.constant(1.0), x.constant(integer_shift::<V>()));
+    if V::Real::SINGLE {
+        let (mut mantissa, mut exponent) = (x, x);
+        let lanes = cast_slice_mut::<_, u32>(mantissa.lanes_mut()).iter_mut();
+        for (bits, exponent) in lanes.zip(cast_slice_mut::<_, f32>(exponent.lanes_mut())) {
+            let field = bits.wrapping_sub((FRAC_1_SQRT_2 as f32).to_bits()) & 0xFF80_0000;
+            (*bits, *exponent) = (bits.wrapping_sub(field), field.cast_signed() as f32);
+        }
+        return (mantissa, exponent, integer_shift::<V>());
+    }
+    // AVX2 cannot convert 64-bit integers.
+    let biased = x.add_bits(one.sub_bits(x.constant(FRAC_1_SQRT_2))).exponent_to_low_bits();
+    let exponent = biased.add_bits(shift) - x.constant(integer_shift::<V>() + exponent_bias::<V>());
+    (x.sub_bits(biased.low_bits_to_exponent()).add_bits(one), exponent, 1.0)
+}
+
 /// log x, for positive normal x: with x = 2ᵉm and m near 1, log m = 2 artanh((m − 1)/(m + 1)).
 #[inline(always)]
 pub fn ln<V: Lanes>(x: V) -> V {
-    let (one, shift) = (x.constant(1.0), x.constant(integer_shift::<V>()));
-    let biased = x.add_bits(one.sub_bits(x.constant(FRAC_1_SQRT_2))).exponent_to_low_bits();
-    let mantissa = x.sub_bits(biased.low_bits_to_exponent()).add_bits(one);
-    let exponent = biased.add_bits(shift) - x.constant(integer_shift::<V>() + exponent_bias::<V>());
+    let (one, (mantissa, exponent, unit)) = (x.constant(1.0), split(x));
     let ratio = (mantissa - one) * (mantissa + one).recip();
     let square = ratio * ratio;
     let terms = if V::Real::SINGLE { 4 } else { 10 };
@@ -57,7 +74,7 @@ pub fn ln<V: Lanes>(x: V) -> V {
     for i in (0..terms - 1).rev() {
         series = series.mul_add(square, x.constant(2.0 / (2 * i + 1) as f64));
     }
-    exponent.mul_add(x.constant(LN_2), series * ratio)
+    exponent.mul_add(x.constant(LN_2 / unit), series * ratio)
 }
 
 /// log(1 + x) and 1/(1 + x), for x ≥ 0. The first keeps its relative accuracy where 1 + x rounds x away.

@@ -17,9 +17,9 @@ mod small_runs;
 mod tests;
 
 pub use backend::prefetch;
-pub use lanes::{Lanes, MAX_LANES, Real, scalar};
+pub use lanes::{Lanes, MAX_LANES, Real, first_lanes, scalar};
 pub use math::{exp, ln, ln_1p};
-pub use pages::prefer_large_pages;
+pub use pages::{prefer_large_pages, release_free_pages};
 
 use crate::error::{Result, error};
 

@@ -68,9 +68,9 @@ impl Profile for StudentNear {
     fn at<V: Lanes>(self, t: V) -> (V, V) {
         let kernel = Student.at(t).0;
         let u = t.mul_sub_from(t.constant(self.rate), t.constant(1.0 - self.rate)).max(t.constant(0.0));
-        let first = u * kernel;
-        let second = first * u;
-        (second * u, second * (first + t.constant(3.0 * self.rate)))
+        // As little as can be waits for the division.
+        let second = (u * u) * kernel;
+        (second * u, second * u.mul_add(kernel, t.constant(3.0 * self.rate)))
     }
 }
 

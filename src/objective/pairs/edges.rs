@@ -11,6 +11,17 @@ use std::ops::Range;
 /// How many entries ahead the graph is fetched. The processor's own guesses leave the loop waiting half the time.
 pub const AHEAD: usize = 512;
 
+/// The edges that go through several passes together, unless one row has more.
+pub const EDGES: usize = 768;
+
+/// Takes the rows that hold those edges from the front of `rows`.
+#[inline(always)]
+pub fn take_rows(offsets: &[usize], rows: &mut Range<usize>) -> Range<usize> {
+    let first = rows.start;
+    rows.start += 1 + offsets[first + 2..=rows.end].iter().take_while(|&&end| end <= offsets[first] + EDGES).count();
+    first..rows.start
+}
+
 /// Each point's outputs, summed over its row.
 pub fn sum<T: Real, I: Interaction>(
     exec: &Exec,

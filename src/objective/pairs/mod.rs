@@ -6,6 +6,7 @@
 pub mod all;
 pub mod edges;
 pub mod near;
+pub mod pulls;
 pub mod springs;
 pub mod tree;
 

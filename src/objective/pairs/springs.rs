@@ -4,7 +4,7 @@
 //! padding. Here some rows' edges go through three passes in the first cache: their gaps, the profile, and each row's
 //! sums. The first two ignore where rows end, and none is compiled for more than one of profile and dimensions.
 
-use super::edges::{AHEAD, padded};
+use super::edges::{AHEAD, EDGES, padded, take_rows};
 use super::{Channels, Dims, Table, lane_numbers, vectors, with_dims, with_five_or};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
@@ -12,9 +12,6 @@ use crate::linalg::graph::Graph;
 use crate::objective::kernel::Profile;
 use crate::simd::{Lanes, MAX_LANES, Real, Task, prefetch};
 use std::ops::Range;
-
-/// The edges that go through the passes together, unless one row has more.
-const EDGES: usize = 768;
 
 /// A row's coordinates are written beside this many edges at once, so that most rows take one turn of that loop.
 const SPREAD: usize = 32;
@@ -84,10 +81,8 @@ impl<T: Real, D: Dims> Task<T> for Rows<'_, T, D> {
         vectors!(target, D::FIXED, zero, table.stride);
         vectors!(sums, D::FIXED, zero, 1 + dims);
         while !rows.is_empty() {
-            let first = offsets[rows.start];
-            let more = offsets[rows.start + 2..=rows.end].iter().take_while(|&&end| end <= first + EDGES).count();
-            let some = rows.start..rows.start + 1 + more;
-            rows.start = some.end;
+            let some = take_rows(offsets, &mut rows);
+            let first = offsets[some.start];
             // A row's last vector runs into the next row's edges, which get no weight there.
             let (neighbors, weights) = padded(graph, first..offsets[some.end], MAX_LANES, &mut copy);
             let (len, pitch) = (neighbors.len(), neighbors.len() + SPREAD);

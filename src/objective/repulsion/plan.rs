@@ -86,7 +86,7 @@ impl Level {
         exec: &Exec,
         kernel: Kernel,
         x: &[f64],
-        dims: usize,
+        extent: &Extent,
         held: Option<Rung>,
         max_nodes: f64,
     ) -> Result<Self> {
@@ -99,19 +99,19 @@ impl Level {
             depth: 0,
             max_nodes,
         };
-        Self::new(exec, x, None, dims, top, held)
+        Self::new(exec, x, None, extent, top, held)
     }
 
     fn new(
         exec: &Exec,
         x: &[f64],
         names: Option<&[u32]>,
-        dims: usize,
+        extent: &Extent,
         context: Context,
         held: Option<Rung>,
     ) -> Result<Self> {
         exec.check()?;
-        let grid = Grid::around(&Extent::of(exec, x, dims));
+        let (grid, dims) = (Grid::around(extent), extent.mean.len());
         let sorted = grid.sort(exec, x, dims)?;
         let mut ids = sorted.ids();
         let may_split =
@@ -153,7 +153,8 @@ impl Level {
         for group in groups {
             let start = end;
             end = start + group.len();
-            dense.push(Self::new(exec, &x[start * dims..end * dims], Some(&ids[start..end]), dims, inner, None)?);
+            let x = &x[start * dims..end * dims];
+            dense.push(Self::new(exec, x, Some(&ids[start..end]), &Extent::of(exec, x, dims), inner, None)?);
         }
         Ok(Self { grid, ids, x, places, loose, rung, outer: context.outer, cutoff, dense })
     }

@@ -186,8 +186,8 @@ fn a_far_outlier_or_a_dense_cluster_inflates_neither_the_mesh_nor_the_pairs() {
         dense[..n / 2 * dims].iter_mut().for_each(|x| *x = 350.0 + 1e-5 * *x);
         for (method, x) in [(Tsne, &outlier), (Tsne, &dense), (Ee, &outlier), (Ee, &dense)] {
             let plan = match method {
-                Tsne => Level::plan(&exec, Kernel::Student, x, dims, None, f64::INFINITY),
-                _ => Level::plan(&exec, Kernel::Gaussian, x, dims, None, f64::INFINITY),
+                Tsne => Level::plan(&exec, Kernel::Student, x, &Extent::of(&exec, x, dims), None, f64::INFINITY),
+                _ => Level::plan(&exec, Kernel::Gaussian, x, &Extent::of(&exec, x, dims), None, f64::INFINITY),
             };
             // The whole sum has 40 000 pairs a point, and the dense cluster alone 10 000.
             let (nodes, pairs) = work(&plan.unwrap(), dims);
@@ -206,7 +206,17 @@ fn nested_levels_are_accurate() {
         x[..n * 7 / 10 * dims].iter_mut().for_each(|x| *x = 9000.0 + 0.11 * *x);
         x[n * dims - 1] = 1e7;
         assert!(
-            !Level::plan(&Exec::serial(), Kernel::Student, &x, dims, None, f64::INFINITY).unwrap().dense.is_empty()
+            !Level::plan(
+                &Exec::serial(),
+                Kernel::Student,
+                &x,
+                &Extent::of(&Exec::serial(), &x, dims),
+                None,
+                f64::INFINITY
+            )
+            .unwrap()
+            .dense
+            .is_empty()
         );
         for method in [Tsne, Ssne, Sne, TeeDistances] {
             let (sum, force, _) = errors(&Exec::serial(), &approximate(method, n, dims), &x);

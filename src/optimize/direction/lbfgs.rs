@@ -79,6 +79,6 @@ pub fn direction(exec: &Exec, pairs: &[Pair], products: &Products, solved: &[f64
         let first = with_gradient[i][1] - (0..count).map(|j| alphas[j] * uy(i, j)).sum::<f64>();
         steps[i] = alphas[i] - (scale * first + (0..i).map(|j| steps[j] * sy(j, i)).sum::<f64>()) / sy(i, i);
     }
-    let terms = pairs.iter().enumerate().flat_map(|(i, pair)| [(scale * alphas[i], &pair.u), (-steps[i], &pair.s)]);
+    let terms = pairs.iter().enumerate().map(|(i, pair)| [(scale * alphas[i], &pair.u), (-steps[i], &pair.s)]);
     combine_with(exec, out, 0.0, &[(-scale, solved)], &terms.collect::<Vec<_>>());
 }
