@@ -352,3 +352,14 @@ fn the_fixture_with_anchors_keeps_them() {
     assert!(x[..2] == [1.5, -2.0] && distance(&x[2..4], &[3.0, 4.0]) < 0.1);
     assert_eq!(problem.option("prune").unwrap(), "0.1");
 }
+
+/// It was fitted with `pca` = 3 to 60 of these rows, whose last nine columns hardly vary.
+#[test]
+fn the_fixture_with_principal_components_knows_what_they_leave_out() {
+    let model = Model::load(&std::fs::read(fixture("principal", "model")).unwrap()).unwrap();
+    let row = |i: f64| (1..=12).map(move |j| (0.37 * i * f64::from(j)).sin() * if j <= 3 { 5.0 } else { 0.01 });
+    let mut new = Vec::from_iter(row(5.0).chain(row(5.0)));
+    new[23] += 30.0;
+    let novelty = model.novelty(&matrix(&new, 12), &Options::new()).unwrap();
+    assert!(novelty[0] < 1.0 && novelty[1] == 1.0, "{novelty:?}");
+}

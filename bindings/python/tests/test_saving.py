@@ -59,6 +59,12 @@ def test_pickles_of_version_1_grow_where_they_kept_enough():
         umap.update(points)
 
 
+def test_a_pickled_estimator_with_its_problem_still_grows():
+    saved = pickle.loads((Path(__file__).parent / "fixtures" / "version-1-growing.pickle").read_bytes())
+    saved["umap"].update(saved["points"] + 0.1)
+    assert_grouped(saved["umap"].embedding_, np.tile(saved["labels"], 2))
+
+
 def test_damaged_and_newer_data_are_told_apart():
     model = se.embed(X, seed=1).model
     saved = model.to_bytes()
