@@ -7,8 +7,9 @@ A new [`Problem`](@ref) of the old points and then those of `X`, ready for [`sol
 graph, act on each other and on the old, and may form new clusters. `problem` must have been made from points, and stays
 as it is. The result can be extended in turn.
 
-`X` is a dense or sparse matrix, laid out as the problem's points unless `points` says otherwise, or a table. The old
-points are anchored where they are, with the strength `hold`: 0 frees them, and `Inf` pins them.
+`X` is a dense or sparse matrix, laid out as the problem's points unless `points` says otherwise, or a table, or a
+vector for one point. The old points are anchored where they are, with the strength `hold`: 0 frees them, and `Inf`
+pins them.
 
 The result inherits the layout, the options, the labels and the pins. Keywords amend them as in [`configure!`](@ref), so
 `labels` has a value for every point, old and new, and `anchors` replaces the hold on the old points.
@@ -22,6 +23,10 @@ both.embedding   # 2×600
 """
 function extend(problem::Problem, X::Points; keywords...)
     return invokelatest(extended, problem, X, given(values(keywords)))::Problem
+end
+
+function extend(problem::Problem, point::AbstractVector; keywords...)
+    return extend(problem, as_column(point); keywords..., points=:columns)
 end
 
 function create_extension(problem::Problem, x::View{CMatrix}, options::Handle, out)

@@ -60,6 +60,7 @@ end
     @test norm(both.embedding[:, 1:120] - old) < 0.2norm(old)
     @test solve!(extend(reloaded(problem), batch)).embedding == both.embedding
     @test solve!(extend(problem, batch'; points=:rows)).embedding == both.embedding
+    @test extend(problem, batch[:, 1]).affinities == extend(problem, batch[:, 1:1]).affinities
     @test extend(problem, sparse(batch)).affinities ≈ both.affinities rtol = 1e-4
     Y = solve!(extend(both, randn(Xoshiro(3), 6, 40) .- 12; hold=Inf)).embedding
     @test Y[:, 1:150] == both.embedding
