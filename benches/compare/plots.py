@@ -34,19 +34,23 @@ def scatter(case: Case, source: Path, target: Path) -> None:
 
 
 def kl_against_time(results: Results, target: Path) -> None:
-    """One panel for each case. A program without snapshots shows only where it ended."""
+    """One panel for each case that was run. A program without snapshots shows only where it ended."""
+    programs = (SPECTRAL, *PEERS)
+    cases = [case for case in IMAGE_CASES if any(results.get(case, program) for program in programs)]
     figure = Figure(figsize=(13, 7.5), layout="constrained")
-    *panels, key = figure.subplots(2, (len(IMAGE_CASES) + 2) // 2).flat
+    panels = list(figure.subplots(2, (len(cases) + 2) // 2).flat)
     handles = {}
-    for axes, case in zip(panels, IMAGE_CASES, strict=False):
+    for axes, case in zip(panels, cases, strict=False):
         axes.set(title=case.name, xlabel="Seconds", ylabel="KL", xscale="log")
         axes.grid(alpha=0.3)
         axes.tick_params(which="minor", labelbottom=False)
-        for colour, program in zip(PALETTE, (SPECTRAL, *PEERS), strict=False):
+        for colour, program in zip(PALETTE, programs, strict=False):
             if result := results.get(case, program):
                 seconds, kl = zip(*result.curve, strict=True)
                 (handles[program.name],) = axes.plot(seconds, kl, color=colour, marker="o", markevery=[-1])
-    key.axis("off")
+    for spare in panels[len(cases) :]:
+        spare.axis("off")
     if handles:
-        key.legend(handles.values(), handles.keys(), loc="center", title=f"Threads: {results.threads}", frameon=False)
+        title = f"Threads: {results.threads}"
+        panels[-1].legend(handles.values(), handles.keys(), loc="center", title=title, frameon=False)
     figure.savefig(target, dpi=100)
