@@ -23,10 +23,10 @@ impl<D: Clone + Default> Descent<D> {
         function: &mut impl Function<Detail = D>,
         settings: &Settings,
     ) -> Result<(Stop, bool)> {
+        let (negligible, noise) = (self.negligible(function, settings), function.noise(&self.point.detail));
         let Self { point, scratch: Scratch { direction, solved, trials: [trial, spare] }, .. } = self;
         let (mut mixed, mut beyond) = (memory::copy(&point.gradient)?, memory::zeros(point.x.len())?);
         let search = Settings { rule: Rule::Lbfgs(0), line_search: LineSearch::Backtracking, ..*settings };
-        let (negligible, noise) = (stop::negligible(point.energy, settings.tolerance), function.noise(&point.detail));
         for _ in 0..ROUNDS {
             let slope = dot(exec, &mixed, direction);
             if slope.abs() <= negligible {

@@ -53,7 +53,12 @@ pub trait Function: Send {
     /// The relative change in energy that rounding may hide at a point.
     fn noise(&self, detail: &Self::Detail) -> f64;
 
-    /// Lowers that noise for later evaluations, if it can.
+    /// The size of any terms of opposite sign, whose rounding stays however near 0 their sum comes.
+    fn cancelling(&self, _detail: &Self::Detail) -> f64 {
+        0.0
+    }
+
+    /// Lowers the noise for later evaluations, if it can.
     fn sharpen(&mut self, detail: &Self::Detail) -> bool;
 }
 
@@ -197,12 +202,16 @@ impl<D: Clone + Default> Descent<D> {
                 (self.history, self.carried) = (History::default(), 0.0);
             } else if function.sharpen(&self.point.detail) {
                 self.evaluated = false;
-            } else if slope.abs() <= stop::negligible(self.point.energy, settings.tolerance) {
+            } else if slope.abs() <= self.negligible(function, settings) {
                 return Ok((Stop::Converged, false));
             } else {
                 return self.follow_kink(exec, function, settings);
             }
         }
+    }
+
+    fn negligible(&self, function: &impl Function<Detail = D>, settings: &Settings) -> f64 {
+        stop::negligible(self.point.energy, function.cancelling(&self.point.detail), settings.tolerance)
     }
 
     /// Whether the last few decreases were all small, whatever the steps were.

@@ -86,7 +86,7 @@ pub fn converged(
     (settled && length <= step_share(tolerance) * after) || (after <= vanished && after <= before)
 }
 
-/// The greatest gain that is within the tolerance.
-pub fn negligible(energy: f64, tolerance: f64) -> f64 {
-    tolerance.max(UNSEEN) * energy.abs()
+/// The greatest gain that is within the tolerance, or within the rounding of the terms that are `cancelling` in the energy.
+pub fn negligible(energy: f64, cancelling: f64, tolerance: f64) -> f64 {
+    (tolerance.max(UNSEEN) * energy.abs()).max(UNSEEN * cancelling)
 }

@@ -84,6 +84,11 @@ impl Function for Energy<'_> {
         NOISE[usize::from(evaluation.used.double)]
     }
 
+    /// Where P can be matched exactly and has no entropy, the logs of the normalisers cancel the attraction.
+    fn cancelling(&self, Evaluation { log_sums, .. }: &Evaluation) -> f64 {
+        self.lambda * log_sums.iter().map(|log| log.abs()).sum::<f64>() / log_sums.len().max(1) as f64
+    }
+
     fn sharpen(&mut self, evaluation: &Evaluation) -> bool {
         let before = *self.steadiness;
         *self.steadiness = Steadiness { rung: evaluation.used.rung, double: self.objective.precision.is_none() };

@@ -62,6 +62,17 @@ fn a_few_points_work_with_a_lowered_perplexity() {
 }
 
 #[test]
+fn a_run_whose_energy_cancels_to_zero_converges() {
+    // At a perplexity of 1 each point has one neighbour, and SNE can match that as closely as it likes.
+    for seed in 0..24 {
+        let points = noise((3 + seed as usize % 2) * 3, seed);
+        let mut problem = from_points(&points, 3, &format!("method=sne perplexity=1 seed={seed}"));
+        solve(&mut problem);
+        assert!(problem.stat("energy").unwrap().abs() < 1e-6, "{seed}");
+    }
+}
+
+#[test]
 fn empty_and_non_finite_data_are_named() {
     let empty =
         |rows, cols| Problem::from_points(&Matrix::new::<f64>(&[], rows, cols, Layout::RowMajor)?, &Options::new());
