@@ -52,6 +52,9 @@ pub trait Lanes: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = S
     fn exponent_to_low_bits(self) -> Self;
     fn add_bits(self, other: Self) -> Self;
     fn sub_bits(self, other: Self) -> Self;
+    /// Compiles `work`, which must be marked `#[inline(always)]`, with these vectors' instructions. A step of many tasks
+    /// can so be a function that is not inlined, and is compiled once for them all.
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
 
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
@@ -124,6 +127,10 @@ macro_rules! lanes {
             const LANES: usize = size_of::<S::$vector>() / size_of::<$real>();
             const REGISTERS: usize = S::REGISTER_COUNT;
 
+            #[inline(always)]
+            fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+                pulp::Simd::vectorize(self.0, work)
+            }
             #[inline(always)]
             fn splat(self, value: $real) -> Self {
                 Self(self.0, self.0.$splat(value))

@@ -2,7 +2,7 @@
 //!
 //! A kernel is a [`Task`], generic over [`Lanes`]; [`Isa::run`] calls it with the processor's widest vectors.
 //! Everything a task calls must be `#[inline(always)]` and free of closures, or it is compiled without the
-//! vector instructions.
+//! vector instructions. The way out of that rule is [`Lanes::vectorize`].
 
 mod backend;
 pub mod bytes;

@@ -94,21 +94,28 @@ impl<T: Real, I: Interaction> Task<T> for Meeting<'_, T, I> {
         for start in (source_first..source_end).step_by(SOURCES) {
             let stop = (start + SOURCES).min(source_end);
             for block in (first.max(start)..end).step_by(V::LANES) {
-                channels.load(block, end, target);
+                channels.load(block, end, I::FIXED, target);
                 // A target meets only the sources before it. Those before the block need no mask, if it is full.
                 let (lanes, last) = (end - block, stop.min(block + V::LANES));
                 let plain = if lanes >= V::LANES { last.min(block) - start } else { 0 };
                 let rows = channels.values[start * stride..last * stride].chunks_exact(stride);
-                for (source, mirror) in rows.clone().zip(mirrors[..plain * outputs].chunks_exact_mut(outputs)) {
-                    meet(interaction, one, target, source, sums, mirror);
+                // Only a loop of fixed size is short enough to gain from a copy with no mask.
+                if const { I::FIXED } {
+                    for (source, mirror) in rows.clone().zip(mirrors[..plain * outputs].chunks_exact_mut(outputs)) {
+                        meet(interaction, one, target, source, sums, mirror);
+                    }
                 }
+                let done = if I::FIXED { plain } else { 0 };
                 let numbers = lane_numbers(zero);
                 let present = numbers.if_below(zero.constant(lanes as f64), one, zero);
-                for (at, (source, mirror)) in rows.zip(mirrors.chunks_exact_mut(outputs)).enumerate().skip(plain) {
-                    let weight = zero.constant((start + at) as f64 - block as f64).if_below(numbers, present, zero);
+                for (at, (source, mirror)) in rows.zip(mirrors.chunks_exact_mut(outputs)).enumerate().skip(done) {
+                    let weight = match at < plain {
+                        true => one,
+                        false => zero.constant((start + at) as f64 - block as f64).if_below(numbers, present, zero),
+                    };
                     meet(interaction, weight, target, source, sums, mirror);
                 }
-                flush(sums, &mut out[(block - first) * outputs..]);
+                flush(sums, I::FIXED, &mut out[(block - first) * outputs..]);
             }
             let source_out = match &mut sources {
                 Some((_, out)) => &mut **out,

@@ -206,14 +206,24 @@ impl<'a, T: Real> Table<'a, T> {
         }
     }
 
-    /// Loads the points from `first` on. Lanes at or past `end` repeat the last point.
+    /// Loads the points from `first` on. Lanes at or past `end` repeat the last point. `is_fixed` says that the stride is
+    /// a constant.
     #[inline(always)]
-    fn load<V: Lanes<Real = T>>(self, first: usize, end: usize, target: &mut [V]) {
+    fn load<V: Lanes<Real = T>>(self, first: usize, end: usize, is_fixed: bool, target: &mut [V]) {
         let mut indices = [0; MAX_LANES];
         for lane in 0..V::LANES {
             indices[lane] = ((first + lane) as u32).min(end as u32 - 1);
         }
-        self.gather(&indices, target);
+        if is_fixed { self.gather(&indices, target) } else { self.gather_any(&indices, target) }
+    }
+
+    /// One copy for all the loops that gather seldom and do not know the stride.
+    #[inline(never)]
+    fn gather_any<V: Lanes<Real = T>>(self, indices: &[u32], target: &mut [V]) {
+        target[0].vectorize(
+            #[inline(always)]
+            || self.gather(indices, target),
+        );
     }
 }
 
@@ -252,14 +262,20 @@ fn lane_numbers<V: Lanes>(mut vector: V) -> V {
     vector
 }
 
-/// Adds each lane of `sums` to its target's row of `out`, for as many rows as `out` has, and clears the sums.
+/// Adds each lane of `sums` to its target's row of `out`, for as many rows as `out` has, and clears the sums. `is_fixed`
+/// says that their number is a constant of at most [`REGISTERS`].
 #[inline(always)]
-pub fn flush<V: Lanes>(sums: &mut [V], out: &mut [f64]) {
+pub fn flush<V: Lanes>(sums: &mut [V], is_fixed: bool, out: &mut [f64]) {
     let outputs = sums.len();
-    if out.len() >= V::LANES * outputs {
+    if !is_fixed {
+        add_any_lanes(sums, out);
+    } else if out.len() >= V::LANES * outputs {
         add_lanes(sums, &mut out[..V::LANES * outputs]);
     } else {
-        add_lanes(sums, out);
+        // The call gets a copy, so that the sums themselves need no address and can stay in registers.
+        let mut copy = [sums[0]; REGISTERS];
+        copy[..outputs].copy_from_slice(sums);
+        add_any_lanes(&copy[..outputs], out);
     }
     for sum in sums {
         *sum = sum.constant(0.0);
@@ -273,4 +289,11 @@ fn add_lanes<V: Lanes>(sums: &[V], out: &mut [f64]) {
             row[k] += sums[k].lanes()[lane].wide();
         }
     }
+}
+
+/// One copy for all the loops. Inlined with unknown counts, it is unrolled to several times the size of the loop itself.
+#[inline(never)]
+fn add_any_lanes<V: Lanes>(sums: &[V], out: &mut [f64]) {
+    let len = out.len().min(V::LANES * sums.len());
+    add_lanes(sums, &mut out[..len]);
 }

@@ -45,24 +45,26 @@ impl<T: Real, I: Interaction> Task<T> for Targets<'_, T, I> {
         vectors!(target, I::FIXED, zero, stride);
         vectors!(sums, I::FIXED, zero, outputs);
         vectors!(unused, I::FIXED, zero, outputs);
-        let mut found = Found::default();
+        let (mut found, numbers) = (Found::default(), lane_numbers(zero));
         for block in (first..end).step_by(V::LANES) {
-            channels.load(block, end, target);
+            channels.load(block, end, I::FIXED, target);
             let mut bounds = [[T::zero(); 2]; 3];
             for axis in 0..interaction.dims().min(3) {
                 bounds[axis] = [target[axis].least(), target[axis].most()];
             }
-            for &point in sources.search(zero, interaction.dims(), &bounds, cutoff * cutoff, &mut found) {
+            for &point in sources.search(zero, &bounds, cutoff * cutoff, &mut found) {
                 let source = channels.row(point as usize);
                 let lane = point.wrapping_sub(block as u32);
-                if lane >= V::LANES as u32 {
+                let is_outside = lane >= V::LANES as u32;
+                // Only a loop of fixed size is short enough to gain from a copy with no mask.
+                if const { I::FIXED } && is_outside {
                     meet(interaction, one, target, source, sums, unused);
                 } else {
-                    let apart = (lane_numbers(zero) - zero.constant(lane.into())).abs();
-                    meet(interaction, apart.min(one), target, source, sums, unused);
+                    let apart = if is_outside { one } else { (numbers - zero.constant(lane.into())).abs().min(one) };
+                    meet(interaction, apart, target, source, sums, unused);
                 }
             }
-            flush(sums, &mut out[(block - first) * outputs..]);
+            flush(sums, I::FIXED, &mut out[(block - first) * outputs..]);
         }
     }
 }

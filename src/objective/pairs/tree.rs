@@ -93,18 +93,36 @@ impl<T: Real> Tree<T> {
         Ok(Self { levels, leaves, first: points.start, axes })
     }
 
-    /// The points whose squared distance from `bounds` is under `reach`, in order. `dims` is that of [`Tree::new`],
-    /// given again so that it can be a constant.
-    #[inline(always)]
+    /// The points whose squared distance from `bounds` is under `reach`, in order.
+    #[inline(never)]
     pub fn search<'a, V: Lanes<Real = T>>(
         &self,
         zero: V,
-        dims: usize,
+        bounds: &Bounds<T>,
+        reach: f64,
+        found: &'a mut Found,
+    ) -> &'a [u32] {
+        zero.vectorize(
+            #[inline(always)]
+            move || match self.axes {
+                1 => self.descend(zero, 1, bounds, reach, found),
+                2 => self.descend(zero, 2, bounds, reach, found),
+                _ => self.descend(zero, 3, bounds, reach, found),
+            },
+        )
+    }
+
+    /// [`Tree::search`], with the number of axes as a constant.
+    #[inline(always)]
+    fn descend<'a, V: Lanes<Real = T>>(
+        &self,
+        zero: V,
+        axes: usize,
         bounds: &Bounds<T>,
         reach: f64,
         Found(lists): &'a mut Found,
     ) -> &'a [u32] {
-        let (axes, reach, mut count) = (dims.min(3), zero.constant(reach), 1);
+        let (reach, mut count) = (zero.constant(reach), 1);
         debug_assert_eq!(axes, self.axes);
         let [children, parents] = lists;
         make_room(children, 1);

@@ -284,7 +284,7 @@ impl<T: Real, const D: usize> Task<T> for Gather<'_, T, D> {
                 let scale = if k == 0 { factors } else { factors * zero.constant(-0.5 / mesh.spacing) };
                 sums[k] = scale * charges.mul_sub_from(own[k], all[k]);
             }
-            flush(&mut sums[..=D], out);
+            flush(&mut sums[..=D], true, out);
         }
         if mesh.offset != 0.0 {
             for (point, out) in out.chunks_exact_mut(1 + D).enumerate() {
