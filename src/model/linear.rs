@@ -8,9 +8,8 @@ use crate::nca::{self, Outcome, Start};
 use crate::neighbors::{Features, Points, Reduction, Space};
 use crate::optimize::{self, Limits};
 use crate::options::{Exactness, Init, Key, Options};
-use crate::problem::data::search_settings;
 use crate::problem::optimizers::{Curvature, Recipe};
-use crate::problem::settings::MAX_ITERATIONS;
+use crate::problem::settings::{MAX_ITERATIONS, search_settings};
 
 /// Later gains only fit the training points' noise.
 const TOLERANCE: f64 = 1e-4;

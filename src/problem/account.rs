@@ -12,7 +12,7 @@
 
 use super::methods::Normalization;
 use super::optimizers::{Curvature, Recipe};
-use super::settings::{Choices, Settings};
+use super::settings::{Choices, Settings, is_pruned_unasked, search_settings};
 use crate::affinities::Weighting;
 use crate::error::Result;
 use crate::exec::Exec;
@@ -103,9 +103,9 @@ impl<'a> Account<'a> {
 
     /// For a problem that is yet to be made, of `n` points with at most `entries` directed edges.
     fn ahead(options: &'a Options, n: usize, entries: f64, source: &Source<'_>) -> Self {
-        let (points, search) = (n as f64, super::data::search_settings(options));
+        let (points, search) = (n as f64, search_settings(options));
         let given = matches!(source, Source::Weights);
-        let (listed, is_pruned) = (entries, !given && super::data::is_pruned_unasked(options, n));
+        let (listed, is_pruned) = (entries, !given && is_pruned_unasked(options, n));
         let entries = if is_pruned { UNPRUNED * listed } else { listed };
         let symmetric = (2.0 * entries).min(points * points);
         let (kept, making, storage) = match source {

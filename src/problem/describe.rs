@@ -1,8 +1,8 @@
 //! Each option's value in effect, as text.
 
 use super::Problem;
-use super::data::search_settings;
 use super::methods::{umap_curve, umap_shape};
+use super::settings::search_settings;
 use crate::affinities::Weighting;
 use crate::error::Result;
 use crate::optimize::Rule;

@@ -10,6 +10,7 @@ mod describe;
 mod energy;
 mod entry;
 mod extension;
+mod making;
 pub mod methods;
 mod objective;
 pub mod optimizers;
@@ -145,7 +146,7 @@ impl Problem {
 
     fn create(options: &Options, make: impl FnOnce(&Exec, &Options) -> Result<Data> + Send) -> Result<Self> {
         Choices::new(options, 1).check_kernel()?;
-        let (chosen, mut options) = (options.get(Key::Affinity).is_some(), data::with_default_affinity(options)?);
+        let (chosen, mut options) = (options.get(Key::Affinity).is_some(), making::with_default_affinity(options)?);
         let (data, seconds) = exec::run(options.resources(), |exec| Ok((make(exec, &options)?, exec.seconds())))?;
         if !chosen && data.neighborhood.is_none() {
             options.set("affinity", AUTO)?;

@@ -1,6 +1,6 @@
 //! The scores of a problem's present X.
 
-use super::data::exactness;
+use super::settings::exactness;
 use super::{Notice, Problem};
 use crate::affinities::Weighting;
 use crate::error::{Result, error};

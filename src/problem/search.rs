@@ -1,6 +1,7 @@
 //! Neighbour lists as a stage of their own, from which any number of problems are made.
 
-use super::data::{Neighbors, neighborhood_of_points, search_settings, with_default_affinity};
+use super::making::{Neighbors, neighborhood_of_points, with_default_affinity};
+use super::settings::search_settings;
 use crate::error::{Result, ensure};
 use crate::exec::{self, Phase};
 use crate::input::{Matrix, SparseMatrix};

@@ -4,9 +4,10 @@
 use super::data::{Data, Given};
 use super::methods::{Form, Normalization, form, umap_shape};
 use super::optimizers::{Curvature, Recipe};
-use crate::affinities::Copies;
+use crate::affinities::{Copies, Weighting};
 use crate::error::{Result, ensure};
 use crate::linalg::eigen;
+use crate::neighbors::{self, Metric};
 use crate::objective::kernel::Habits;
 use crate::objective::{Attraction, Kernel, Precision};
 use crate::optimize::{self, Limits, linear};
@@ -38,6 +39,35 @@ const SINGLE_TOLERANCE: f64 = 1e-7;
 
 pub const MAX_ITERATIONS: u64 = 10_000;
 const LLE_NEIGHBORS: usize = 15;
+
+/// Up to this many points the graph stays whole unless `prune` is set.
+const WHOLE_POINTS: usize = 10_000;
+
+/// How the options say that points are reduced and measured.
+pub fn search_settings(options: &Options) -> neighbors::Settings {
+    neighbors::Settings {
+        metric: options.choice(Key::Metric).unwrap_or(Metric::Euclidean),
+        pca: options.count(Key::Pca).unwrap_or(0),
+        pca_center: options.count(Key::PcaCenter) != Some(0),
+        pca_scale: options.count(Key::PcaScale) == Some(1),
+        seed: options.seed(),
+        room: options.integer(Key::MemoryLimit).map_or(f64::INFINITY, |limit| 0.4 * limit as f64),
+    }
+}
+
+/// Whether the caller asks for the exact search, or for the approximate one.
+pub fn exactness(options: &Options) -> Option<bool> {
+    options.choice(Key::Search).map(|search: Exactness| search == Exactness::Exact)
+}
+
+/// Whether the affinities of `n` points, if the library makes them, lose their weakest edges unasked. Under a light tail,
+/// or with no confinement, even weak edges decide where clusters lie.
+pub fn is_pruned_unasked(options: &Options, n: usize) -> bool {
+    n > WHOLE_POINTS
+        && [Key::Prune, Key::Neighbors].iter().all(|&key| options.get(key).is_none())
+        && options.choice(Key::Affinity).is_none_or(|kind: Weighting| kind == Weighting::Entropic)
+        && matches!(options.choice(Key::Method).unwrap_or_default(), Method::Tsne | Method::Tee)
+}
 
 /// What follows from the options and the number of points, and so is known before a problem is made.
 #[derive(Clone, Copy)]
