@@ -1,7 +1,17 @@
-# A colour for each class, such that classes that lie close together look far apart.
+# The colours of classes and of values. A class's colour never depends on where its points lie, so that two plots agree.
 
-# Up to this many classes take the usual colours in order, so that two plots of one data set agree.
+# The length of the usual palette. More classes than this are hard to tell apart by colour alone.
 usual_classes <- 10
+
+# How many of distinct_colors() a class's name chooses from. Later ones are too much alike.
+color_choices <- 120
+
+# The base of the hash of a name: a prime above any byte, as is usual.
+hash_base <- 257
+hash_modulus <- 2^31 - 1
+
+# For a class numbered 0. No other class is this dark.
+zeroth_color <- "grey20"
 
 unknown_color <- "grey80"
 
@@ -32,28 +42,63 @@ distinct_colors <- function(count) {
   rep_len(chosen, count)
 }
 
-# `centers` has a row for each class, or is NULL if there are too many classes to tell apart anyway.
-class_colors <- function(count, centers) {
-  palette <- distinct_colors(count)
-  if (count <= usual_classes || is.null(centers)) return(palette)
-  gaps <- as.matrix(stats::dist(centers))
-  closeness <- 1 / (1e-2 + gaps / max(gaps, .Machine$double.xmin))^2
-  likeness <- 1 / (2 + as.matrix(stats::dist(lab_of(palette))))^4
-  diag(closeness) <- diag(likeness) <- 0
-  palette[least_clashing(closeness, likeness)]
+# `count` colours of a palette that is a function or one of R's by name. Any other is its own colours.
+palette_colors <- function(palette, count) {
+  is_among <- function(names) is.character(palette) && isTRUE(tolower(palette) %in% tolower(names))
+  colors <- if (is.function(palette)) {
+    palette(count)
+  } else if (is_among(grDevices::palette.pals())) {
+    unname(grDevices::palette.colors(palette = palette))
+  } else if (is_among(grDevices::hcl.pals())) {
+    grDevices::hcl.colors(max(2, count), palette)
+  } else {
+    palette
+  }
+  readable <- is.atomic(colors) && length(colors) > 0 && !anyNA(colors)
+  channels <- if (readable) tryCatch(grDevices::col2rgb(as.vector(colors), alpha = TRUE), error = function(error) NULL)
+  if (is.null(channels)) {
+    fail("`palette` must be colours, a function that makes them, or a name from hcl.pals() or palette.pals()")
+  }
+  stats::setNames(grDevices::rgb(t(channels), alpha = channels["alpha", ], maxColorValue = 255), names(colors))
 }
 
-# An order of the colours with a low sum of closeness times likeness over the pairs of classes, by the best swaps.
-least_clashing <- function(closeness, likeness) {
-  taken <- seq_len(nrow(closeness))
-  for (turn in seq_len(2 * length(taken))) {
-    alike <- likeness[taken, taken]
-    # What each class would add to the sum if it had the colour of each other.
-    clashes <- closeness %*% alike
-    changes <- clashes + t(clashes) - outer(diag(clashes), diag(clashes), "+") + 2 * closeness * alike
-    if (min(changes) >= 0) break
-    pair <- c(arrayInd(which.min(changes), dim(changes)))
-    taken[pair] <- taken[rev(pair)]
+# A colour for each of the classes' `names`. Only those that are `shown` must have one.
+class_colors <- function(names, shown, palette) {
+  if (is.null(palette)) return(usual_colors(names))
+  colors <- palette_colors(palette, length(names))
+  if (is.null(names(colors))) {
+    needed <- max(0, which(shown))
+    if (length(colors) < needed) fail("`palette` has ", length(colors), " colours for ", needed, " classes")
+    return(colors[seq_along(names)])
   }
-  taken
+  lacking <- setdiff(names[shown], names(colors))
+  if (length(lacking) > 0) fail("`palette` names no colour for ", quoted(lacking))
+  unname(colors[match(names, names(colors))])
+}
+
+# Classes that are all whole numbers take the colours of those. Otherwise a few take the usual colours in order, and
+# many take colours by their names, so that one that is absent does not shift the rest.
+usual_colors <- function(names) {
+  numbers <- match(names, 0:color_choices) - 1
+  if (!anyNA(numbers)) return(c(zeroth_color, distinct_colors(max(0, numbers)))[numbers + 1])
+  if (length(names) <= usual_classes || length(names) > color_choices) return(distinct_colors(length(names)))
+  choices <- integer(length(names))
+  for (class in order(names, method = "radix")) {
+    # From its own choice on, the first that is free.
+    tried <- (name_hash(names[class]) + seq_len(color_choices)) %% color_choices + 1
+    choices[class] <- setdiff(tried, choices)[1]
+  }
+  distinct_colors(color_choices)[choices]
+}
+
+name_hash <- function(name) {
+  Reduce(function(hash, byte) (hash * hash_base + byte) %% hash_modulus, as.integer(charToRaw(enc2utf8(name))), 0)
+}
+
+# `count` shades, from that of the lowest value to that of the highest.
+value_colors <- function(count, palette) {
+  if (is.null(palette)) return(grDevices::hcl.colors(count))
+  colors <- unname(palette_colors(palette, count))
+  if (length(colors) < 2) fail("a `palette` for values must have two or more colours")
+  grDevices::colorRampPalette(colors, alpha = TRUE)(count)
 }

@@ -13,10 +13,9 @@ shortest_name <- 8
 # A key that needs more of the frame's width than this is left out.
 most_frame_share <- 0.7
 
-# How far down the frame a key stands. It is never on the left or inside, whatever the word says.
-key_drops <- c(
-  topright = 0, top = 0, topleft = 0, right = 0.5, center = 0.5, left = 0.5, bottomright = 1, bottom = 1, bottomleft = 1
-)
+# How far down the frame a key stands beside it. At the other places of graphics::legend() it stands inside.
+key_drops <- c(topright = 0, right = 0.5, bottomright = 1)
+key_places <- c(names(key_drops), "topleft", "left", "bottomleft", "top", "center", "bottom")
 
 x_at <- function(inches) graphics::grconvertX(inches, "inches", "user")
 y_at <- function(inches) graphics::grconvertY(inches, "inches", "user")

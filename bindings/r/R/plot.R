@@ -11,11 +11,11 @@ most_named_classes <- 120
 
 shade_count <- 128
 
-by_value <- function(values, title) {
+by_value <- function(values, title, palette) {
   if (!any(is.finite(values))) return(list(points = rep(NA_character_, length(values))))
   limits <- range(values, finite = TRUE)
   if (limits[1] == limits[2]) limits <- limits + c(-0.5, 0.5) * max(1, abs(limits[1]))
-  palette <- grDevices::hcl.colors(shade_count)
+  palette <- value_colors(shade_count, palette)
   shade <- function(values) palette[pmin(floor((values - limits[1]) / diff(limits) * shade_count) + 1, shade_count)]
   ticks <- Filter(function(tick) tick >= limits[1] && tick <= limits[2], pretty(limits))
   list(
@@ -24,21 +24,29 @@ by_value <- function(values, title) {
   )
 }
 
-by_class <- function(classes, xy, tags, has_legend) {
-  names <- levels(classes)
+# A level that no point has keeps its colour and its number from the others, and is left out of the legend.
+by_class <- function(classes, xy, tags, has_legend, palette) {
+  shown <- tabulate(classes, nlevels(classes)) > 0
+  colors <- class_colors(levels(classes), shown, palette)
+  points <- colors[classes]
+  colors <- colors[shown]
+  names <- levels(classes)[shown]
   count <- length(names)
-  if (count == 0 || count > most_named_classes) return(list(points = class_colors(count, NULL)[classes]))
+  if (count > most_named_classes && isTRUE(tags)) fail("`tags` are for at most ", most_named_classes, " classes")
+  if (count == 0 || count > most_named_classes) return(list(points = points))
   is_many <- count > usual_classes
   if (is.null(tags)) tags <- is_many && has_legend
-  center_of <- function(rows) class_center(xy[rows, , drop = FALSE])
-  centers <- if (is_many || tags) t(vapply(split(seq_along(classes), classes), center_of, numeric(2)))
-  colors <- class_colors(count, centers)
   is_numbered <- all(tags, is_many, has_legend, max(nchar(names)) > short_name)
-  entries <- stats::setNames(colors, if (is_numbered) paste(seq_len(count), names) else names)
+  entries <- stats::setNames(colors, if (is_numbered) paste(which(shown), names) else names)
   if (anyNA(classes)) entries <- c(entries, "NA" = unknown_color)
+  annotate <- function() {
+    center_of <- function(rows) class_center(xy[rows, , drop = FALSE])
+    centers <- t(vapply(split(seq_along(classes), classes, drop = TRUE), center_of, numeric(2)))
+    write_tags(if (is_numbered) paste(which(shown)) else names, centers, colors)
+  }
   list(
-    points = colors[classes], entries = entries, key = function(drop) legend_key(names(entries), entries, drop),
-    annotate = if (tags) function() write_tags(if (is_numbered) paste(seq_len(count)) else names, centers, colors)
+    points = points, entries = entries, key = function(drop) legend_key(names(entries), entries, drop),
+    annotate = if (tags) annotate
   )
 }
 
@@ -48,18 +56,35 @@ score_values <- function(result, score) {
   unname(result$point_recall)
 }
 
-coloring_of <- function(result, xy, labels, values, tags, has_legend) {
-  points <- rownames(result$embedding)
-  if (is.character(values) && length(values) == 1) return(by_value(score_values(result, values), values))
-  if (!is.null(values)) {
-    values <- one_for_each(values, points, nrow(xy), "values")
-    if (!is.numeric(values)) fail("`values` must be numbers, not ", class_text(values), ": pass classes as `labels`")
-    return(by_value(as.double(values), NULL))
-  }
+checked_values <- function(values, result) {
+  if (is.character(values) && length(values) == 1) return(score_values(result, values))
+  values <- one_for_each(values, rownames(result$embedding), nrow(result$embedding), "values")
+  if (!is.numeric(values)) fail("`values` must be numbers, not ", class_text(values), ": pass classes as `labels`")
+  as.double(values)
+}
+
+coloring_of <- function(result, xy, labels, values, tags, has_legend, palette) {
+  if (!is.null(values)) return(by_value(checked_values(values, result), if (is.character(values)) values, palette))
   if (is.null(labels)) return(list(points = "grey20"))
-  labels <- one_for_each(labels, points, nrow(xy))
-  if (is.numeric(labels) && length(unique(labels)) > most_numbered_classes) return(by_value(as.double(labels), NULL))
-  by_class(factor(labels), xy, tags, has_legend)
+  labels <- one_for_each(labels, rownames(result$embedding), nrow(xy))
+  # Tags, and colours with names, are for classes alone.
+  may_be_values <- is.numeric(labels) && !isTRUE(tags) && is.null(names(palette))
+  if (may_be_values && length(unique(labels)) > most_numbered_classes) {
+    return(by_value(as.double(labels), NULL, palette))
+  }
+  classes <- if (is.factor(labels)) factor(labels, levels(labels)) else factor(labels)
+  by_class(classes, xy, tags, has_legend, palette)
+}
+
+# `chosen` names the arguments that were given.
+check_coloring <- function(chosen) {
+  source <- intersect(c("labels", "values"), chosen)
+  if (length(source) == 2) fail("give `labels` or `values`, not both")
+  if (length(source) == 1 && "col" %in% chosen) {
+    fail("`col` would hide the `", source, "`: give their colours as `palette`")
+  }
+  if (length(source) == 0 && "palette" %in% chosen) fail("`palette` needs `labels` or `values`: `col` colours points")
+  if ("tags" %in% chosen && !"labels" %in% chosen) fail("`tags` needs `labels`")
 }
 
 # The unknown first, and the others mixed by the golden ratio, so that no class lies wholly on top of another. R's
@@ -94,16 +119,23 @@ plane_of <- function(embedding, axes) {
   unname(cbind(embedding[, axes[1]], if (length(axes) == 2) embedding[, axes[2]] else seq_len(nrow(embedding))))
 }
 
+legend_place <- function(legend) {
+  if (is.null(legend) || is.list(legend)) return(legend)
+  place <- key_places[pmatch(legend, key_places)]
+  if (length(place) != 1 || is.na(place)) {
+    fail("`legend` must be NULL, a list of `x` and `y`, or one of ", quoted(key_places, Inf))
+  }
+  place
+}
+
 plot_points <- function(xy, coloring, axes, legend, settings) {
-  if (!is.null(settings[["col"]])) coloring <- list(points = "grey20")
   draw <- function() {
     draw_points(xy, coloring$points, axes, settings)
     if (!is.null(coloring$annotate)) coloring$annotate()
   }
   if (is.null(legend) || is.null(coloring$key)) return(draw())
-  if (is.character(legend)) {
-    place <- check_choice(names(key_drops)[pmatch(legend, names(key_drops))], "legend", names(key_drops))
-    return(beside_key(function() coloring$key(key_drops[[place]]), draw))
+  if (is.character(legend) && legend %in% names(key_drops)) {
+    return(beside_key(function() coloring$key(key_drops[[legend]]), draw))
   }
   draw()
   graphics::legend(legend, legend = names(coloring$entries), col = coloring$entries, pch = 16, bty = "n", cex = 0.8)
@@ -119,14 +151,19 @@ plot_curve <- function(trace, settings) {
 }
 
 plot.spectral_embedding <- function(x, labels = NULL, which = "embedding", axes = seq_len(min(2, ncol(x$embedding))),
-                                    legend = "topright", ..., values = NULL, tags = NULL) {
+                                    legend = "topright", ..., values = NULL, tags = NULL, palette = NULL) {
+  if (!is.null(tags)) tags <- check_flag(tags, "tags")
+  settings <- list(...)
+  chosen <- names(given(list(labels = labels, values = values, palette = palette, tags = if (isTRUE(tags)) tags)))
   if (check_choice(which, "which", c("embedding", "curve")) == "curve") {
-    plot_curve(x$trace, list(...))
+    unread <- c(chosen, if (!missing(axes)) "axes", if (!missing(legend) && !is.null(legend)) "legend")
+    if (length(unread) > 0) fail("`", unread[1], "` is for `which = \"embedding\"`, not for the curve")
+    plot_curve(x$trace, settings)
     return(invisible(x))
   }
-  if (!is.null(labels) && !is.null(values)) fail("give `labels` or `values`, not both")
-  if (!is.null(tags)) tags <- check_flag(tags, "tags")
+  check_coloring(c(chosen, if (!is.null(settings[["col"]])) "col"))
+  legend <- legend_place(legend)
   xy <- plane_of(x$embedding, axes)
-  plot_points(xy, coloring_of(x, xy, labels, values, tags, !is.null(legend)), axes, legend, list(...))
+  plot_points(xy, coloring_of(x, xy, labels, values, tags, !is.null(legend), palette), axes, legend, settings)
   invisible(x)
 }

@@ -12,7 +12,7 @@ options, the coordinates' ranges and the times. \code{as.matrix} and \code{as.da
 \usage{
 \method{plot}{spectral_embedding}(x, labels = NULL, which = "embedding",
      axes = seq_len(min(2, ncol(x$embedding))), legend = "topright", ...,
-     values = NULL, tags = NULL)
+     values = NULL, tags = NULL, palette = NULL)
 \method{print}{spectral_embedding}(x, ...)
 \method{summary}{spectral_embedding}(object, ...)
 \method{as.matrix}{spectral_embedding}(x, ...)
@@ -26,18 +26,23 @@ options, the coordinates' ranges and the times. \code{as.matrix} and \code{as.da
   changed, which it does at the end of the warm-up. \code{x$trace} has the earlier ones too.}
 \item{axes}{The one or two dimensions to draw.}
 \item{legend}{\code{"topright"}, \code{"right"} or \code{"bottomright"}: where the legend or colour bar stands, beside the
-  frame. The other words of \code{\link[graphics]{legend}} give the same three heights. \code{NULL} is none, and a list of
-  \code{x} and \code{y} puts a legend at those coordinates.}
-\item{\dots}{For \code{plot}, graphical parameters.}
+  frame. The other words of \code{\link[graphics]{legend}}, or a list of \code{x} and \code{y}, put a legend there
+  inside the frame. \code{NULL} is none.}
+\item{\dots}{For \code{plot}, graphical parameters. \code{col} is for a plot with no \code{labels} or \code{values}.}
 \item{values}{A number for each point, shown with a colour bar, or \code{"recall"} for that score of a result made with
   \code{scores = TRUE}.}
 \item{tags}{Whether to write each class on its cluster. By default that is done for more than 10 classes, if there is a
   legend. So many are then tagged by their numbers in the legend, unless no name has over 4 characters.}
+\item{palette}{The colours of the classes, in the order of their levels or named by class, or those that the scale of
+  values runs through. Or a function that makes a given number of them, or a name from
+  \code{\link[grDevices]{hcl.pals}} or \code{\link[grDevices]{palette.pals}}. Too few for the classes are an error.}
 \item{row.names, optional}{As for \code{\link{as.data.frame}}.}
 }
 \details{
-Up to 10 classes take fixed colours in order, so that two plots of one data set agree. With more, classes that lie close
-together get colours that look far apart. More than 120 have no legend and no tags.
+A class's colour does not depend on where its points lie, so that two plots can be compared. Classes numbered from 0 to
+120 take the colour of their number. Up to 10 others take fixed colours in order, and more take colours by their names.
+If one plot lacks some of the classes, give both a factor with the same levels, or a named \code{palette}. More than 120
+classes have no legend and no tags.
 
 The frame narrows to make room for the legend, which shrinks its text and then cuts long names to stay within about two
 fifths of the figure's width. Many classes with long names want a wide device. Afterwards the margins are as they were,

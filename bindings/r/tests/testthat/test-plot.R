@@ -28,7 +28,7 @@ page_of <- function(code, size = 7) {
 test_that("the legend names every class, on the page and clear of the points", {
   for (count in c(3, 14, 77)) {
     fit <- clusters(count)
-    page <- page_of(plot(fit, fit$labels, legend = "bottomleft"))
+    page <- page_of(plot(fit, fit$labels, legend = "bottomright"))
     points <- page$dots[seq_along(fit$labels), ]
     key <- page$dots[-seq_along(fit$labels), ]
     expect_identical(sub(".* ", "", grep("kind", page$texts$text, value = TRUE)), levels(fit$labels))
@@ -40,12 +40,75 @@ test_that("the legend names every class, on the page and clear of the points", {
   expect_warning(page_of(plot(fit, fit$labels), size = 2), "no room for the legend")
 })
 
-test_that("classes that are near get colours that are not", {
-  fit <- clusters(77)
-  colors <- utils::tail(page_of(plot(fit, fit$labels))$dots$color, 77)
-  lab <- grDevices::convertColor(as.matrix(utils::read.table(text = colors)[1:3]), "sRGB", "Lab")
-  adjacent <- dist(fit$embedding[1:77, ]) < 1.7
-  expect_gt(min(dist(lab)[adjacent]), 2 * min(dist(lab)))
+# The colours in the legend, for the points in `rows`.
+key_colors <- function(fit, labels, rows = seq_along(labels), ...) {
+  fit$embedding <- fit$embedding[rows, ]
+  page_of(plot(fit, labels[rows], ...))$dots$color[-seq_along(rows)]
+}
+
+test_that("a class keeps its colour wherever it lies, and whichever others are there", {
+  fit <- clusters(14)
+  moved <- fit
+  moved$embedding[] <- rev(fit$embedding[order(fit$embedding[, 1]), ])
+  codes <- as.integer(fit$labels)
+  expect_identical(key_colors(moved, paste(fit$labels)), key_colors(fit, paste(fit$labels)))
+  for (labels in list(fit$labels, codes, codes - 1, paste(codes + 9))) {
+    whole <- key_colors(fit, labels)
+    expect_length(unique(whole), 14)
+    expect_identical(key_colors(moved, labels), whole)
+    for (some in list(c(2, 9, 14), 3:14)) {
+      expect_identical(key_colors(moved, labels, which(codes %in% some)), whole[some])
+    }
+  }
+})
+
+test_that("many classes that are text keep their colours when one is absent", {
+  fit <- clusters(14)
+  for (labels in list(paste(fit$labels), c(month.name, "Spring", "Autumn")[fit$labels])) {
+    whole <- key_colors(fit, labels)
+    expect_length(unique(whole), 14)
+    kept <- vapply(1:14, function(absent) {
+      mean(key_colors(fit, labels, which(labels != levels(factor(labels))[absent])) == whole[-absent])
+    }, 0)
+    expect_gt(mean(kept), 0.98)
+  }
+})
+
+test_that("the legend stands where its word says", {
+  fit <- clusters(3)
+  key_at <- function(legend) unlist(page_of(plot(fit, fit$labels, legend = legend))$dots[19, c("x", "y")])
+  middle <- 7 * 72 / 2
+  expect_identical(key_at("topleft") > middle, c(x = FALSE, y = TRUE))
+  expect_identical(key_at("bottomleft") > middle, c(x = FALSE, y = FALSE))
+  expect_identical(key_at("topright") > middle, c(x = TRUE, y = TRUE))
+  expect_error(plot(fit, fit$labels, legend = FALSE), "must be NULL")
+})
+
+test_that("the caller's palette colours classes and values", {
+  fit <- clusters(3)
+  pure <- c("1.000 0.000 0.000 scn", "0.000 1.000 0.000 scn", "0.000 0.000 1.000 scn")
+  named <- c(kind3 = "blue", other = "pink", kind1 = "red", kind2 = "green")
+  for (palette in list(c("red", "green", "blue"), named, grDevices::rainbow)) {
+    expect_identical(key_colors(fit, fit$labels, palette = palette), pure)
+    expect_identical(key_colors(fit, fit$labels, 2:3, palette = palette), pure[2:3])
+  }
+  expect_identical(key_colors(fit, paste(fit$labels), 2:3, palette = named), pure[2:3])
+  expect_identical(
+    key_colors(fit, fit$labels, palette = "plasma"), key_colors(fit, fit$labels, palette = hcl.colors(3, "Plasma"))
+  )
+  expect_setequal(page_of(plot(fit, values = rep(1:2, 9), palette = c("red", "blue")))$dots$color, pure[-2])
+})
+
+test_that("an argument that a plot cannot honour is an error", {
+  fit <- clusters(3)
+  expect_error(plot(fit, fit$labels, palette = c("red", "blue")), "2 colours for 3 classes")
+  expect_error(plot(fit, fit$labels, palette = c(kind1 = "red", kind2 = "blue")), "kind3")
+  expect_error(plot(fit, fit$labels, palette = "nothing"), "hcl.pals")
+  expect_error(plot(fit, fit$labels, col = 1:3), "`palette`")
+  expect_error(plot(fit, palette = "viridis"), "needs `labels` or `values`")
+  expect_error(plot(fit, values = 1:18, tags = TRUE), "needs `labels`")
+  expect_error(plot(fit, fit$labels, which = "curve"), "not for the curve")
+  expect_error(plot(fit, which = "curve", axes = 2), "`axes`")
 })
 
 test_that("tags stand on their clusters", {
