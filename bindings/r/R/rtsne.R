@@ -15,20 +15,23 @@ Rtsne.default <- function(X, dims = 2, initial_dims = 50, perplexity = 30, theta
   settings <- mget(rtsne_settings)
   settings$chose_exaggeration <- !missing(stop_lying_iter) || !missing(exaggeration_factor)
   # `init` is named above only so that R does not take it for `initial_dims`.
-  extra <- list(..., init = init)
+  extra <- given(list(..., init = init))
   options <- list(perplexity = if (!missing(perplexity)) perplexity)
   check_number(theta, "theta", 0, 1)
+  if (identical(extra[["metric"]], "precomputed")) {
+    is_distance <- TRUE
+    extra$metric <- NULL
+  }
   input <- if (check_flag(is_distance, "is_distance")) "distances" else if (is_graph(X)) "affinities" else "points"
   data <- read_input(X, input, "X")
   shape <- shape_of(data)
   if (theta == 0 && input != "affinities") options$neighbors <- max(1, shape[1] - 1)
   if (input != "points") return(run_rtsne(data, settings, options, extra))
-  pca <- wants_pca(pca)
-  if (pca) {
-    options$pca <- check_number(initial_dims, "initial_dims", 1, whole = TRUE)
-    options[c("pca_center", "pca_scale")] <- list(pca_center, pca_scale)
+  stated <- c(pca = !missing(pca), initial_dims = !missing(initial_dims), pca_center = !missing(pca_center))
+  if (wants_pca(pca)) {
+    options <- c(options, rtsne_pca(initial_dims, pca_center, pca_scale, stated, extra[["metric"]], shape[2]))
   }
-  original_dims <- as.integer(if (pca) min(initial_dims, shape) else shape[2])
+  original_dims <- as.integer(if (is.null(options[["pca"]])) shape[2] else min(initial_dims, shape))
   run_rtsne(data, settings, options, extra, original_dims)
 }
 
@@ -50,7 +53,8 @@ Rtsne_neighbors <- function(index, distance, dims = 2, perplexity = 30, theta = 
   check_number(theta, "theta", 0, 1)
   data <- read_input(list(index = index, distance = distance), "distances")
   options <- list(perplexity = if (!missing(perplexity)) perplexity, neighbors = ncol(index))
-  run_rtsne(data, settings, options, list(...), create = neighbors_problem)
+  extra <- given(list(...))
+  run_rtsne(data, settings, options, extra[setdiff(names(extra), rtsne_point_arguments)], create = neighbors_problem)
 }
 
 normalize_input <- function(X) {
@@ -67,6 +71,11 @@ rtsne_echoed <- c(
   "theta", "max_iter", "stop_lying_iter", "mom_switch_iter", "momentum", "final_momentum", "eta", "exaggeration_factor"
 )
 rtsne_settings <- c(rtsne_echoed, "dims", "verbose", "Y_init", "num_threads")
+
+# Scripts pass one set of arguments to both entry points. These say how points become distances, which is done with.
+rtsne_point_arguments <- c(
+  "initial_dims", "check_duplicates", "pca", "partial_pca", "is_distance", "pca_center", "pca_scale", "normalize"
+)
 
 # Rtsne records the cost once in this many iterations.
 cost_interval <- 50
@@ -87,6 +96,20 @@ wants_pca <- function(pca) {
   flag
 }
 
+# Rtsne's default PCA suits its one metric, which centring and rotating leave as it is. Any other metric sees the data
+# as given, but for what the caller has `stated`.
+rtsne_pca <- function(count, center, scale, stated, metric, features) {
+  options <- list(
+    pca = check_number(count, "initial_dims", 1, whole = TRUE), pca_center = check_flag(center, "pca_center"),
+    pca_scale = check_flag(scale, "pca_scale")
+  )
+  if (is.null(metric) || identical(metric, "euclidean")) return(options)
+  is_angular <- identical(metric, "cosine") || identical(metric, "correlation")
+  if (is_angular && !stated[["pca_center"]]) options$pca_center <- FALSE
+  reduces <- any(stated) && count < features
+  if (any(reduces, options$pca_scale, is_angular && options$pca_center)) options
+}
+
 # Exaggerating the attraction by a factor is dividing lambda by it.
 exaggeration_options <- function(settings) {
   factor <- check_number(settings$exaggeration_factor, "exaggeration_factor", .Machine$double.eps)
@@ -102,37 +125,16 @@ exaggeration_options <- function(settings) {
 
 rtsne_options <- function(settings, options, extra) {
   check_number(settings$max_iter, "max_iter", 0, .Machine$integer.max, whole = TRUE)
+  if (!is.numeric(settings$eta) || !isTRUE(settings$eta > 0)) {
+    fail("`eta` must be a positive number: `max_iter = 0` returns the start")
+  }
+  if (!is.null(settings$Y_init) && !is.null(extra[["init"]])) fail("give `Y_init` or `init`, not both")
   options <- c(options, exaggeration_options(settings), list(
     dims = settings$dims, max_iterations = settings$max_iter, threads = settings$num_threads,
     init = if (is.null(settings$Y_init)) "random" else settings$Y_init, repulsion = if (settings$theta == 0) "exact"
   ))
-  utils::modifyList(options, usable_extras(extra))
-}
-
-# The library's reason for refusing an option, or NULL.
-refusal <- function(option) {
-  tryCatch({
-    options_handle(option)
-    NULL
-  }, spectral_invalid_argument = conditionMessage)
-}
-
-# Rtsne ignores arguments that it does not know, so a script that passes some must still run. That goes for `method`
-# and `metric` too, which scripts pass with other programs' values.
-usable_extras <- function(extra) {
-  extra <- given(extra)
-  unknown <- setdiff(names(extra), spectral_options()$name)
-  if (length(unknown) > 0) {
-    reasons <- unlist(lapply(unknown, function(name) refusal(stats::setNames(list("auto"), name))))
-    warn("unknown arguments were ignored: ", paste(c(quoted(unknown), reasons), collapse = "; "))
-  }
-  for (name in intersect(names(extra), c("method", "metric"))) {
-    reason <- refusal(extra[name])
-    if (is.null(reason)) next
-    warn("`", name, "` was ignored, as in Rtsne: ", reason)
-    extra[[name]] <- NULL
-  }
-  extra[setdiff(names(extra), unknown)]
+  options[names(extra)] <- extra
+  options
 }
 
 rtsne_problem <- function(data, options, progress) {
@@ -147,9 +149,9 @@ neighbors_problem <- function(data, options, progress, asked = options$perplexit
     found <- regmatches(error$message, regexec("perplexity.*largest allowed is ([0-9]+)", error$message))[[1]]
     allowed <- as.numeric(found[2])
     if (is.na(allowed) || !isTRUE(allowed < max(options$perplexity, 0))) stop(error)
-    # A few short lists must not set the perplexity of all. The library lowers its default for those points alone.
-    whole_lists <- allowed >= max(1, diff(data$data$offsets) - 1)
-    options$perplexity <- if (whole_lists) allowed
+    # A few short lists must not set the perplexity of all.
+    if (allowed < max(1, diff(data$data$offsets) - 1)) stop(error)
+    options$perplexity <- allowed
     neighbors_problem(data, options, progress, asked)
   }
   tryCatch({

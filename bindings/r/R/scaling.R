@@ -25,6 +25,13 @@ fit_scaling <- function(x, kind) {
   list(center = rep_len(parts[[1]], ncol(x)), divisor = rep_len(replace(parts[[2]], parts[[2]] == 0, Inf), ncol(x)))
 }
 
+# Which columns uwot keeps when it standardises: those that vary. One of zeros would count in a correlation. NULL if
+# none is to go.
+varying_columns <- function(scaling, kind) {
+  varies <- is.finite(scaling$divisor)
+  if (kind == "scale" && any(varies) && !all(varies)) varies
+}
+
 apply_scaling <- function(x, scaling) {
   # The library reports a wrong number of columns.
   if (is.null(scaling) || ncol(x) != length(scaling$center)) return(x)

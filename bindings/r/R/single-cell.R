@@ -18,7 +18,8 @@ check_part <- function(part, what, present) {
 }
 
 # All is checked before the run, so that a finished one can be stored.
-check_request <- function(components, graph, name, options) {
+check_request <- function(chose_reduction, components, graph, name, options) {
+  if (!is.null(graph) && chose_reduction) fail("give a `reduction` or a `graph`, not both")
   if (!is.null(graph) && !is.null(components)) fail("`components` are of a reduction, and do not apply to a `graph`")
   if (!is.null(name) && !(is.character(name) && isTRUE(name == make.names(name)))) {
     fail("`name` must be one syntactic name, such as \"tsne_30\"")
@@ -66,7 +67,7 @@ seurat_key <- function(object, name) {
 
 spectral_reduce.Seurat <- function(object, ..., reduction = "pca", components = NULL, graph = NULL, name = NULL,
                                    labels = NULL) {
-  check_request(components, graph, name, list(...))
+  check_request(!missing(reduction) && !is.null(reduction), components, graph, name, list(...))
   reductions <- SeuratObject::Reductions(object)
   data <- object[[]]
   if (isTRUE(name %in% setdiff(c(names(object), names(data)), reductions))) {
@@ -92,7 +93,7 @@ spectral_reduce.Seurat <- function(object, ..., reduction = "pca", components = 
 
 spectral_reduce.SingleCellExperiment <- function(object, ..., reduction = "PCA", components = NULL, graph = NULL,
                                                  name = NULL, labels = NULL) {
-  check_request(components, graph, name, list(...))
+  check_request(!missing(reduction) && !is.null(reduction), components, graph, name, list(...))
   labels <- cell_labels(labels, function(name) object[[check_part(name, "column", utils::.DollarNames(object, ""))]])
   if (is.null(graph)) {
     check_part(reduction, "reduction", SingleCellExperiment::reducedDimNames(object))

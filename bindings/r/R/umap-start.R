@@ -2,9 +2,8 @@
 
 # uwot's starts, and the library's that stands for each.
 umap_starts <- c(
-  spectral = "spectral", normlaplacian = "spectral", laplacian = "spectral", agspectral = "spectral",
-  irlba_spectral = "spectral", irlba_laplacian = "spectral", pca = "pca", spca = "pca", random = "random",
-  lvrandom = "random"
+  spectral = "spectral", pca = "pca", random = "random", spca = "pca", lvrandom = "random", normlaplacian = "spectral",
+  laplacian = "spectral", agspectral = "spectral", irlba_spectral = "spectral", irlba_laplacian = "spectral"
 )
 
 # The span of each coordinate under `init_sdev = "range"`.

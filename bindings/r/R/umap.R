@@ -18,20 +18,22 @@ spectral_umap <- function(X, n_neighbors = 15, n_components = 2, metric = "eucli
   extra <- given(list(..., search = search, repulsion = repulsion))
   refuse_changed(mget(names(umap_lacking)), umap_lacking)
   verbose <- check_flag(verbose, "verbose")
-  start_only <- wants_start(n_epochs)
+  start_only <- wants_start(n_epochs, learning_rate, batch, opt_args)
   scale <- scaling_kind(scale)
   source <- umap_source(if (!missing(X)) X, nn_method, scale)
   wanted <- umap_extras(ret_model, ret_nn, ret_extra, source)
   warn_of_unused(source, scale, pca)
   # A search has settings of its own, which the defaults here must not contradict.
   stated <- list(metric = metric, pca = pca, pca_center = pca_center)[!c(missing(metric), FALSE, missing(pca_center))]
-  labels <- umap_labels(y, target_metric, source$data$rows)
+  if (!missing(n_neighbors) && is.null(source$neighbors)) {
+    check_number(n_neighbors, "n_neighbors", 2, point_count(source$data), whole = TRUE)
+  }
   options <- c(
     list(
       method = "umap", dims = check_number(n_components, "n_components", 1, whole = TRUE), init = umap_init(init),
-      lambda = umap_lambda(repulsion_strength, negative_sample_rate), threads = umap_threads(n_threads),
-      labels = labels, label_weight = if (!is.null(labels)) check_number(target_weight, "target_weight", 0, 1)
+      lambda = umap_lambda(repulsion_strength, negative_sample_rate), threads = umap_threads(n_threads)
     ),
+    umap_target_options(umap_labels(y, target_metric, source$data$rows), extra[["labels"]], target_weight),
     umap_graph_options(source, n_neighbors, metric, nn_method, pca, pca_center, stated),
     umap_kernel_options(a, b, min_dist, spread)
   )
@@ -48,7 +50,9 @@ spectral_umap <- function(X, n_neighbors = 15, n_components = 2, metric = "eucli
   on.exit(free_problem(problem), add = TRUE)
   if (!start_only) spectral_run(problem, progress = progress)
   if (verbose && !start_only) message("UMAP: ", state_text(problem))
-  echoed <- list(gamma = repulsion_strength, negative_sample_rate = negative_sample_rate, seed = seed)
+  echoed <- list(
+    alpha = learning_rate, gamma = repulsion_strength, negative_sample_rate = negative_sample_rate, seed = seed
+  )
   umap_result(problem, source, wanted, echoed, progress)
 }
 
@@ -84,8 +88,11 @@ needs_search <- function(source, wanted) {
   "nn" %in% wanted && source$data$kind == "points" && is.null(source$data$search)
 }
 
-wants_start <- function(n_epochs) {
-  !is.null(n_epochs) && check_number(n_epochs, "n_epochs", 0) == 0
+# With no epochs, or steps of no length, uwot moves nothing. Its batch optimiser may have a rate of its own.
+wants_start <- function(n_epochs, learning_rate, batch, opt_args) {
+  if (isTRUE(batch) && "alpha" %in% names(opt_args)) learning_rate <- opt_args[["alpha"]]
+  is_zero <- function(value, name) !is.null(value) && check_number(value, name, 0) == 0
+  any(is_zero(n_epochs, "n_epochs"), is_zero(learning_rate, "learning_rate"))
 }
 
 umap_lambda <- function(repulsion_strength, negative_sample_rate) {
@@ -96,6 +103,13 @@ umap_lambda <- function(repulsion_strength, negative_sample_rate) {
 # To uwot 0 is no further threads, and to the library it is all of them.
 umap_threads <- function(n_threads) {
   if (!is.null(n_threads)) max(1, round(check_number(n_threads, "n_threads", 0)))
+}
+
+# The classes come from uwot's `y`, or as the library's own `labels`.
+umap_target_options <- function(classes, labels, target_weight) {
+  if (!is.null(classes) && !is.null(labels)) fail("give `y` or `labels`, not both")
+  if (length(classes) + length(labels) == 0) return(list())
+  list(labels = classes, label_weight = check_number(target_weight, "target_weight", 0, 1))
 }
 
 umap_kernel_options <- function(a, b, min_dist, spread) {
@@ -109,7 +123,11 @@ umap_graph_options <- function(source, n_neighbors, metric, nn_method, pca, pca_
   if (!is.null(source$neighbors)) return(list(neighbors = listed_neighbors(source$data)))
   options <- list(neighbors = check_number(n_neighbors, "n_neighbors", 2, whole = TRUE) - 1)
   if (!is.null(nn_method)) check_choice(nn_method, "nn_method", names(umap_searches))
-  if (source$data$kind != "points") return(options)
+  if (source$data$kind != "points") {
+    # A name that uwot would refuse is a slip, though distances need no metric.
+    if (metric != "precomputed") options_handle(list(metric = tolower(metric)))
+    return(options)
+  }
   if (!is.null(nn_method)) options$search <- umap_searches[[nn_method]]
   if (is.null(source$data$search)) return(c(options, umap_metric_options(source$points, metric, pca, pca_center)))
   if (!is.null(stated$metric)) stated$metric <- tolower(metric)
@@ -118,7 +136,7 @@ umap_graph_options <- function(source, n_neighbors, metric, nn_method, pca, pca_
 
 umap_metric_options <- function(points, metric, pca, pca_center) {
   options <- list(metric = tolower(metric))
-  reduces <- !is.null(pca) && check_number(pca, "pca", 1, whole = TRUE) < min(dim(points))
+  reduces <- !is.null(pca) && check_number(pca, "pca", 1, whole = TRUE) < ncol(points)
   if (reduces && options$metric != "hamming") options[c("pca", "pca_center")] <- list(pca, pca_center)
   options
 }
@@ -151,7 +169,7 @@ umap_result <- function(problem, source, wanted, echoed, progress) {
 # uwot's lists are named by their metric, and begin with the point itself.
 umap_neighbors <- function(problem, source) {
   passed <- source$neighbors
-  if (!is.null(passed)) return(list(precomputed = if (is_sparse(passed)) Matrix::t(passed) else passed))
+  if (!is.null(passed)) return(list(precomputed = passed))
   search <- source$data$search
   options <- problem$options
   used <- seq_len(min(options$neighbors, search$neighbors))
@@ -159,7 +177,14 @@ umap_neighbors <- function(problem, source) {
     idx = cbind(seq_len(search$points), search$idx[, used, drop = FALSE]),
     dist = cbind(0, search$dist[, used, drop = FALSE])
   )
+  # uwot counts the features that differ, and the library gives their share.
+  if (options$metric == "hamming") lists$dist <- round(lists$dist * feature_count(problem, source))
   stats::setNames(list(lists), options$metric)
+}
+
+# A search does not tell how many features its points have, but a model of them does.
+feature_count <- function(problem, source) {
+  if (is.null(source$points)) problem_model(problem, progress = FALSE)$features else ncol(source$points)
 }
 
 # uwot's fields, and in `spectral` what spectral_umap_transform() needs.

@@ -45,10 +45,13 @@ normalize_input(X)
 \item{index, distance}{Matrices with a row for each point: its neighbours, counted from 1, and the distances to them.}
 \item{dims}{The number of dimensions, 1 or more.}
 \item{pca, initial_dims}{Whether to reduce the points to their principal components first, and to how many. As in
-  \pkg{Rtsne}, \code{pca = 50} means \code{TRUE}; it gives a warning.}
-\item{pca_center, pca_scale}{Whether PCA centres the columns, and whether it scales them.}
+  \pkg{Rtsne}, \code{pca = 50} means \code{TRUE}; it gives a warning. Under a \code{metric} other than the Euclidean
+  one the points are reduced only if one of these or \code{pca_center} is given.}
+\item{pca_center, pca_scale}{Whether PCA centres the columns, and whether it scales them. Under \code{"cosine"} and
+  \code{"correlation"} it centres them only if \code{pca_center = TRUE} is given.}
 \item{perplexity}{The effective number of neighbours. Left out, it is lowered for few points, with a warning. If
-  \code{index} has fewer neighbours than a given perplexity, they are weighed equally, with a warning.}
+  \code{index} has fewer neighbours than a given perplexity, they are weighed equally as in \pkg{Rtsne}, with a warning.
+  It is an error if only some lists are too short.}
 \item{theta}{0 gives exact t-SNE: every pair has an affinity (every listed pair, for \code{Rtsne_neighbors}), and the
   repulsion is summed exactly. Any other value up to 1 lets the library choose how to sum it.}
 \item{max_iter}{A limit on the iterations. The run ends sooner if it converges, and warns if it does not.}
@@ -62,12 +65,12 @@ normalize_input(X)
   of \code{max_iter}, and a run of under 20 iterations has none.}
 \item{num_threads}{The number of threads, or 0 for all cores. It does not change the result.}
 \item{eta, momentum, final_momentum, mom_switch_iter}{Accepted and returned, but they have no effect: a line search
-  chooses each step.}
+  chooses each step. As in \pkg{Rtsne}, \code{eta} must be positive.}
 \item{check_duplicates, normalize, partial_pca}{Accepted, but they have no effect. Duplicate points are allowed, the
   affinities do not depend on the data's scale, and PCA computes only the components that it keeps.}
 \item{\dots, init}{Options of the library, such as \code{init = "pca"} or \code{metric = "cosine"}: see
-  \code{\link{spectral_options}}. Other arguments are ignored, with a warning, and so is a \code{method} or
-  \code{metric} that the library does not have.}
+  \code{\link{spectral_options}}. \code{metric = "precomputed"} means \code{is_distance = TRUE}. An unknown name,
+  \code{method} or \code{metric} is an error.}
 }
 \value{
 A list of class \code{Rtsne}:

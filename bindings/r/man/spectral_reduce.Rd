@@ -20,7 +20,7 @@ spectral_reduce(object, ...)
   \code{dims} is the number of the map's dimensions.}
 \item{reduction}{The name of the reduction to read.}
 \item{components}{The columns of it to use, such as \code{1:30}. By default all.}
-\item{graph}{The name of a graph to read in place of the reduction: Seurat's \code{Graph} or \code{Neighbor}, or a
+\item{graph}{The name of a graph to read, if no \code{reduction} is given: Seurat's \code{Graph} or \code{Neighbor}, or a
   \code{colPair}. The weights of a \code{Graph} or \code{colPair} are affinities, unless \code{input = "distances"}.}
 \item{name}{The name of the new reduction, which replaces any of that name. By default it is the method's, in capitals for
   a \code{SingleCellExperiment}.}

@@ -28,14 +28,18 @@ spectral_umap(X, n_neighbors = 15, n_components = 2, metric = "euclidean",
 }
 \arguments{
 \item{X}{Points in the rows of a matrix or a data frame, whose columns count only if they are numeric. Or distances: a
-  \code{\link[stats]{dist}}, or a sparse matrix, in which a zero is absent and one triangle is enough. It may be
+  \code{\link[stats]{dist}}, or a sparse matrix with each point's distances in a column. In that a zero is absent, and
+  one triangle is enough. It may be
   \code{NULL} if \code{nn_method} holds the neighbours. Or a \code{\link{spectral_search}}, whose \code{metric} and
   \code{pca} then hold; \code{scale} is an error with it.}
-\item{n_neighbors}{The size of each neighbourhood, the point itself included.}
+\item{n_neighbors}{The size of each neighbourhood, the point itself included. A number above that of the
+  points is an error; the default is lowered to it.}
 \item{n_components}{The number of dimensions.}
 \item{metric}{The name of one of the library's metrics, such as \code{"cosine"}: see \code{\link{spectral_options}}.}
-\item{n_epochs}{0 returns the start. Any other value has no effect: the run ends when it converges.}
-\item{scale}{How to scale the points first. \code{TRUE}, \code{"scale"} or \code{"Z"} standardises each column.
+\item{n_epochs, learning_rate}{0 returns the start. Any other value has no effect: the run ends when it converges, and a
+  line search chooses each step.}
+\item{scale}{How to scale the points first. \code{TRUE}, \code{"scale"} or \code{"Z"} standardises each column,
+  and drops those that are constant.
   \code{"colrange"} maps each column to the range from 0 to 1, and \code{"range"} the whole matrix. \code{"maxabs"}
   centres the columns and makes the largest absolute value 1. \code{FALSE}, \code{NULL} or \code{"none"} does nothing.}
 \item{init}{The start: a matrix of coordinates, \code{"spectral"}, \code{"pca"} (classical scaling, for a \code{dist})
@@ -63,8 +67,8 @@ spectral_umap(X, n_neighbors = 15, n_components = 2, metric = "euclidean",
 \item{n_threads}{The number of threads: all cores by default. It does not change the result.}
 \item{verbose}{Whether to say how the run ended, and to draw a progress bar in an interactive session.}
 \item{seed}{A number to call \code{\link{set.seed}} with first. The library's seed is drawn from R's generator.}
-\item{learning_rate, approx_pow, pcg_rand, rng_type, fast_sgd, batch, opt_args, n_sgd_threads, grain_size}{Accepted,
-  but they have no effect: nothing is sampled, and a line search chooses each step.}
+\item{approx_pow, pcg_rand, rng_type, fast_sgd, batch, opt_args, n_sgd_threads, grain_size}{Accepted, but they have no
+  effect, since nothing is sampled. With \code{batch}, an \code{alpha} in \code{opt_args} is the \code{learning_rate}.}
 \item{n_trees, search_k, nn_args, n_build_threads, tmpdir, pca_method}{Accepted, but they have no effect: the library
   tunes its own search and PCA.}
 \item{set_op_mix_ratio, local_connectivity, bandwidth, binary_edge_weights, dens_scale, epoch_callback}{Not supported:
@@ -75,11 +79,12 @@ spectral_umap(X, n_neighbors = 15, n_components = 2, metric = "euclidean",
 \value{
 A matrix of coordinates, with the points' names. If more was asked for, a list that \code{\link{saveRDS}} stores whole:
 \item{embedding}{That matrix.}
-\item{method, a, b, n_neighbors, metric, num_precomputed_nns, gamma, negative_sample_rate, seed}{With the model: the
+\item{method, a, b, n_neighbors, metric, num_precomputed_nns, alpha, gamma, negative_sample_rate, seed}{With the model: the
   settings, under \pkg{uwot}'s names.}
 \item{spectral}{With the model: what \code{\link{spectral_umap_transform}} needs. \pkg{uwot}'s functions cannot use it.}
 \item{nn}{A list of one element, named by the metric: the matrices \code{idx} and \code{dist}, with a row for each point
-  and the point itself first. Neighbours that \code{nn_method} gave come back as the element \code{precomputed}.}
+  and the point itself first. A \code{"hamming"} distance is the number of features that differ.
+  Neighbours that \code{nn_method} gave come back as the element \code{precomputed}.}
 \item{fgraph}{The fuzzy graph, as a symmetric sparse matrix of the package \pkg{Matrix}. Weak edges are kept.}
 }
 \examples{

@@ -17,15 +17,16 @@ spectral_umap_transform(X = NULL, model = NULL, nn_method = NULL,
 \arguments{
 \item{X}{New points, in a matrix or the numeric columns of a data frame. Named columns are matched to the model's, and
   scaled as those were.}
-\item{model}{A result of \code{\link{spectral_umap}} with \code{ret_model = TRUE}, whose \code{embedding} has not been
-  changed.}
+\item{model}{A result of \code{\link{spectral_umap}} with \code{ret_model = TRUE}. If its \code{embedding} has been
+  changed, the new points are placed among the changed coordinates, as in \pkg{uwot}.}
 \item{nn_method}{The new points' neighbours among the model's: a list of the matrices \code{idx} and \code{dist}, or a
   sparse matrix of distances with a column for each new point. A model that was made from distances or neighbours needs
   them.}
-\item{n_epochs}{0 returns each point's start. Any other value has no effect: each point moves until it settles.}
+\item{n_epochs, learning_rate}{0 returns each point's start. Any other value has no effect: each point moves until it
+  settles. The default \code{learning_rate} is the model's.}
 \item{n_threads}{The number of threads: all cores by default. It does not change the result.}
 \item{verbose}{Whether to draw a progress bar in an interactive session.}
-\item{learning_rate, batch, opt_args, n_sgd_threads, grain_size, seed, search_k, tmpdir}{Accepted, but they have no
+\item{batch, opt_args, n_sgd_threads, grain_size, seed, search_k, tmpdir}{Accepted, but they have no
   effect: nothing is sampled, and the library tunes its own search.}
 \item{init, init_weighted, epoch_callback, ret_extra}{Not supported: any value but the default is an error. The library
   starts each point among its neighbours.}

@@ -60,7 +60,7 @@ test_that("another program's name for an option gets a message with ours", {
   for (name in names(ours)) {
     expect_error(do.call(spectral_embed, c(list(x), stats::setNames(list(2), name))), ours[[name]])
   }
-  expect_warning(Rtsne(x, n_components = 3), "dims")
+  expect_error(Rtsne(x, n_components = 3), "dims")
 })
 
 test_that("an option without effect gives a warning, and the package sets none itself", {

@@ -88,13 +88,18 @@ test_that("a data frame's factors become columns, and no row is dropped", {
   expect_error(Rtsne(iris), "row 3, column 2")
 })
 
-test_that("bad arguments are errors, and unknown ones warnings", {
+test_that("bad and unknown arguments are errors", {
   expect_error(Rtsne(x, theta = 2), "theta")
   expect_error(Rtsne(x, max_iter = NA), "max_iter")
   expect_error(Rtsne(x, exaggeration_factor = 0), "exaggeration_factor")
   expect_error(Rtsne(x, exaggeration_factor = 0.5), "`exaggeration_factor` below 1")
   expect_error(Rtsne(x, perplexity = 200), "largest allowed is 119")
-  expect_warning(Rtsne(x, colour = "red"), "ignored: \"colour\"")
+  expect_error(Rtsne(x, perplexty = 5), "perplexity", class = "spectral_error")
+  expect_error(Rtsne(x, eta = 0), "`eta`")
+  expect_error(Rtsne(x, method = "barnes_hut"), "method.*tsne")
+  expect_error(Rtsne(x, metric = "tanimoto"), "jaccard")
+  expect_error(Rtsne(x, metric = dist), "`metric`")
+  expect_error(Rtsne(x, Y_init = x[, 1:2], init = "pca"), "not both")
 })
 
 test_that("normalize_input centres each column and scales the whole", {
@@ -186,9 +191,9 @@ test_that("fewer neighbours than the perplexity are weighed equally, with a warn
     expect_warning(result <- run(columns, perplexity = 30), "too few neighbours", class = "spectral_warning")
     expect_identical(result[c("Y", "perplexity")], expected[c("Y", "perplexity")])
   }
+  expect_identical(run(2:11, perplexity = 10, check_duplicates = FALSE, pca = FALSE), expected)
   lists$index[3, 4:11] <- NA
-  expect_match(capture_warnings(result <- run(1:11, perplexity = 30)), "too few neighbours", all = FALSE)
-  expect_gt(purity(result$Y), 0.95)
+  expect_error(run(1:11, perplexity = 10), "row 3.*largest allowed is 2")
   expect_error(spectral_embed(lists, perplexity = 30), "largest allowed")
 })
 
@@ -200,9 +205,49 @@ test_that("values that Rtsne lets pass give a warning, and change nothing", {
   }
   passes("`initial_dims` sets", pca = 2)
   passes("`initial_dims` sets", pca = "TRUE")
-  passes("`method` was ignored", method = "barnes_hut")
-  passes("`metric` was ignored", metric = "precomputed")
-  passes("`metric` was ignored", metric = dist)
-  expect_false(identical(expect_silent(Rtsne(x, seed = 1, metric = "manhattan"))$Y, expected$Y))
   expect_error(Rtsne(x, pca = NA), "TRUE or FALSE")
+})
+
+# The costs are those of the affinities of `distances`, so these are what the run has measured.
+expect_measured <- function(distances, ...) {
+  result <- Rtsne(..., perplexity = 5, theta = 0, seed = 1)
+  given <- spectral_problem(as.dist(distances), perplexity = 5, neighbors = result$N - 1, init = result$Y)
+  testthat::expect_equal(result$costs, unname(given$point_kl), tolerance = 1e-2)
+}
+
+cosine_distances <- function(points) {
+  1 - tcrossprod(points / sqrt(rowSums(points^2)))
+}
+
+test_that("any other metric sees the data as given, however wide", {
+  for (features in c(6, 70)) {
+    points <- seeded(matrix(runif(40 * features), 40) * exp(rnorm(40)))
+    expect_measured(cosine_distances(points), points, metric = "cosine")
+    expect_measured(cosine_distances(points), as.data.frame(points), metric = "cosine", normalize = TRUE)
+    expect_measured(1 - cor(t(points)), points, metric = "correlation")
+    expect_measured(dist(points, "manhattan"), points, metric = "manhattan")
+    expect_measured(dist(points, "manhattan"), points, metric = "manhattan", pca = TRUE, initial_dims = 70)
+  }
+  bits <- points > 0.5
+  expect_measured(dist(bits, "binary"), bits, metric = "jaccard")
+  expect_measured(dist(bits, "manhattan"), bits, metric = "hamming")
+  expect_measured(dist(points), as.matrix(dist(points)), metric = "precomputed")
+  expect_identical(Rtsne(points, perplexity = 5, metric = "cosine")$origD, 70L)
+})
+
+test_that("under another metric PCA does what the caller states, and no more", {
+  points <- x[1:40, ] + 5
+  components <- function(count, ...) cosine_distances(prcomp(points, ...)$x[, seq_len(count)])
+  expect_measured(components(4, center = FALSE), points, metric = "cosine", initial_dims = 4)
+  expect_measured(components(6), points, metric = "cosine", pca_center = TRUE)
+  expect_measured(components(6, center = FALSE, scale. = TRUE), points, metric = "cosine", pca_scale = TRUE)
+  expect_error(Rtsne(points > 5, metric = "jaccard", initial_dims = 4), "pca")
+})
+
+test_that("a stated perplexity of 30 is kept for few points, and labels are used", {
+  for (data in list(x[1:60, ], as.data.frame(x[1:60, ]), dist(x[1:60, ]))) {
+    expect_identical(expect_silent(Rtsne(data, perplexity = 30, seed = 1))$perplexity, 30)
+  }
+  halves <- rep(1:2, each = 60)
+  expect_gt(purity(Rtsne(x, labels = halves, label_weight = 0.9, seed = 1)$Y, halves), 0.95)
 })

@@ -36,6 +36,7 @@ test_that("a Seurat object gains a reduction, from a reduction, a graph or neigh
 
   expect_error(spectral_reduce(cells, reduction = "ica"), "no reduction \"ica\": it has \"pca\", \"tsne\"")
   expect_error(spectral_reduce(cells, graph = "snn"), "no graph \"snn\": it has \"RNA_snn\"")
+  expect_error(spectral_reduce(cells, graph = "RNA_snn", reduction = "pca"), "not both")
   expect_error(spectral_reduce(cells, labels = "type"), "no column \"type\"")
   expect_error(spectral_reduce(cells, name = "RNA"), "no reduction: choose another")
   expect_error(spectral_reduce(cells, dims = 1:4), "`components`")
@@ -63,5 +64,6 @@ test_that("a SingleCellExperiment gains a reducedDim, from another or from pairs
   expect_error(spectral_reduce(cells, reduction = "pca"), "no reduction \"pca\": it has \"PCA\"")
   expect_error(spectral_reduce(cells, graph = "knn"), "no graph \"knn\": it has \"snn\"")
   expect_error(spectral_reduce(cells, graph = "snn", components = 1:2), "do not apply")
+  expect_error(spectral_reduce(cells, graph = "snn", reduction = "PCA"), "not both")
   expect_error(spectral_reduce(cells, name = c("a", "b")), "one syntactic name")
 })

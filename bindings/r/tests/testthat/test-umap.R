@@ -152,8 +152,6 @@ test_that("a model places new points, scaled and matched by name, in another pro
   expect_error(spectral_umap_transform(unname(new[, -1]), model), "5.*6|6.*5")
   expect_error(spectral_umap_transform(new, model, init = "average"), "`init` is not supported")
   expect_error(spectral_umap_transform(new, model$embedding), "ret_model")
-  model$embedding <- -model$embedding
-  expect_error(spectral_umap_transform(new, model), "has been changed")
 })
 
 test_that("a model places new points by their neighbours", {
@@ -165,4 +163,96 @@ test_that("a model places new points by their neighbours", {
   expect_identical(groups_placed(placed, model$embedding), groups(9))
   expect_equal(spectral_umap_transform(new, model, by_column(lists, 120)), placed)
   expect_error(spectral_umap_transform(new, model), "nn_method")
+  expect_error(spectral_umap_transform(NULL, model, Matrix::t(by_column(lists, 120))), "a column for each new one")
+  lists$dist[2, 1] <- -1
+  place <- paste0("row ", lists$idx[2, 1], ", column 2")
+  expect_error(spectral_umap_transform(NULL, model, by_column(lists, 120)), place)
+})
+
+test_that("sparse distances are read by columns", {
+  x <- blobs()
+  sparse <- by_column(own_neighbors(as.matrix(dist(x)), 8), 120)
+  expected <- fuzzy_graph(x, 8)
+  for (form in c("CsparseMatrix", "RsparseMatrix", "TsparseMatrix")) {
+    expect_equal(fuzzy_graph(methods::as(sparse, form), 8), expected, tolerance = 1e-4)
+  }
+  expect_equal(fuzzy_graph(sparse, 5), fuzzy_graph(x, 5), tolerance = 1e-4)
+  dimnames(sparse) <- list(rownames(x), rownames(x))
+  expect_equal(fuzzy_graph(sparse[, 120:1], 8), expected, tolerance = 1e-4)
+  expect_identical(rownames(seeded_umap(sparse[, 120:1], n_epochs = 0)), rownames(x))
+  sparse[3, 7] <- -1
+  expect_error(spectral_umap(sparse), "row 3, column 7")
+  expect_error(spectral_umap(sparse[, 120:1]), "row 3, column 114")
+  expect_error(spectral_umap(NULL, nn_method = sparse), "row 3, column 7")
+  expect_error(spectral_umap(dist(x), metric = "tanimoto"), "jaccard")
+})
+
+test_that("a learning rate of 0 moves nothing", {
+  x <- blobs()
+  start <- unname(x[, 1:2])
+  model <- seeded_umap(x, init = start, learning_rate = 0, ret_model = TRUE)
+  expect_equal(unname(model$embedding), start, tolerance = 1e-6)
+  expect_identical(seeded_umap(x, init = start, batch = TRUE, opt_args = list(alpha = 0)), model$embedding)
+  place <- function(...) spectral_umap_transform(blobs(9, seed = 2), model, ...)
+  expect_identical(place(), place(learning_rate = 1, n_epochs = 0))
+  expect_identical(place(learning_rate = 0), place())
+  expect_false(identical(place(learning_rate = 1), place()))
+  expect_error(spectral_umap(x, learning_rate = -1), "`learning_rate`")
+})
+
+test_that("Hamming distances come back as counts", {
+  bits <- blobs(40, 20) > 0
+  expected <- unname(nearest(as.matrix(dist(bits, "manhattan")), 6)$distance)
+  for (data in list(bits, spectral_search(bits, metric = "hamming"))) {
+    found <- seeded_umap(data, 6, metric = "hamming", n_epochs = 0, init = "random", ret_nn = TRUE)$nn$hamming
+    expect_identical(unname(found$dist), expected)
+  }
+})
+
+test_that("standardising drops a constant column, and PCA centres whenever it reduces", {
+  x <- blobs()
+  new <- blobs(9, seed = 2)
+  fit <- function(data) seeded_umap(data, scale = TRUE, metric = "correlation", ret_model = TRUE)
+  plain <- fit(x)
+  model <- fit(cbind(same = 3, x))
+  expect_identical(model$embedding, plain$embedding)
+  for (data in list(cbind(new, same = 9), unname(cbind(9, new)))) {
+    expect_identical(unname(spectral_umap_transform(data, model)), unname(spectral_umap_transform(new, plain)))
+  }
+  expect_error(spectral_umap_transform(unname(new), model), "6 columns and the model 7")
+  expect_error(fit(cbind(same = 3, replace(x, 5, NA))), "row 5, column 2")
+  wide <- blobs(30, 40) + 5
+  expected <- fuzzy_graph(scale(wide, scale = FALSE), metric = "cosine")
+  expect_equal(fuzzy_graph(wide, metric = "cosine", pca = 30), expected, tolerance = 1e-3)
+})
+
+test_that("a stated n_neighbors is never lowered, nor are labels dropped", {
+  x <- blobs(12)
+  expect_identical(seeded_umap(x), seeded_umap(x, 12))
+  expect_error(spectral_umap(x, 13), "`n_neighbors`.* to 12")
+  expect_error(spectral_umap(x, y = factor(groups(12)), labels = 1:12), "not both")
+})
+
+test_that("target_weight weighs the library's labels too", {
+  y <- factor(rep(1:2, each = 60))
+  expect_identical(fuzzy_graph(blobs(), labels = y, target_weight = 1), fuzzy_graph(blobs(), y = y, target_weight = 1))
+})
+
+test_that("new points follow a model's edited embedding", {
+  x <- blobs()
+  new <- blobs(9, seed = 2)
+  model <- seeded_umap(x, scale = TRUE, ret_model = TRUE)
+  before <- spectral_umap_transform(new, model)
+  edited <- function(embedding) utils::modifyList(model, list(embedding = embedding))
+  gaps <- rowSums((spectral_umap_transform(new, edited(100 - model$embedding)) - (100 - before))^2)
+  expect_lt(sqrt(stats::median(gaps)), 0.3)
+  other <- 50 * x[, 1:3]
+  lists <- own_neighbors(cross_distances(new, x), 15)
+  for (nn_method in list(NULL, lists, by_column(lists, 120))) {
+    placed <- spectral_umap_transform(new, edited(other[120:1, ]), nn_method)
+    expect_identical(groups_placed(placed, other), groups(9))
+    expect_identical(rownames(placed), rownames(new))
+  }
+  expect_identical(spectral_novelty(edited(other), new), spectral_novelty(model, new))
+  expect_error(spectral_umap_transform(new, edited(unname(other[-1, ]))), "119 rows")
 })
