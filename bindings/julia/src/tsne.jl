@@ -1,5 +1,7 @@
 # The interface of TSne.jl, on top of the problem object.
 
+using LinearAlgebra: norm, svd
+
 # TSne.jl's early exaggeration, for a caller who sets only one of the two.
 const CHEAT_SCALE = 12
 const STOP_CHEAT_ITER = 250
@@ -36,14 +38,73 @@ end
 function method_options(method::Union{Symbol,AbstractString,Nothing}, theta::Union{Real,Nothing}, points::Integer)
     name = method isa AbstractString ? Symbol(method) : method
     name === :exact && return (; repulsion=:exact, neighbors=points)
-    name === :barneshut && theta == 0 && return (; repulsion=:exact)
+    name in (:barneshut, nothing) && theta == 0 && return (; repulsion=:exact)
     return name in (:barneshut, :fft) ? (;) : (; method)
 end
 
-# One triangle, which the library mirrors, and the diagonal, by which it tells a similarity from a distance.
-function pairwise_distances(distance::Any, X::AbstractVecOrMat)
-    items = collect(X isa AbstractMatrix ? eachrow(X) : X)
-    return Float64[i >= j ? as_number(distance(a, b)) : 0 for (i, a) in enumerate(items), (j, b) in enumerate(items)]
+# Column j holds the distances to item j, as in TSne.jl and UMAP.jl. A function need not be symmetric.
+function pairwise_distances(distance::Any, items::Any)::Matrix{Float64}
+    listed = collect(items)
+    return Float64[as_number(distance(a, b)) for a in listed, b in listed]
+end
+
+# Each drop-in has the layout of its original, on which its other arguments rely.
+function check_layout(options::AbstractDict, layout::Symbol)::Nothing
+    get(options, :points, layout) === layout && return nothing
+    throw(ArgumentError("the points must be the $layout of `X`: pass `X'` in place of `points`"))
+end
+
+# Whether the optimiser of the original would stay at its start, having no steps or steps of no length.
+function stays_at_start(; amounts...)::Bool
+    for (name, amount) in amounts
+        amount === nothing || amount >= 0 || throw(ArgumentError("`$name` must be 0 or more, not $amount"))
+    end
+    return any(==(0), values(amounts))
+end
+
+# The library cannot reduce points whose distances a caller's function is to measure.
+function principal_components(X::AbstractMatrix, count::Integer)::Matrix{Float64}
+    points = as_number.(Matrix(X))
+    at = findfirst(!isfinite, points)
+    at === nothing || throw(ArgumentError("PCA cannot take the $(points[at]) at row $(at[1]), column $(at[2]) of `X`"))
+    (; U, S) = svd(points .- sum(points; dims=1) ./ size(points, 1))
+    kept = 1:min(count, length(S))
+    return U[:, kept] .* S[kept]'
+end
+
+# Centring would change the angles that these metrics measure.
+keeps_origin(metric::Any)::Bool = string(metric) in ("cosine", "correlation")
+
+# The data for the library, with a point in each row, and the keywords that say what it holds.
+function tsne_source(X::AbstractVecOrMat, distance::Any, components::Union{Integer,Nothing}, metric::Any)
+    if distance isa Bool && X isa AbstractVector
+        throw(ArgumentError("a vector of items needs a function as `distance`"))
+    elseif distance === false
+        pca_center = components !== nothing && keeps_origin(metric) ? false : nothing
+        return X, (; input=:points, pca=components, pca_center)
+    elseif distance === true
+        return transpose(X), (; input=:distances)
+    end
+    items = X isa AbstractVector ? X : eachrow(components === nothing ? X : principal_components(X, components))
+    return transpose(pairwise_distances(distance, items)), (; input=:distances)
+end
+
+# The library was given the transpose of a matrix of distances, and the caller knows an entry by its own place.
+function with_transposed_places(work::Function)
+    try
+        return work()
+    catch error
+        error isa ArgumentError || rethrow()
+        place = r"(distances hold \S+ at) row (\d+), column (\d+)"
+        throw(ArgumentError(replace(error.msg, place => s"\1 row \3, column \2")))
+    end
+end
+
+# The start keeps the size of the problem's own, and the warm-up that a given start would cost it.
+function start_at_components!(problem::Problem, X::AbstractMatrix)::Problem
+    start = principal_components(X, problem.dims)
+    init = start .* (norm(problem.embedding) / max(norm(start), eps()))
+    return configure!(problem; init, warmup_iterations=problem.options[:warmup_iterations])
 end
 
 """
@@ -51,23 +112,25 @@ end
 
 t-SNE with the arguments of TSne.jl: the points are the rows of `X`, and of the N × `ndims` result.
 
-- `reduce_dims`: the number of principal components to keep first, or 0 for no PCA.
+- `reduce_dims`: the number of principal components to keep first, if `X` has more columns. 0 is no PCA. They are not
+  centred under `metric=:cosine` or `:correlation`, unless `pca_center=true`.
 - `max_iter` is a limit: the run ends sooner if it converges.
-- `distance`: `true` if `X` holds distances, or a function of two rows (two elements, if `X` is a vector), such as a
-  metric of Distances.jl. `reduce_dims` does not apply to either.
-- `pca_init`: start from the principal components (from an eigenmap, for distances) instead of at random.
+- `distance`: `true` if each column of `X` holds a point's distances, or a function of two rows (two elements, if `X` is
+  a vector), such as a metric of Distances.jl. As in TSne.jl, it measures the centred components that `reduce_dims`
+  keeps.
+- `pca_init`: start from the principal components (from an eigenmap, without features) instead of at random.
 - `cheat_scale`, `stop_cheat_iter`: the early exaggeration. With neither, the library's own warm-up is used, for at most
   a quarter of `max_iter`, and not at all if that is under 20. With one, the other is TSne.jl's 12 or 250, and if
   `stop_cheat_iter ≥ max_iter` the exaggeration lasts the whole run.
 - `method`: `:exact` uses every pair of points, in the attraction and the repulsion. `:barneshut` and `:fft` leave the
-  approximation to the library, but `:barneshut` with `theta=0` has exact repulsion. Any other value is one of the
-  library's methods, such as `:ee`.
+  approximation to the library, but with `theta=0` the repulsion is exact, except under `:fft`. Any other value is one
+  of the library's methods, such as `:ee`.
 - `rng`: the generator that the seed is drawn from, unless `seed` is given.
 - `extended_output`: return `(Y, beta, kl)`, with each point's Gaussian precision, in the units of `X`, and the final KL
   divergence.
 - `verbose` logs the outcome, and `progress` draws a bar.
-- `eta`, `min_gain`, `initial_momentum`, `final_momentum`, `momentum_switch_iter`, `max_depth`, `n_boxes_per_dim` and
-  any other `theta` are accepted and have no effect.
+- `eta=0` returns the start. Any other `eta` or `theta`, and `min_gain`, `initial_momentum`, `final_momentum`,
+  `momentum_switch_iter`, `max_depth` and `n_boxes_per_dim`, are accepted and have no effect.
 
 Other keywords are options of the library, as for [`embed`](@ref). Each point is attracted to its `3 * perplexity`
 nearest neighbours; `neighbors=size(X, 1)` gives TSne.jl's dense affinities.
@@ -88,7 +151,7 @@ function tsne(
     extended_output::Bool=false,
     verbose::Bool=false,
     progress::Union{Bool,IO}=isinteractive(),
-    eta=nothing,
+    eta::Union{Real,Nothing}=nothing,
     min_gain=nothing,
     initial_momentum=nothing,
     final_momentum=nothing,
@@ -97,23 +160,25 @@ function tsne(
     n_boxes_per_dim::Union{Integer,Nothing}=nothing,
     options...,
 )
-    data = distance isa Bool ? X : pairwise_distances(distance, X)
-    data isa AbstractMatrix || throw(ArgumentError("a vector of items needs a function as `distance`"))
-    if distance === false
-        pca = reduce_dims > 0 ? max(reduce_dims, ndims) : nothing
-        source = (; input=:points, pca, init=pca_init ? :pca : :random)
-    else
-        reduce_dims <= 0 || @warn "`reduce_dims` is ignored when `distance` is given"
-        source = (; input=:distances, init=pca_init ? :spectral : :random)
-    end
+    check_layout(options, :rows)
+    start_only = stays_at_start(; eta)
+    has_features = X isa AbstractMatrix && distance !== true
+    has_features || reduce_dims <= 0 || @warn "`reduce_dims` does not apply, since `X` holds no features"
+    components = has_features && 0 < reduce_dims < size(X, 2) ? max(reduce_dims, ndims) : nothing
+    data, source = tsne_source(X, distance, components, get(options, :metric, nothing))
+    pca_init && get(options, :init, nothing) !== nothing && throw(ArgumentError("give `pca_init` or `init`, not both"))
+    # The library sees no features behind a function's distances.
+    own_start = pca_init && has_features && distance !== false && minimum(size(X)) >= ndims
+    init = !pca_init || own_start ? :random : distance === false ? :pca : :spectral
     exaggeration = exaggeration_options(cheat_scale, stop_cheat_iter, max_iter)
     sums = method_options(method, theta, size(data, 1))
     seed = rng === nothing ? nothing : rand(rng, UInt32)
     positional = (; dims=ndims, max_iterations=max_iter, perplexity)
-    settings = (; positional..., seed, source..., exaggeration..., sums..., options...)
-    return finalizing(Problem(data; points=:rows, progress, settings...)) do problem
+    settings = (; positional..., seed, init, source..., exaggeration..., sums..., options...)
+    return finalizing(with_transposed_places(() -> Problem(data; points=:rows, progress, settings...))) do problem
+        own_start && start_at_components!(problem, X)
         get(settings, :warmup_iterations, nothing) === nothing && fit_warmup!(problem)
-        solve!(problem; progress)
+        start_only || solve!(problem; progress)
         verbose && @info "t-SNE has ended" problem.stop problem.iterations problem.kl
         extended_output ? (problem.embedding, problem.point_precision, problem.kl) : problem.embedding
     end

@@ -3,6 +3,9 @@
 # The number of negative samples that a lambda of 1 stands for.
 const UNIT_NEGATIVE_SAMPLES = 5
 
+# UMAP.jl's default. Unlike umap-learn, it does not count the point itself.
+const N_NEIGHBORS = 15
+
 # The types of Distances.jl and UMAP.jl are known by name, since neither is a dependency.
 const METRIC_TYPES = (;
     Euclidean=:euclidean, CosineDist=:cosine, CorrDist=:correlation, Cityblock=:manhattan, Hamming=:hamming,
@@ -38,6 +41,10 @@ function umap_source(search::Search, metric::Any)::Tuple{Search,NamedTuple}
     return search, (; metric=name, points=:columns)
 end
 
+# How many neighbours a point can have.
+other_points(X::AbstractMatrix)::Int = size(X, 2) - 1
+other_points(search::Search)::Int = search.neighbors
+
 umap_start(init::Union{Symbol,AbstractString,AbstractMatrix}) = init
 
 function umap_start(init::Any)::Symbol
@@ -59,15 +66,15 @@ UMAP with the arguments of UMAP.jl: the points are the columns of `X`, and of th
 `Float32` if `X` is, and otherwise `Float64`. The name is not exported, so that both packages can be loaded.
 `X` may also be a [`Search`](@ref), whose metric is then the default.
 
-- `n_neighbors=15`: the size of each neighbourhood, the point itself included.
+- `n_neighbors=15`: the neighbours of each point, without itself. The default is lowered if `X` has too few.
 - `metric=:euclidean`: one of the library's names, `:precomputed` if `X` holds distances, or a metric of Distances.jl.
   One that the library lacks, or any function of two columns, is called on every pair.
 - `init=:spectral`, or `:random`, `:pca`, a matrix, or one of UMAP.jl's initialization objects.
 - `min_dist=0.1`, `spread=1`: how closely neighbours may pack, and the layout's scale. `a` and `b` together give the
   kernel 1/(1 + a r²ᵇ) in their place.
 - `repulsion_strength=1`, `neg_sample_rate=5`: their product over 5 is the weight of the repulsion, `lambda`.
-- `n_epochs` and `learning_rate` are accepted and have no effect: nothing is sampled, and the run ends when it
-  converges.
+- `n_epochs=0` or `learning_rate=0` returns the start. Other values have no effect: nothing is sampled, and the run ends
+  when it converges.
 - `set_operation_ratio`, `local_connectivity` and `bandwidth` are not supported: any value but 1 is an error.
 
 Other keywords are `labels`, `progress` and options of the library, as for [`embed`](@ref). To place new points, use
@@ -76,7 +83,7 @@ Other keywords are `labels`, `progress` and options of the library, as for [`emb
 function umap(
     X::Union{AbstractMatrix,Search},
     n_components::Integer=2;
-    n_neighbors::Integer=15,
+    n_neighbors::Integer=clamp(other_points(X), 1, N_NEIGHBORS),
     metric::Any=X isa Search ? nothing : :euclidean,
     n_epochs::Integer=300,
     learning_rate::Real=1,
@@ -93,17 +100,23 @@ function umap(
     progress::Union{Bool,IO}=isinteractive(),
     options...,
 )::Matrix
+    check_layout(options, :columns)
+    start_only = stays_at_start(; n_epochs, learning_rate)
     for (name, value) in pairs((; set_operation_ratio, local_connectivity, bandwidth))
         value == 1 || throw(ArgumentError("`$name` is not supported: it can only be 1"))
     end
     for (name, value) in pairs((; repulsion_strength, neg_sample_rate))
         value >= 0 || throw(ArgumentError("`$name` must be 0 or more, not $value"))
     end
-    n_neighbors >= 1 || throw(ArgumentError("`n_neighbors` must be 1 or more, not $n_neighbors"))
+    most = max(1, other_points(X))
+    1 <= n_neighbors <= most || throw(ArgumentError("`n_neighbors` must be from 1 to $most, not $n_neighbors"))
     lambda = repulsion_strength * neg_sample_rate / UNIT_NEGATIVE_SAMPLES
-    common = (; method=:umap, dims=n_components, neighbors=max(1, n_neighbors - 1), init=umap_start(init), lambda)
+    common = (; method=:umap, dims=n_components, neighbors=n_neighbors, init=umap_start(init), lambda)
     data, source = umap_source(X, metric)
     settings = (; common..., source..., umap_kernel(a, b, min_dist, spread)..., options...)
-    Y = finalizing(problem -> solve!(problem; progress).embedding, Problem(data; progress, settings...))
+    Y = finalizing(Problem(data; progress, settings...)) do problem
+        start_only || solve!(problem; progress)
+        problem.embedding
+    end
     return eltype(X) === Float32 ? Float32.(Y) : Y
 end

@@ -77,3 +77,46 @@ end
     @test_logs (:warn, r"similarit") match_mode = :any tsne(rows; distance=(a, b) -> exp(-norm(a - b)), seed=1)
     @test_logs (:warn, r"reduce_dims") tsne(distances(rows'), 2, 5; distance=true, seed=1)
 end
+
+# Each point's Gaussian precision tells which distances a run has measured.
+precisions(X, reduce_dims=0; options...) = tsne(X, 2, reduce_dims, 1000, 5; eta=0, extended_output=true, options...)[2]
+
+@testset "a metric sees the data as given, or the components that were asked for" begin
+    X = rows[1:40, :] .+ 5
+    angle(a, b) = 1 - dot(a, b) / (norm(a) * norm(b))
+    leading(A) = A * eigvecs(Symmetric(A'A))[:, 3:6]
+    same(found, points, distance) = isapprox(found, precisions(points; distance); rtol=1e-2)
+    centred = leading(X .- sum(X; dims=1) / 40)
+    @test same(precisions(X, 50; metric=:cosine), X, angle)
+    @test same(precisions(X, 6; metric=:manhattan), X, (a, b) -> norm(a - b, 1))
+    @test same(precisions(X, 4; metric=:cosine), leading(X), angle)
+    @test same(precisions(X, 4; metric=:cosine, pca_center=true), centred, angle)
+    @test same(precisions(X, 4; distance=angle), centred, angle)
+    @test_throws "jaccard" tsne(X; metric=:tanimoto)
+end
+
+@testset "a point's distances are a column" begin
+    D = distances(rows[1:40, :]')
+    stretched = precisions(D .* (1:40)'; distance=true)
+    @test stretched .* (1:40) .^ 2 ≈ precisions(D; distance=true) rtol = 1e-3
+    @test precisions(1:40; distance=(i, j) -> D[i, j] * j) == stretched
+    D[3, 7] = NaN
+    @test_throws "row 3, column 7" tsne(D; distance=true)
+end
+
+@testset "eta=0 returns the start, which may be PCA's under a distance function" begin
+    @test tsne(rows; init=rows[:, 1:2], eta=0) ≈ rows[:, 1:2]
+    start = tsne(rows; distance=(a, b) -> norm(a - b, 1), pca_init=true, eta=0)
+    centred = rows .- sum(rows; dims=1) / size(rows, 1)
+    @test abs(dot(normalize(start[:, 1]), normalize(centred * eigvecs(Symmetric(centred'centred))[:, end]))) ≈ 1
+    @test purity(tsne(rows; distance=(a, b) -> norm(a - b, 1), pca_init=true, seed=1)') == 1
+    @test_throws "`eta`" tsne(rows; eta=-1)
+    @test_throws "not both" tsne(rows; pca_init=true, init=:random)
+    @test_throws "rows of `X`" tsne(rows'; points=:columns)
+end
+
+@testset "a stated perplexity of 30 is kept for few points, and labels are used" begin
+    few, labels = rows[1:60, :], repeat(1:2; inner=30)
+    expected = embedded(few; points=:rows, init=:random, perplexity=30, labels)
+    @test (@test_logs tsne(few, 2, 0, 1000, 30; labels, seed=1)) == expected != tsne(few, 2, 0, 1000, 30; seed=1)
+end
