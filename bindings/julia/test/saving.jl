@@ -31,3 +31,31 @@ end
     @test problem.iterations == 5
     @test purity(solve!(problem).embedding) == 1
 end
+
+# Version 0.1.0 wrote the file, from blobs(30, 3) with the first 6 labels unknown. Never remake it.
+@testset "labels, anchors, extensions, tables and scores saved by version 1 still work" begin
+    (; steered, grown, scored, nca) = deserialize(joinpath(@__DIR__, "fixtures", "version-1-steered.jls"))
+    new = blobs(9, 3; seed=2)
+
+    # Its labels cut the edges between classes, and two points are pinned.
+    @test steered.iterations == 5
+    across = Matrix(steered.affinities) .* (groups(30) .!= groups(30)')
+    @test maximum(across[7:end, 7:end]) < 1e-6 * maximum(across[1:6, :])
+    @test solve!(steered).embedding[:, 1:2] ≈ [-5 5; 0 0]
+
+    held = grown.embedding[:, 1:30]
+    @test solve!(grown).embedding[:, 1:30] ≈ held
+    @test groups_placed(grown.embedding[:, 31:end], held) == groups(9)
+
+    placed = predict(scored, (; c=new[3, :], a=new[1, :], b=new[2, :]))
+    @test groups_placed([placed.dim1 placed.dim2]', scored.embedding') == groups(9)
+    @test sum(NamedTuple(scored).recall) / 30 ≈ scored.scores.recall
+    @test groups_placed(predict(nca, new), predict(nca, blobs(30, 3))) == groups(9)
+end
+
+@testset "editing a result's coordinates does not change where new points go" begin
+    result, points = embed(blobs(30); perplexity=5, seed=1), [blobs(30)[:, 1:3] blobs(3; seed=2)]
+    before = predict(result, points)
+    result.embedding .+= 100
+    @test predict(result, points) == predict(reloaded(result), points) == before
+end
