@@ -6,6 +6,7 @@ The core is compiled by cargo, unless SPECTRAL_LIB_DIR names a folder that has t
 import json
 import os
 import shutil
+import struct
 import subprocess
 import sys
 import sysconfig
@@ -18,6 +19,9 @@ LIBRARY = {"win32": "spectral.dll", "darwin": "libspectral.dylib"}.get(sys.platf
 
 # What cargo needs to compile the core.
 CORE_FILES = ("Cargo.toml", "Cargo.lock", "build.rs", "LICENSE", "src")
+
+# Mach-O's numbers for the processors, with the first macOS that Rust's code for each runs on.
+MAC_PROCESSORS = {0x0100_0007: ("x86_64", (10, 12)), 0x0100_000C: ("arm64", (11, 0))}
 
 
 def find_core(package: Path) -> Path:
@@ -56,6 +60,29 @@ def find_library(core: Path) -> Path:
     return Path(folder) / LIBRARY
 
 
+def mac_processors(library: Path) -> set[int]:
+    """A universal file starts with a table of its parts, in big-endian order. Any other names its one processor."""
+    contents = library.read_bytes()
+    if contents[:4] != bytes.fromhex("cafebabe"):
+        return set(struct.unpack_from("<I", contents, 4))
+    (count,) = struct.unpack_from(">I", contents, 4)
+    return {processor for (processor,) in struct.iter_unpack(">I16x", contents[8 : 8 + 20 * count])}
+
+
+def platform_tag(platform: str, library: Path) -> str:
+    """`platform` is Python's own. On macOS it may be universal while the library is for one processor."""
+    if not platform.startswith("macosx-"):
+        return platform.replace("-", "_").replace(".", "_")
+    processors = mac_processors(library)
+    if not processors <= MAC_PROCESSORS.keys():
+        raise RuntimeError(f"{library} is not a library for macOS on x86_64 or arm64")
+    names, firsts = zip(*(MAC_PROCESSORS[processor] for processor in processors), strict=True)
+    major, minor, *_ = (int(part) for part in f"{platform.split('-')[1]}.0".split("."))
+    major, minor = max((major, minor), min(firsts))
+    # From macOS 11, installers know only the major versions.
+    return f"macosx_{major}_{minor if major == 10 else 0}_{names[0] if len(names) == 1 else 'universal2'}"
+
+
 class CoreHook(BuildHookInterface):  # type: ignore[misc]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         package = Path(self.root).resolve()
@@ -65,8 +92,9 @@ class CoreHook(BuildHookInterface):  # type: ignore[misc]
         elif version == "editable":
             shutil.copy(find_library(core), package / "src" / "spectralembed")
         else:
-            included[str(find_library(core))] = f"spectralembed/{LIBRARY}"
+            library = find_library(core)
+            included[str(library)] = f"spectralembed/{LIBRARY}"
             build_data["extra_metadata"][str(core / "LICENSE")] = "LICENSE"
             # The core does not use Python's own interface, so one wheel serves every version.
-            platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+            platform = platform_tag(sysconfig.get_platform(), library)
             build_data.update(pure_python=False, tag=f"py3-none-{platform}")
