@@ -3,6 +3,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot
+from matplotlib.colors import to_hex
 
 import spectralembed as se
 from support import assert_same, blobs
@@ -89,3 +90,59 @@ def test_the_legend_follows_the_categories_and_takes_names_as_they_are():
     ax = se.plot(xy, pd.Series(pd.Categorical.from_codes(labels, ["low", "a$_$b", "high"])))
     ax.figure.canvas.draw()
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["low", "a$_$b", "high"]
+
+
+def legend_colors(labels, seed=0, **keywords):
+    legend = se.plot(np.random.default_rng(seed).normal(size=(len(labels), 2)), labels, **keywords).get_legend()
+    names = (text.get_text().split("  ")[-1] for text in legend.get_texts())
+    return dict(zip(names, (to_hex(handle.get_color()) for handle in legend.legend_handles), strict=True))
+
+
+NUMBERED = [list(range(25)), [f"cluster {at}" for at in range(25)]]
+
+
+@pytest.mark.parametrize("classes", [*NUMBERED, [f"{letter} cell" for letter in "ABCDEFGHIJKLM"]])
+def test_a_class_keeps_its_colour_in_another_plot(classes):
+    whole = legend_colors(classes * 3)
+    assert len(set(whole.values())) == len(classes)
+    assert legend_colors(classes[::-1] * 2, seed=1) == whole
+
+
+@pytest.mark.parametrize("classes", NUMBERED)
+def test_a_numbered_class_keeps_its_colour_where_others_are_absent(classes):
+    whole = legend_colors(classes)
+    for part in (classes[1:], classes[::2], classes[-3:]):
+        assert legend_colors(part * 2, seed=2).items() <= whole.items()
+
+
+def test_unused_categories_keep_their_colours_for_another_plot():
+    names = [f"{first}{second}" for first in "abcdef" for second in "uvwxyz"]
+    whole, part = (pd.Categorical(some, names) for some in (names, names[20:]))
+    for palette in (None, "turbo"):
+        assert legend_colors(part, palette=palette).items() <= legend_colors(whole, palette=palette).items()
+
+
+def test_a_palette_or_a_colour_map_colours_the_classes():
+    expected = {"a": "#ff0000", "b": "#0000ff"}
+    for palette in ({"b": "blue", "a": "red", "c": "green"}, ["red", "blue", "green"]):
+        assert legend_colors(["b", "a"], palette=palette) == expected
+    listed = [to_hex(color) for color in matplotlib.colormaps["Set2"].colors]
+    assert legend_colors([0, 3], cmap="Set2") == {"0": listed[0], "3": listed[3]}
+    xy, labels, centres = clusters(3000, 3)
+    ax = se.plot(xy, values=labels, cmap="coolwarm")
+    np.testing.assert_allclose(color_at(ax, centres[2]), matplotlib.colormaps["coolwarm"](1.0)[:3], atol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"labels": ["a", "b"], "palette": {"a": "red"}}, "no colour for the class 'b'"),
+        ({"labels": ["a", "b"], "palette": ["red"]}, "only 1 colours"),
+        ({"labels": ["a", "b"], "cmap": "sunset"}, "sunset"),
+        ({"values": [1, 2], "palette": ["red"]}, "a palette colours labels"),
+        ({"cmap": "viridis"}, "nothing to show"),
+    ],
+)
+def test_colours_that_cannot_be_used_are_an_error(keywords, message):
+    with pytest.raises(ValueError, match=message):
+        se.plot(np.eye(2), **keywords)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ._calls import Floats
-from ._colors import USUAL, class_colors
+from ._colors import USUAL, class_colors, rgb
 from ._frames import index_of, is_frame
 from ._labels import UNKNOWN, classes_of, has_fractions, per_point
 from ._readings import Readings, point_score_names
@@ -26,7 +26,7 @@ SHORT_NAME = 4
 MOST_SCATTERED = 50_000
 ROUNDS = 8
 
-# The shades of a colour map.
+# The most shades of a colour map.
 SHADES = 128
 
 
@@ -44,7 +44,7 @@ def _members(codes: Array, count: int) -> list[Array]:
 
 
 def _draw_points(ax: Any, xy: Floats, codes: Array, colors: Floats, size: float) -> None:
-    colors = np.vstack([GREY, colors])
+    colors = np.vstack([(*GREY, 1.0)[: colors.shape[1]], colors])
     if len(xy) <= MOST_SCATTERED or len(colors) > 4 * SHADES:
         order = np.random.default_rng(0).permutation(len(xy))
         order = order[np.argsort(codes[order] != UNKNOWN, kind="stable")]
@@ -71,17 +71,17 @@ def _write_tags(ax: Any, tags: list[str], centres: Floats, colors: Floats, span:
     for at, (tag, centre) in enumerate(zip(tags, centres, strict=True)):
         free = (np.abs((centre + spiral)[:, None] - placed[None]) >= room).any(axis=2).all(axis=1)
         placed[at] = centre + spiral[np.argmax(free)]
-        style = {"fontsize": size, "fontweight": "bold", "color": 0.55 * colors[at], "ha": "center", "va": "center"}
+        style = {"fontsize": size, "fontweight": "bold", "color": 0.55 * colors[at, :3], "ha": "center", "va": "center"}
         ax.text(*placed[at], tag, parse_math=False, path_effects=[withStroke(linewidth=2, foreground="white")], **style)
 
 
-def _by_label(ax: Any, xy: Floats, labels: Array, categories: Any, size: float) -> None:
+def _by_label(ax: Any, xy: Floats, labels: Array, categories: Any, size: float, palette: Any) -> None:
     from matplotlib.lines import Line2D
 
     classes, codes = classes_of(labels, categories)
     names, is_named = [str(name) for name in classes], 0 < len(classes) <= MOST_NAMED
     centres = np.array([_centre(xy[group]) for group in _members(codes, len(classes))[1:]]) if is_named else None
-    colors = class_colors(len(classes), centres)
+    colors = class_colors(classes, categories, palette)
     _draw_points(ax, xy, codes, colors, size)
     if centres is None:
         return
@@ -114,9 +114,9 @@ def _by_value(ax: Any, xy: Floats, values: Array, size: float, cmap: Any, title:
     known = np.isfinite(values)
     low, high = (values[known].min(), values[known].max()) if known.any() else (0.0, 1.0)
     scale = ScalarMappable(Normalize(low, high) if low < high else Normalize(low - 0.5, high + 0.5), cmap)
-    codes = np.full(len(values), UNKNOWN)
-    codes[known] = np.minimum(np.asarray(scale.norm(values[known])) * SHADES, SHADES - 1)
-    _draw_points(ax, xy, codes, scale.cmap((np.arange(SHADES) + 0.5) / SHADES)[:, :3], size)
+    codes, shades = np.full(len(values), UNKNOWN), min(scale.cmap.N, SHADES)
+    codes[known] = np.minimum(np.asarray(scale.norm(values[known])) * shades, shades - 1)
+    _draw_points(ax, xy, codes, rgb(scale.cmap((np.arange(shades) + 0.5) / shades)), size)
     ax.figure.colorbar(scale, ax=ax, shrink=0.6, pad=0.03, label=title)
 
 
@@ -163,7 +163,8 @@ def plot(
     values: Any = None,
     axes: tuple[int, int] = (0, 1),
     size: float | None = None,
-    cmap: Any = "viridis",
+    cmap: Any = None,
+    palette: Any = None,
     ax: Any = None,
 ) -> Any:
     """Draws an embedding with matplotlib, and returns the Axes.
@@ -174,7 +175,9 @@ def plot(
         An `Embedding`, a `Problem`, a fitted estimator, or coordinates with a point in each row.
     labels
         A class of any type for each point. -1 and missing values are grey. More than 10 classes are also tagged on
-        their clusters, and more than 120 have no legend. Numbers with fractions are taken as `values`.
+        their clusters, and more than 120 have no legend. Numbers with fractions are taken as `values`, unless there is
+        a `palette`. Plots of the same classes have the same colours. Where one lacks some classes, that holds for
+        numbered ones, and for a pandas Categorical with the same categories.
     values
         A number for each point, shown by `cmap` with a colour bar. A pandas Series, here or as `labels`, is matched to
         the result's row names. "recall" or "kl" shows that score, of a `Problem` or of a result that has `scores`.
@@ -182,6 +185,12 @@ def plot(
         The two coordinates to draw. An embedding in one dimension is drawn against the row numbers.
     size
         The diameter of a dot, in points. By default it falls with their number.
+    cmap
+        One of matplotlib's colour maps, or its name. For `values` it is "viridis" by default. For `labels` it serves as
+        the `palette`.
+    palette
+        The classes' colours: a dictionary from class to colour, a list, or a colour map. Classes that are all places in
+        the list take those, and others take it in the legend's order, in which unused categories count.
     ax
         The Axes to draw on. By default a new figure is made, wide enough for its legend.
     """
@@ -192,9 +201,13 @@ def plot(
 
     if labels is not None and values is not None:
         raise ValueError("give labels or values, not both")
+    if palette is not None and (labels is None or cmap is not None):
+        raise ValueError("a palette colours labels, in place of cmap: give it with labels alone")
+    if cmap is not None and labels is None and values is None:
+        raise ValueError("cmap has nothing to show: give labels or values")
     coordinates, index = _coordinates(result)
     count, dims = coordinates.shape
-    if dims > 1 and not (len(axes) == 2 and all(0 <= axis < dims for axis in axes)):
+    if tuple(axes) != (0, 1) and not (len(axes) == 2 and dims > 1 and all(0 <= axis < dims for axis in axes)):
         raise ValueError(f"axes must be two of the {dims} coordinates, counted from 0, not {axes}")
     xy = np.column_stack([coordinates, np.arange(count)] if dims == 1 else [coordinates[:, list(axes)]]).astype(float)
     title, values = (values, _score(result, values)) if isinstance(values, str) else ("", values)
@@ -209,11 +222,12 @@ def plot(
     if size is None:
         size = float(np.clip(220 / np.sqrt(max(count, 1)), 0.6, 6))
     if colouring is None:
-        _draw_points(ax, xy, np.zeros(count, np.int64), class_colors(1, None), size)
-    elif values is not None or has_fractions(colouring):
-        _by_value(ax, xy, colouring, size, cmap, title)
+        _draw_points(ax, xy, np.zeros(count, np.int64), class_colors([0]), size)
+    elif values is not None or (palette is None and has_fractions(colouring)):
+        _by_value(ax, xy, colouring, size, "viridis" if cmap is None else cmap, title)
     else:
-        _by_label(ax, xy, colouring, getattr(getattr(given, "dtype", None), "categories", ()), size)
+        categories = getattr(getattr(given, "dtype", None), "categories", ())
+        _by_label(ax, xy, colouring, categories, size, cmap if palette is None else palette)
     ax.set(xticks=[], yticks=[])
     if dims > 1:
         ax.set_aspect("equal", adjustable="datalim")
