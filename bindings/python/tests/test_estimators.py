@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -42,7 +44,7 @@ def test_scikit_learn_s_checks_pass(kind):
 def test_the_defaults_are_the_library_s(kind, method):
     estimator, result = kind(random_state=1).fit(X), se.embed(X, method=method, seed=1)
     assert_same(estimator.embedding_, result.embedding.astype(np.float32))
-    assert_same(estimator.transform(NEW), result.transform(NEW).astype(np.float32))
+    assert_same(estimator.transform(NEW).astype(np.float32), result.transform(NEW).astype(np.float32))
     assert (estimator.n_iter_, estimator.stop_) == (result.iterations, "converged")
 
 
@@ -105,6 +107,14 @@ def test_an_estimator_does_not_depend_on_the_caller_s_array():
         ({"metric": "hellinger"}, "'hellinger': pass a callable"),
         ({"metric": "seuclidean"}, "parameter V"),
         ({"metric": "chebyshev", "global_structure": 1}, "library's own search"),
+        ({"metric": "tanimoto"}, "use 'jaccard'"),
+        ({"metric": "Cosin"}, "use 'cosine'"),
+        ({"metric": "nearness"}, "one of euclidean.*chebyshev"),
+        ({"metric": None}, "metric must be a name"),
+        ({"method": "fft"}, "method"),
+        ({"init": "informative"}, "init"),
+        ({"n_components": 3, "dims": 2}, "dims=2 would replace n_components=3"),
+        ({"random_state": 1, "seed": 2}, "seed=2 would replace random_state=1"),
         ({"progress": False}, "use verbose"),
         ({"n_jobs": 0}, "n_jobs"),
         ({"n_components": 1.5}, "n_components"),
@@ -130,7 +140,7 @@ def test_frames_go_in_and_come_out(kind, output, frame):
     assert isinstance(result, frame) and list(result.columns) == [f"{kind.__name__.lower()}{axis}" for axis in (0, 1)]
     assert list(estimator.feature_names_in_) == list("abcdef")
     backwards = frame(dict(zip("fedcba", NEW.T[::-1], strict=True)))
-    assert_same(estimator.transform(backwards).to_numpy(), estimator.transform(NEW).to_numpy())
+    assert_same(estimator.transform(backwards).to_numpy(), estimator.transform(NEW).to_numpy().astype(np.float32))
 
 
 def test_the_library_s_options_are_parameters():
@@ -186,3 +196,35 @@ def test_the_transformer_gives_scikit_learn_s_graph():
         np.testing.assert_allclose(found.data, expected.data, atol=1e-5)
     chain = make_pipeline(se.NeighborsTransformer(40), se.TSNE(metric="precomputed", perplexity=10, random_state=1))
     assert_grouped(chain.fit_transform(X), LABELS)
+
+
+@pytest.mark.parametrize(
+    "refused",
+    [
+        {"learning_rate": 0},
+        {"learning_rate": "fast"},
+        {"angle": 2},
+        {"min_grad_norm": -1},
+        {"early_exaggeration": 0.5},
+        {"perplexity": 150},
+        # These are openTSNE's.
+        {"initialization": "spectral"},
+        {"exaggeration": 4},
+        {"neighbors": "annoy"},
+        {"negative_gradient_method": "fft"},
+    ],
+)
+def test_tsne_refuses_what_it_cannot_honour(refused):
+    with pytest.raises(ValueError, match=next(iter(refused))):
+        se.TSNE(**refused).fit(X)
+
+
+@pytest.mark.parametrize("kind", [se.TSNE, se.ElasticEmbedding])
+def test_a_perplexity_of_30_is_kept_if_given_and_lowered_if_not(kind):
+    for carry in (lambda estimator: estimator, clone, lambda estimator: pickle.loads(pickle.dumps(estimator))):
+        for thirty in (30, 30.0):
+            assert carry(kind(perplexity=thirty, random_state=1)).fit(X[:60]).perplexity_ == 30
+        with pytest.warns(se.SpectralWarning, match="perplexity"):
+            assert carry(kind(random_state=1)).fit(X[:60]).perplexity_ < 20
+    with pytest.raises(ValueError, match="perplexity"):
+        kind(perplexity=30).fit(X[:25])

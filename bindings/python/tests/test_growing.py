@@ -99,7 +99,7 @@ def test_update_is_extend_and_works_after_pickling():
     assert_grouped(umap.embedding_, ALL_LABELS)
     assert movement(before, umap.embedding_) < 0.1
     assert umap.graph_.shape == (420, 420) and umap.graph_.max() == 1
-    assert_same(umap.transform(np.vstack([LATER[5], X[2], NEW[0]])), umap.embedding_[[275, 2, 150]])
+    assert_same(umap.transform(np.vstack([LATER[5], X[2], NEW[0]])), umap.embedding_[[275, 2, 150]].astype(float))
     assert_same(ALL_LABELS[nearest(umap.transform(LATER + 0.1), umap.embedding_)], LATER_LABELS)
 
 
@@ -107,7 +107,7 @@ def test_update_reads_hold_anew_and_takes_frames_and_supervised_maps():
     umap = se.UMAP(random_state=1, hold=np.inf).fit(pd.DataFrame(X, columns=COLUMNS), LABELS)
     before = umap.embedding_
     assert_same(umap.update(pd.DataFrame(NEW, columns=COLUMNS).iloc[:, ::-1]).embedding_[:150], before)
-    assert_same(umap.update(NEW[:0]).transform(NEW), umap.embedding_[150:])
+    assert_same(umap.update(NEW[:0]).transform(NEW), umap.embedding_[150:].astype(float))
     assert_grouped(umap.embedding_, ALL_LABELS[:270])
     loose = se.UMAP(random_state=1, hold=np.inf).fit(X)
     before = loose.embedding_

@@ -42,7 +42,7 @@ def test_pickles_of_version_1_still_open():
     assert saved["problem"].iterations == 5
     assert_grouped(saved["problem"].run().embedding, labels)
     for estimator in saved["estimators"]:
-        assert_same(estimator.transform(points[::-1]), estimator.embedding_[::-1])
+        assert_same(estimator.transform(points[::-1]).astype(np.float32), estimator.embedding_[::-1])
         assert_same(labels[nearest(estimator.transform(points + 0.1), estimator.embedding_)], labels)
         assert_grouped(estimator.fit_transform(points), labels)
     assert saved["estimators"][0].get_params()["dof"] == 0.8
@@ -63,6 +63,43 @@ def test_a_pickled_estimator_with_its_problem_still_grows():
     saved = pickle.loads((Path(__file__).parent / "fixtures" / "version-1-growing.pickle").read_bytes())
     saved["umap"].update(saved["points"] + 0.1)
     assert_grouped(saved["umap"].embedding_, np.tile(saved["labels"], 2))
+
+
+@pytest.fixture
+def released():
+    """Every class that can be pickled, as 8b2d0ac wrote it, with what it then gave."""
+    return pickle.loads((Path(__file__).parent / "fixtures" / "release-8b2d0ac.pickle").read_bytes())
+
+
+def test_a_release_s_pickles_place_new_points_as_they_did(released):
+    for name, placer in released["placers"].items():
+        expected = released["places"][name]
+        np.testing.assert_allclose(
+            placer.transform(released["new"]), expected, atol=1e-3 * np.ptp(expected), err_msg=name
+        )
+    graph = released["transformer"].transform(released["new"])
+    np.testing.assert_allclose(graph.toarray(), released["graph"], rtol=1e-6)
+
+
+def test_a_release_s_pickles_open_whole(released):
+    placers, problem = released["placers"], released["problem"]
+    for name, embedding in released["embeddings"].items():
+        assert_same(placers[name].embedding_ if hasattr(placers[name], "fit") else placers[name].embedding, embedding)
+    assert placers["result"].scores["point_recall"].shape == (36,) and placers["result"].options["perplexity"] == 4
+    assert list(placers["tsne"].feature_names_in_) == list("abcd") and placers["tsne"].get_params()["dof"] == 0.8
+    assert placers["umap, sparse"].graph_.shape == (36, 36)
+    assert released["transformer"].get_params()["metric"] == "manhattan"
+    assert released["unfitted"].get_params() == se.TSNE().get_params()
+    assert (released["option"].name, released["state"].iterations) == ("dims", 1)
+    assert problem.energy == pytest.approx(released["energy"], rel=1e-5)
+    assert list(problem.configure(lambda_=1).run().embedding[0]) == [1, 2]
+
+
+def test_a_release_s_supervised_map_grows_but_takes_no_more_labels(released):
+    umap, labels = released["placers"]["umap, supervised"], released["labels"]
+    with pytest.raises(ValueError, match="fit it again"):
+        umap.update(released["new"], labels[:6])
+    assert_grouped(umap.update(released["new"]).embedding_, np.append(labels, labels[:6]))
 
 
 def test_damaged_and_newer_data_are_told_apart():

@@ -1,9 +1,11 @@
 import inspect
+import sys
 
 import matplotlib
 import numpy as np
 import pytest
 import scanpy as sc
+from scipy.spatial.distance import cdist
 
 import spectralembed as se
 from support import assert_grouped, assert_same
@@ -21,7 +23,7 @@ def prepared():
     sc.pp.normalize_total(cells)
     sc.pp.log1p(cells)
     sc.pp.pca(cells, n_comps=20)
-    sc.pp.neighbors(cells, transformer=se.NeighborsTransformer(n_neighbors=12))
+    se.scanpy.neighbors(cells, 12)
     return cells
 
 
@@ -42,18 +44,132 @@ def test_from_counts_to_a_figure_and_a_file(cells, tmp_path):
     assert sc.read_h5ad(tmp_path / "cells.h5ad").uns["tsne"]["params"]["perplexity"] == 30
 
 
-def test_the_search_and_the_graph_are_those_of_scanpy(cells):
-    own = sc.pp.neighbors(cells, n_neighbors=12, copy=True).obsp["connectivities"].toarray()
-    np.testing.assert_allclose(cells.obsp["connectivities"].toarray(), own, atol=1e-3)
-    np.testing.assert_allclose(se.UMAP(12).fit(cells.obsm["X_pca"]).graph_.toarray(), own, atol=1e-3)
+def dense(matrix):
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {},
+        {"n_neighbors": 30, "metric": "cosine", "n_pcs": 10, "key_added": "other", "random_state": 3},
+        {"metric": "minkowski", "metric_kwds": {"p": 3}, "use_rep": "X_pca", "transformer": "sklearn"},
+        {"n_neighbors": 5, "use_rep": "X", "metric": "correlation"},
+        {"method": "gauss", "knn": False},
+        {"transformer": se.NeighborsTransformer(9)},
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Parameter p is found")
+def test_neighbors_writes_what_scanpy_does(cells, given):
+    ours, theirs = (neighbors(cells, copy=True, **given) for neighbors in (se.scanpy.neighbors, sc.pp.neighbors))
+    key, prefix = ("other", "other_") if "key_added" in given else ("neighbors", "")
+    assert ours.uns[key] == theirs.uns[key] and ours.obsp.keys() == theirs.obsp.keys()
+    # With an instance, scanpy leaves the transformer's further neighbour among the distances.
+    for name in ("connectivities", "distances")[: 2 if "transformer" not in given or "metric" in given else 1]:
+        found, expected = ours.obsp[prefix + name], theirs.obsp[prefix + name]
+        assert type(found) is type(expected)
+        np.testing.assert_allclose(dense(found), dense(expected), atol=1e-3)
+
+
+def test_the_estimator_s_graph_is_scanpy_s_too(cells):
+    graph = se.UMAP(12).fit(cells.obsm["X_pca"]).graph_
+    np.testing.assert_allclose(graph.toarray(), cells.obsp["connectivities"].toarray(), atol=1e-6)
+
+
+def test_the_other_kernels_follow_their_definitions(cells):
+    gaps = cdist(cells.obsm["X_pca"], cells.obsm["X_pca"])
+    member = np.zeros((300, 300))
+    np.put_along_axis(member, np.argsort(gaps)[:, 1:12], 1, axis=1)
+    shared = member @ member.T
+    jaccard = member * shared / (22 - shared)
+    variances = np.median(np.sort(gaps)[:, 1:12] ** 2, axis=1)
+    total = variances[:, None] + variances
+    gauss = np.sqrt(2 * np.sqrt(np.outer(variances, variances)) / total) * np.exp(-(gaps**2) / total)
+    for method, expected in (("jaccard", (jaccard + jaccard.T) / 2), ("gauss", gauss * np.maximum(member, member.T))):
+        se.scanpy.neighbors(cells, 12, method=method)
+        np.testing.assert_allclose(cells.obsp["connectivities"].toarray(), expected, atol=1e-5)
+
+
+def test_distances_take_the_place_of_a_search(cells):
+    for distances in (cdist(cells.obsm["X_pca"], cells.obsm["X_pca"]), cells.obsp["distances"]):
+        found = se.scanpy.neighbors(cells, 12, distances=distances, copy=True).obsp["connectivities"]
+        np.testing.assert_allclose(found.toarray(), cells.obsp["connectivities"].toarray(), atol=1e-4)
+
+
+def test_a_whole_analysis_needs_no_umap_learn(monkeypatch, tmp_path):
+    for name in ("umap", "umap.umap_", "pynndescent"):
+        monkeypatch.setitem(sys.modules, name, None)
+    time = np.linspace(0, 1, 300)
+    cells = sc.AnnData(np.outer(time, np.ones(5)) + 0.07 * np.random.default_rng(0).normal(size=(300, 5)))
+    cells.obs["stage"], cells.uns["iroot"] = np.array(list("abc"))[np.arange(300) // 100], 0
+    se.scanpy.neighbors(cells, rng=np.random.default_rng(0))
+    sc.tl.diffmap(cells)
+    sc.tl.dpt(cells)
+    se.scanpy.umap(cells)
+    assert np.corrcoef(cells.obs["dpt_pseudotime"], time)[0, 1] > 0.95
+    cells.write_h5ad(tmp_path / "cells.h5ad")
+    assert sc.read_h5ad(tmp_path / "cells.h5ad").uns["neighbors"]["params"]["n_neighbors"] == 15
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"method": "rapids"}, "method must be one of"),
+        ({"metric": "tanimoto"}, "use 'jaccard'"),
+        ({"metric_kwds": {"p": 3}}, "takes no parameters"),
+        ({"knn": False}, "needs method='gauss'"),
+        ({"transformer": "annoy"}, "transformer must be"),
+        ({"transformer": se.NeighborsTransformer(), "n_neighbors": 30}, "its own n_neighbors"),
+        ({"transformer": se.NeighborsTransformer(), "metric": "cosine"}, "its own metric"),
+        ({"use_rep": "X_scvi"}, "any of .'X', 'X_pca'"),
+        ({"n_pcs": 21}, "has 20 columns"),
+        ({"perplexity": 5}, "perplexity is not supported"),
+        ({"perplexity": 5, "distances": np.ones((300, 300))}, "perplexity is not supported"),
+        ({"out": True}, "pass key_added"),
+    ],
+)
+def test_neighbors_refuses_what_it_cannot_honour(cells, given, message):
+    with pytest.raises(ValueError, match=message):
+        se.scanpy.neighbors(cells, **given)
+
+
+@pytest.mark.parametrize("name", ["umap", "tsne"])
+def test_rng_fixes_the_result(cells, name):
+    def run(**given):
+        start = {"init_pos" if name == "umap" else "init": "random"}
+        return getattr(se.scanpy, name)(cells, copy=True, **start, **given).obsm[f"X_{name}"]
+
+    assert_same(run(rng=1), run(random_state=1))
+    assert_same(run(rng=1), run(seed=1))
+    first = run(rng=np.random.default_rng(2))
+    assert_same(first, run(rng=np.random.SeedSequence(2)))
+    assert not np.array_equal(first, run(rng=np.random.default_rng(3)))
+    with pytest.raises(TypeError, match="at most one"):
+        run(rng=1, random_state=2)
+
+
+def test_tsne_records_what_it_used(cells):
+    few = cells[:60].copy()
+    with pytest.warns(se.SpectralWarning, match="perplexity"):
+        se.scanpy.tsne(few, n_components=3)
+    assert few.obsm["X_tsne"].shape == (60, 3)
+    assert few.uns["tsne"]["params"]["n_components"] == 3 and few.uns["tsne"]["params"]["perplexity"] < 20
+
+
+def test_an_anndata_in_place_of_a_matrix_is_told_what_would_work(cells):
+    for call in (se.UMAP().fit, se.TSNE().fit_transform, se.NeighborsTransformer().fit, se.embed, se.plot):
+        with pytest.raises(TypeError, match=r"adata.obsm\['X_pca'\].*spectralembed.scanpy"):
+            call(cells)
 
 
 def test_the_arguments_are_those_of_scanpy_and_umap_learn(cells):
     import umap
 
-    for ours, theirs in ((se.scanpy.umap, sc.tl.umap), (se.scanpy.tsne, sc.tl.tsne), (se.UMAP, umap.UMAP)):
-        defaults = [[(p.name, p.default) for p in inspect.signature(f).parameters.values()] for f in (ours, theirs)]
-        assert defaults[0][:-1] == defaults[1]
+    pairs = (se.scanpy.neighbors, sc.pp.neighbors), (se.scanpy.umap, sc.tl.umap), (se.scanpy.tsne, sc.tl.tsne)
+    for pair in (*pairs, (se.UMAP, umap.UMAP)):
+        ours, theirs = ([(p.name, p.default) for p in inspect.signature(f).parameters.values()] for f in pair)
+        # Those of later versions follow.
+        assert ours[: len(theirs)] == theirs
     se.scanpy.umap(cells)
     fitted = cells.uns["umap"]["params"]
     np.testing.assert_allclose([fitted["a"], fitted["b"]], umap.umap_.find_ab_params(1, 0.5), rtol=1e-4)
@@ -66,11 +182,16 @@ def test_other_keys_are_read_and_written(cells):
     copied = se.scanpy.umap(cells, neighbors_key="other", key_added="map", n_components=3, random_state=2, copy=True)
     assert "map" not in cells.obsm and copied.uns["map"]["params"]["random_state"] == 2
     assert_grouped(copied.obsm["map"], TYPES[shuffle])
-    se.scanpy.umap(copied, init_pos="map", n_components=3, maxiter=0)
-    assert_same(copied.obsm["X_umap"], copied.obsm["map"])
+    for still in ({"maxiter": 0}, {"alpha": 0}):
+        se.scanpy.umap(copied, init_pos="map", n_components=3, **still)
+        assert_same(copied.obsm["X_umap"], copied.obsm["map"])
+    se.scanpy.umap(cells, init_pos="pca", maxiter=0)
+    assert abs(np.corrcoef(cells.obsm["X_umap"][:, 0], cells.obsm["X_pca"][:, 0])[0, 1]) > 0.99
     se.scanpy.tsne(cells, n_pcs=5, key_added="few")
     assert_same(cells.obsm["few"], se.TSNE(random_state=0).fit_transform(cells.obsm["X_pca"][:, :5]))
-    with pytest.raises(ValueError, match="run scanpy.pp.neighbors"):
+    with pytest.raises(ValueError, match="would replace gamma=2"):
+        se.scanpy.umap(cells, gamma=2, lambda_=1)
+    with pytest.raises(ValueError, match="run spectralembed.scanpy.neighbors"):
         se.scanpy.umap(cells, neighbors_key="absent")
 
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import brentq
 from scipy.spatial.distance import cdist
@@ -30,13 +31,49 @@ def test_given_neighbors_are_used_and_new_points_are_placed():
     assert_grouped(se.UMAP(precomputed_knn=(*LISTS, None), random_state=1).fit_transform(X[shuffled]), LABELS)
     estimator, (new, labels) = fit(precomputed_knn=LISTS), blobs(30, seed=1)
     assert_same(LABELS[nearest(estimator.transform(new), estimator.embedding_)], labels)
-    with pytest.warns(se.SpectralWarning, match="too short"):
-        assert_same(fit(precomputed_knn=LISTS, n_neighbors=30).embedding_, fit(n_neighbors=30).embedding_)
+    with pytest.raises(ValueError, match="too short for n_neighbors = 21: lower that to 20"):
+        fit(precomputed_knn=LISTS, n_neighbors=21)
 
 
 def test_y_supervises():
     points, labels = np.random.default_rng(0).normal(size=(200, 3)), np.arange(200) % 2
     assert_grouped(se.UMAP(target_weight=0.9, random_state=1).fit_transform(points, y=labels), labels)
+
+
+def test_y_is_paired_with_a_frame_by_its_row_names():
+    frame = pd.DataFrame(X, [f"cell{at}" for at in range(150)])
+    y = pd.Series(np.arange(150) % 2, frame.index)
+    graphs = [se.UMAP(n_epochs=0).fit(frame, given).graph_.toarray() for given in (y, y.sample(frac=1, random_state=0))]
+    assert_same(*graphs)
+    with pytest.raises(ValueError, match="same row numbers in different orders"):
+        se.UMAP().fit(pd.DataFrame(X).iloc[::-1], pd.Series(LABELS))
+
+
+@pytest.mark.parametrize("names", [np.array([0, 1]), np.array(["b", "a"])])
+def test_update_takes_the_new_points_classes(names):
+    points, labels = np.random.default_rng(0).normal(size=(300, 3)), np.arange(300) % 2
+    umap = se.UMAP(target_weight=0.9, random_state=1).fit(points[:200], names[labels[:200]])
+    # The first batch has one class only, which must not be taken for the fit's first.
+    order = np.r_[:200, 201:240:2, 200:240:2, 240:300]
+    for batch in (order[200:220], order[220:]):
+        umap.update(points[batch], names[labels[batch]])
+    assert_grouped(umap.embedding_, labels[order])
+    with pytest.raises(ValueError, match="5 points, but y has 4"):
+        umap.update(points[:5], labels[:4])
+
+
+def test_update_takes_labels_after_a_fit_without_and_umap_learn_s_switch_in_their_place():
+    new, labels = blobs(60, seed=1)[0], np.arange(60) % 2
+    rows, columns = fit(target_weight=1).update(new, labels).graph_[150:, 150:].nonzero()
+    assert rows.size > 0 and (labels[rows] == labels[columns]).all()
+    assert_same(fit().update(new, False).embedding_, fit().update(new).embedding_)
+
+
+@pytest.mark.parametrize(("given", "expected"), [(np.float64, np.float64), (np.float32, np.float32), (int, np.float32)])
+def test_results_have_umap_learn_s_type(given, expected):
+    estimator, points = se.UMAP(random_state=1), (100 * X).astype(given)
+    assert estimator.fit_transform(points).dtype == estimator.transform(points + 1).dtype == expected
+    assert estimator.embedding_.dtype == np.float32
 
 
 def test_the_arguments_reach_the_library():
@@ -47,7 +84,11 @@ def test_the_arguments_reach_the_library():
     assert_same(estimator.embedding_, expected.embedding.astype(np.float32))
     curve = se.embed(X, method="umap", umap_a=1, umap_b=1, seed=1)
     assert_same(fit(a=1, b=1).embedding_, curve.embedding.astype(np.float32))
-    assert_same(fit(init=X[:, :2], n_epochs=0).embedding_, X[:, :2].astype(np.float32))
+    for still in ({"n_epochs": 0}, {"learning_rate": 0}):
+        assert_same(fit(init=X[:, :2], **still).embedding_, X[:, :2].astype(np.float32))
+    for refused, message in (({"a": 1}, "a and b go together"), ({"learning_rate": -1}, "learning_rate")):
+        with pytest.raises(ValueError, match=message):
+            fit(**refused)
 
 
 def test_arguments_of_the_sampling_have_no_effect():
@@ -66,7 +107,12 @@ def test_arguments_of_the_sampling_have_no_effect():
         {"transform_mode": "graph"},
         {"unique": True},
         {"disconnection_distance": 1},
+        {"disconnection_distance": np.inf, "metric": "jaccard"},
         {"umato": True},
+        {"output_metric_kwds": {"p": 1}},
+        {"negative_selection_range": 0.1},
+        {"negative_sample_scale": 2},
+        {"exclude_graph_neighbors": True},
         {"n_epochs": [10, 20]},
         {"target_metric": "l2"},
     ],

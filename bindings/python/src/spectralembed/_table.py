@@ -17,16 +17,27 @@ from ._views import Array, dense_array, dense_view, is_sparse, sparse_view
 INPUTS = ("points", "distances", "affinities", "edges")
 
 
+def refuse_annotated(data: object, name: str) -> None:
+    """An AnnData holds several matrices, and only the caller knows which is meant."""
+    if any(kind.__name__ == "AnnData" for kind in type(data).__mro__):
+        raise TypeError(
+            f"{name} must be a matrix, not an AnnData: pass adata.obsm['X_pca'] or adata.X, or give the AnnData to "
+            "spectralembed.scanpy.neighbors, .umap or .tsne"
+        )
+
+
 class Table:
     """`values` is a readable array, a compressed SciPy matrix or `Lists`. The names are None where there are none."""
 
     def __init__(self, data: Any, name: str, references: int | None = None) -> None:
+        refuse_annotated(data, name)
         self.name = name
         self.index: Any = index_of(data)
         self.columns: list[Hashable] | None = list(data.columns) if is_frame(data) else None
         # The user's number for each row and each column, if they have been put in another order.
         self._origins: list[list[int] | None] = [None, None]
         self.values: Any = frame_values(data, name) if is_frame(data) else data
+        self._given = self.values
         if are_lists(data):
             self.values = Lists(data, references)
         elif not is_sparse(self.values):
@@ -40,6 +51,14 @@ class Table:
     @property
     def is_dense(self) -> bool:
         return isinstance(self.values, np.ndarray)
+
+    def as_given(self) -> Any:
+        """The values in the caller's own type of number, which `values` may have changed for the library."""
+        given = self._given
+        if not isinstance(given, np.ndarray) or given.dtype.kind == "O" or np.ma.is_masked(given):
+            return self.values
+        rows, columns = (slice(None) if order is None else order for order in self._origins)
+        return np.asarray(given)[rows][:, columns]
 
     def kind(self, given: str | None, default: str) -> str:
         """Which of INPUTS it holds."""

@@ -1,13 +1,49 @@
 """The peers' arguments as the library's options, with messages that name the argument."""
 
+import inspect
 import math
 import numbers
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from .._errors import warn
 
 # The number of negative samples that a lambda of 1 stands for.
 UNIT_NEGATIVE_SAMPLES = 5
+
+# The peers' default. It is told from a 30 of the caller's by its identity, since scikit-learn wants a plain float.
+USUAL_PERPLEXITY = 30.0
+
+# umap-learn's starts, and the library's that stands for each.
+_STARTS = {"tswspectral": "spectral", "recursive": "auto"}
+
+# The library's options that the peers' arguments also set.
+_ALSO_SET_BY = {
+    "dims": ("n_components",),
+    "seed": ("random_state",),
+    "neighbors": ("n_neighbors",),
+    "max_iterations": ("max_iter",),
+    "warmup_lambda": ("early_exaggeration",),
+    "lambda_": ("repulsion_strength", "gamma", "negative_sample_rate"),
+    "label_weight": ("target_weight",),
+    "umap_a": ("a",),
+    "umap_b": ("b",),
+}
+
+
+def amended(
+    implied: dict[str, Any], further: dict[str, Any], function: Callable[..., Any], given: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The options that the arguments `given` to `function` imply, and over them the `further` ones.
+
+    An option takes the place of an argument's default, but not of a value that the caller chose.
+    """
+    for option in further.keys() & _ALSO_SET_BY.keys():
+        named, value = inspect.signature(function).parameters, further[option]
+        for name in named.keys() & given.keys() & set(_ALSO_SET_BY[option]):
+            if given[name] != named[name].default and implied.get(option) != value:
+                raise ValueError(f"{option}={value!r} would replace {name}={given[name]!r}: give only one")
+    return {**implied, **further}
 
 
 def number(name: str, value: Any, low: float, high: float = math.inf) -> float:
@@ -38,10 +74,10 @@ def threads(n_jobs: Any) -> int | None:
 
 
 def perplexity(value: Any, points: int) -> Any:
-    """The usual 30 is left to the library, which lowers it for few points."""
+    """The default is left to the library, which lowers it for few points."""
     if not isinstance(value, numbers.Real):
         return value
-    if value == 30:
+    if value is USUAL_PERPLEXITY:
         return None
     # scikit-learn takes any between 0 and the number of points, though those at the two ends cannot be met.
     if 0 < float(value) < 1 or points - 1 < float(value) < points:
@@ -58,5 +94,15 @@ def umap_options(a: Any, b: Any, min_dist: Any, spread: Any, strength: Any, samp
     if a is not None and b is not None:
         return {**options, "umap_a": a, "umap_b": b}
     if a is not None or b is not None:
-        warn("one of a and b is missing, so both follow min_dist and spread")
+        raise ValueError("a and b go together: give both, or neither and then min_dist and spread")
     return {**options, "min_dist": min_dist, "spread": spread}
+
+
+def umap_start(init: Any) -> Any:
+    return _STARTS.get(init, init) if isinstance(init, str) else init
+
+
+def umap_iterations(epochs: tuple[str, Any], rate: tuple[str, Any]) -> int | None:
+    """Each argument comes with its name. Without epochs, or at a rate of 0, umap-learn leaves the start as it is."""
+    has_epochs = epochs[1] is None or whole(*epochs, 0) > 0
+    return None if number(*rate, 0) > 0 and has_epochs else 0

@@ -8,7 +8,7 @@ import numpy as np
 from .. import _records
 from .._frames import is_frame
 from .._options import draw_seed, option_table
-from .._table import Table, points_of
+from .._table import Table, points_of, refuse_annotated
 from . import arguments
 from .deferred import Deferred
 
@@ -39,7 +39,14 @@ class Estimator(Deferred):
         further = {name: value for name, value in self._further_options().items() if value is not None}
         for name in further.keys() & _OF_EMBED.keys():
             raise ValueError(f"an estimator has no parameter {name}: use {_OF_EMBED[name]}")
-        return {**general, **options, **{_SYNONYMS.get(name, name): value for name, value in further.items()}}
+        further = {_SYNONYMS.get(name, name): value for name, value in further.items()}
+        return arguments.amended({**general, **options}, further, type(self).__init__, vars(self))
+
+    def _resources(self) -> dict[str, Any]:
+        """The options of the calls that follow a fit."""
+        further = self._further_options()
+        threads = further.get("threads") or arguments.threads(self.n_jobs)
+        return {"threads": threads, "memory_limit": further.get("memory_limit")}
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The named parameters, and those of the library's options that have been given."""
@@ -68,6 +75,7 @@ class Estimator(Deferred):
         return tags
 
     def _table(self, X: Any, least_rows: int) -> Table:
+        refuse_annotated(X, "X")
         is_plain = type(X) in (np.ndarray, np.memmap) and X.ndim == 2 and X.size > 0 and X.dtype.kind in "biuf"
         if not is_plain and not is_frame(X) and not np.ma.is_masked(X):
             from sklearn.utils import check_array

@@ -28,7 +28,7 @@ class ElasticEmbedding(Embedder):
 
     Attributes
     ----------
-    embedding_, n_iter_, stop_, model_, n_features_in_, feature_names_in_
+    embedding_, perplexity_, n_iter_, stop_, model_, n_features_in_, feature_names_in_
         As in `TSNE`.
     energy_
         The energy of `embedding_`.
@@ -38,7 +38,7 @@ class ElasticEmbedding(Embedder):
         self,
         n_components: int = 2,
         *,
-        perplexity: Any = 30.0,
+        perplexity: Any = arguments.USUAL_PERPLEXITY,
         metric: Any = "euclidean",
         metric_params: dict[str, Any] | None = None,
         init: Any = "auto",
@@ -68,7 +68,7 @@ class ElasticEmbedding(Embedder):
             "perplexity": arguments.perplexity(self.perplexity, table.shape[0]),
             "max_iterations": arguments.whole("max_iter", self.max_iter, 0),
         }
-        return Plan(options, Metric(self.metric, self.metric_params), self.init, run={"path": self.path})
+        return Plan(options, Metric(self.metric, self.metric_params).checked(), self.init, run={"path": self.path})
 
     def _results(self, problem: Problem) -> dict[str, Any]:
-        return {"energy_": problem.energy}
+        return {"energy_": problem.energy, "perplexity_": problem._option("perplexity")}

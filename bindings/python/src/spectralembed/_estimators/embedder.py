@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._model import Model
 from .._problem import Problem
 from .._progress import Progress
 from .._table import Table
-from . import arguments, rows
+from .._views import Array
+from . import arguments, edits, functions, rows
 from .base import Estimator
 from .metrics import Metric
 
@@ -29,6 +31,8 @@ class Plan:
     warms_up: bool = False
     lists: tuple[Any, Any] | None = None
     run: dict[str, Any] = field(default_factory=dict)
+    # Attributes that the fitted estimator keeps.
+    kept: dict[str, Any] = field(default_factory=dict)
 
 
 def _neighbors_needed(options: dict[str, Any]) -> int:
@@ -39,7 +43,12 @@ def _neighbors_needed(options: dict[str, Any]) -> int:
     return int(3 * max(arguments.number("perplexity", perplexity, 1, 2**32) for perplexity in perplexities)) + 1
 
 
-def _pca_start(points: Table, options: dict[str, Any], progress: Progress) -> Any:
+def has_components(table: Table, metric: Metric) -> bool:
+    """Whether the rows are points with every value known."""
+    return not metric.is_precomputed and not (metric.takes_nan and functions.first_not_finite(table.values))
+
+
+def pca_start(points: Table, options: dict[str, Any], progress: Progress) -> Any:
     """For a problem that is made from lists. Any warning here would be about a graph that is not used."""
     options = {name: options.get(name) for name in _START_OPTIONS} | {"affinity": "uniform", "neighbors": 1}
     with Problem.__new__(Problem)._make(points, None, progress, options) as problem:
@@ -49,6 +58,8 @@ def _pca_start(points: Table, options: dict[str, Any], progress: Progress) -> An
 class Embedder(Estimator):
     metric: Any
     verbose: Any
+    # Made when new points first have to follow an edited `embedding_`.
+    _carrier: Model | None = None
 
     def _plan(self, table: Table, y: Any) -> Plan:
         raise NotImplementedError
@@ -74,13 +85,11 @@ class Embedder(Estimator):
             for name in ("pca", "global_structure"):
                 if options.get(name) and not metric.is_precomputed:
                     raise ValueError(f"{name} needs the library's own search, not another metric or precomputed_knn")
-            has_components = not metric.is_precomputed and metric.metric != "nan_euclidean"
-            if has_components and (word == "pca" or (word == "auto" and searches)):
-                start, warms_up = _pca_start(table, options, progress), True
-            if word == "pca" or start is not plan.init:
-                word = None
+            if word == "pca" or (word == "auto" and searches and has_components(table, metric)):
+                start, word, warms_up = pca_start(table, options, progress), None, True
             if searches:
-                source = metric.own_lists(table.values, _neighbors_needed(options), options["threads"], options["seed"])
+                count = _neighbors_needed(options)
+                source = metric.edges(*metric.own_lists(metric.rows(table), count, options["threads"], options["seed"]))
         problem = Problem(source, input=kind, progress=progress, **{**options, "init": word})
         if not isinstance(start, str):
             problem._start_at(start, warms_up=warms_up)
@@ -98,15 +107,10 @@ class Embedder(Estimator):
             "n_iter_": problem.iterations,
             "stop_": problem.stop,
             "model_": problem._model_or_none(progress),
+            "_carrier": None,
             "_n_features_out": problem.dims,
             **self._results(problem),
         }
-
-    def _resources(self) -> dict[str, Any]:
-        """The options of the calls that follow a fit."""
-        further = self._further_options()
-        threads = further.get("threads") or arguments.threads(self.n_jobs)
-        return {"threads": threads, "memory_limit": further.get("memory_limit")}
 
     def _fit(self, X: Any, y: Any) -> Any:
         table = self._table(X, 1)
@@ -115,10 +119,11 @@ class Embedder(Estimator):
         with self._started_problem(table, plan, options) as problem:
             fitted = self._finish(problem, **plan.run)
             fitted |= {"_digests": rows.digests(table.values), "_index": table.index, "_search": None}
+            fitted |= plan.kept
             if problem._input == "distances" and not plan.metric.is_precomputed:
                 placement = {name: options.get(f"placement_{name}") for name in ("neighbors", "perplexity")}
                 fitted["_search"] = {
-                    "points": table.values.copy(),
+                    "points": plan.metric.rows(table).copy(),
                     "metric": (plan.metric.metric, plan.metric.parameters),
                     "count": min(_neighbors_needed(placement), table.shape[0]),
                 }
@@ -132,17 +137,32 @@ class Embedder(Estimator):
         return self._fit(X, y)
 
     def fit_transform(self, X: Any, y: Any = None) -> NDArray[np.float32]:
-        """As `fit`, and returns `embedding_`."""
-        return np.asarray(self._fit(X, y).embedding_)
+        """As `fit`, and returns a copy of `embedding_`."""
+        return np.array(self._fit(X, y).embedding_)
 
     def transform(self, X: Any) -> NDArray[np.float32]:
-        """Places new points in the embedding, each alone. A row of the training data goes to its own place."""
-        return self._transform(X)
+        """Places new points in `embedding_` as it stands, each alone. A training row goes to its own place."""
+        return self._transform(X, np.float32)
 
-    def _transform(self, X: Any) -> NDArray[np.float32]:
+    def _edited(self) -> Array | None:
+        """`embedding_`, if it is no longer what the fit left."""
+        embedding = edits.checked(self.embedding_, len(self._digests))
+        is_fitted = self.model_ is None or np.array_equal(embedding, self.model_.embedding.astype(np.float32))
+        return None if is_fitted else embedding
+
+    def _followed(self, places: Array, threads: int | None) -> Array:
+        """Places in the fitted picture, as places in `embedding_`."""
+        if (edited := self._edited()) is None:
+            return places
+        carrier = self._carrier
+        if carrier is None or not np.array_equal(carrier.embedding, edited):
+            carrier = self._carrier = edits.carrier(self.model_.embedding, edited, threads)
+        return np.asarray(carrier.transform(places, threads=threads, progress=False))
+
+    def _transform(self, X: Any, dtype: Any) -> Array:
         table = self._new_table(X)
         own = rows.find(self._digests, rows.digests(table.values))
-        places, new = np.asarray(self.embedding_[own]), np.flatnonzero(own < 0)
+        places, new = edits.checked(self.embedding_, len(self._digests))[own].astype(dtype), np.flatnonzero(own < 0)
         if new.size == 0:
             return places
         if self.model_ is None:
@@ -151,6 +171,20 @@ class Embedder(Estimator):
         options = self._resources()
         if self._search is not None:
             metric = Metric(*self._search["metric"])
-            source = metric.lists(self._search["points"], source.values, self._search["count"], options["threads"])
-        places[new] = self.model_.transform(source, progress=bool(self.verbose), **options)
+            queries = metric.rows(source)
+            with source.locating():
+                source = metric.lists(self._search["points"], queries, self._search["count"], options["threads"])
+        placed = self.model_.transform(source, progress=bool(self.verbose), **options)
+        places[new] = self._followed(placed, options["threads"])
         return places
+
+    def __getstate__(self) -> dict[str, Any]:
+        is_own = self.__dict__.get("perplexity") is not arguments.USUAL_PERPLEXITY
+        return {**super().__getstate__(), "_carrier": None, "_has_own_perplexity": is_own}
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        super().__setstate__(stored)
+        # A pickle does not keep the identity by which the default is known.
+        is_own, perplexity = self.__dict__.pop("_has_own_perplexity", False), self.__dict__.get("perplexity")
+        if not is_own and isinstance(perplexity, float) and perplexity == arguments.USUAL_PERPLEXITY:
+            self.perplexity = arguments.USUAL_PERPLEXITY

@@ -5,7 +5,7 @@ from typing import Any
 from .._problem import Problem
 from .._table import Table
 from . import arguments
-from .embedder import Embedder, Plan
+from .embedder import Embedder, Plan, has_components
 from .metrics import Metric
 
 # scikit-learn's default, at which the library's own warm-up starts too.
@@ -20,16 +20,17 @@ class TSNE(Embedder):
     n_components
         Any number of dimensions.
     perplexity
-        One, or several to average. The default is lowered for few points, with a warning.
+        One, or several to average. The default is lowered for few points, with a warning. One that is given is kept.
     early_exaggeration
         That of the warm-up, which is about 32 iterations long.
     max_iter
         A limit. A run usually converges in about 100 iterations, and stops there.
     metric, metric_params
         The library searches under "euclidean", "manhattan", "cosine", "correlation", "jaccard" and "hamming". Any other
-        metric, or a callable, goes through scikit-learn's search. "precomputed" takes dense or sparse distances.
+        metric, or a callable, takes a slower, exact search. "precomputed" takes dense or sparse distances.
+        A callable gets two rows in the type of `X`, NaN included, and returns their distance.
     init
-        "pca", "spectral", "random" or coordinates. Distances have no components, so "pca" is then "spectral".
+        "pca", "spectral", "random" or coordinates. "pca" is "spectral" for distances, and for points with NaN.
     verbose
         Whether to draw a progress bar, and print how the run ended.
     random_state
@@ -39,28 +40,32 @@ class TSNE(Embedder):
         "exact" takes all pairs for both.
     n_jobs
         The threads of the whole fit. None is all of them.
-    learning_rate, n_iter_without_progress, min_grad_norm, angle
-        These tune scikit-learn's optimiser, and have no effect.
+    angle
+        0 sums the repulsion exactly. Any other leaves its accuracy to the library.
+    learning_rate, n_iter_without_progress, min_grad_norm
+        These tune scikit-learn's optimiser, and have no effect. A value that it refuses is an error.
     **options
         Any of `spectralembed.options()`, such as `dof`, `global_structure`, `pca` or `prune`.
 
     Attributes
     ----------
     embedding_, kl_divergence_, n_iter_, n_features_in_, feature_names_in_
-        As in scikit-learn. Where `prune` drops edges, as it may by default, the divergence is from those that stay.
+        As in scikit-learn. If `embedding_` is changed, `transform` follows it.
+    perplexity_
+        The perplexity that was used.
     learning_rate_
         The rate that scikit-learn would have used.
     stop_
         Why the run ended, such as "converged".
     model_
-        The `Model` that places new points.
+        The `Model` that places new points in the embedding as it was fitted.
     """
 
     def __init__(
         self,
         n_components: int = 2,
         *,
-        perplexity: Any = 30.0,
+        perplexity: Any = arguments.USUAL_PERPLEXITY,
         early_exaggeration: float = 12.0,
         learning_rate: float | str = "auto",
         max_iter: int | None = 1000,
@@ -96,20 +101,31 @@ class TSNE(Embedder):
     def _plan(self, table: Table, y: Any) -> Plan:
         if self.method not in ("barnes_hut", "exact"):
             raise ValueError(f"method must be 'barnes_hut' or 'exact', not {self.method!r}")
+        if self.learning_rate != "auto" and arguments.number("learning_rate", self.learning_rate, 0) == 0:
+            raise ValueError("learning_rate must be 'auto' or above 0: max_iter=0 returns the start")
+        arguments.number("min_grad_norm", self.min_grad_norm, 0)
+        arguments.whole("n_iter_without_progress", self.n_iter_without_progress, -1)
         exaggeration = arguments.number("early_exaggeration", self.early_exaggeration, 1)
         options = {
             "dims": arguments.whole("n_components", self.n_components, 1),
             "perplexity": arguments.perplexity(self.perplexity, table.shape[0]),
             "warmup_lambda": None if exaggeration == USUAL_EXAGGERATION else 1 / exaggeration,
             "max_iterations": None if self.max_iter is None else arguments.whole("max_iter", self.max_iter, 0),
+            "repulsion": "exact" if arguments.number("angle", self.angle, 0, 1) == 0 else None,
         }
         if self.method == "exact":
             options |= {"neighbors": max(table.shape[0] - 1, 1), "repulsion": "exact"}
-        return Plan(options, Metric(self.metric, self.metric_params), self.init, warms_up=True)
+        metric, is_usual = (
+            Metric(self.metric, self.metric_params).checked(),
+            isinstance(self.init, str) and self.init == "pca",
+        )
+        init = "auto" if is_usual and not has_components(table, metric) else self.init
+        return Plan(options, metric, init, warms_up=True)
 
     def _results(self, problem: Problem) -> dict[str, Any]:
         automatic = max(problem.points / self.early_exaggeration / 4, 50.0)
         return {
             "kl_divergence_": problem.kl,
+            "perplexity_": problem._option("perplexity"),
             "learning_rate_": automatic if self.learning_rate == "auto" else self.learning_rate,
         }

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._errors import warn
 from .._frames import index_of
@@ -12,6 +11,7 @@ from .._labels import has_fractions, per_point
 from .._names import shuffle_of
 from .._problem import Problem
 from .._table import Table
+from .._views import Array
 from . import arguments, rows
 from .embedder import Embedder, Plan
 from .metrics import Metric
@@ -25,15 +25,45 @@ _LACKING: dict[str, tuple[object, ...]] = {
     "unique": (False,),
     "densmap": (False,),
     "output_dens": (False,),
-    "disconnection_distance": (None, math.inf),
     "umato": (False,),
+    "output_metric_kwds": (None, {}),
+    # These change the loss, and not only how it is sampled.
+    "negative_selection_range": ("auto", 1.0),
+    "negative_sample_scale": (None, 1.0),
+    "exclude_graph_neighbors": (False,),
 }
-
-# umap-learn's starts, and the library's that stands for each.
-_STARTS = {"tswspectral": "spectral", "recursive": "auto"}
 
 # umap-learn's optimisers. The library's own pass through.
 _SAMPLERS = ("adam", "momentum", "compatibility")
+
+
+def memberships(problem: Problem) -> Any:
+    """The fuzzy graph. The library divides it by its sum, and before that the largest membership was 1."""
+    graph = problem.affinities
+    graph.data = (graph.data / graph.data.max(initial=np.finfo(float).tiny)).astype(np.float32)
+    return graph
+
+
+def _result_type(X: Any) -> type[np.floating[Any]]:
+    """As in umap-learn it follows the input's, except that half precision would lose the picture's detail."""
+    dtype = getattr(X, "dtype", None)
+    return np.float64 if isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize > 4 else np.float32
+
+
+def _labels_of(table: Table, y: Any) -> Array:
+    """A copy of `y`, in the order of the points."""
+    names, order = index_of(y), shuffle_of(table.index, index_of(y))
+    if order and any(list(index) == list(range(len(index))) for index in (table.index, names)):
+        raise ValueError(
+            "X and y have the same row numbers in different orders: pass y.loc[X.index] to pair them by those, or "
+            "y.to_numpy() to pair them by position"
+        )
+    labels = per_point(y, None, "y")
+    if len(labels) != table.shape[0]:
+        raise ValueError(f"X has {table.shape[0]} points, but y has {len(labels)}")
+    if has_fractions(labels):
+        warn("y has fractions, but a continuous target is not supported: each distinct value is taken as a class")
+    return labels[order] if order else labels.copy()
 
 
 class UMAP(Embedder):
@@ -42,26 +72,28 @@ class UMAP(Embedder):
     Parameters
     ----------
     n_neighbors, n_components, min_dist, spread, a, b, target_weight, precomputed_knn
-        As in umap-learn. With `precomputed_knn`, `transform` finds neighbours by scikit-learn's search.
+        As in umap-learn. With `precomputed_knn`, `transform` finds neighbours by an exact search.
     repulsion_strength, negative_sample_rate
         Their product weighs the repulsion.
     metric, metric_kwds, verbose, random_state, n_jobs
-        As in `TSNE`. A fixed `random_state` costs no threads.
+        As in `TSNE`. A fixed `random_state` costs no threads. A callable may also return `(distance, gradient)`, and
+        may take sparse rows as umap-learn's do: the columns and values of one, and then those of the other.
     init
         "pca", "spectral", "random" or coordinates, which are taken as they are. "auto" and "recursive" are "pca" for
         points, and "spectral" for distances and `precomputed_knn`.
-    n_epochs
+    n_epochs, learning_rate
         0 returns the start. Any other number has no effect: a run ends when it has converged.
     optimizer
         One of the library's. umap-learn's own values have no effect.
-    output_metric, set_op_mix_ratio, local_connectivity, transform_mode, unique, densmap, output_dens, \
-disconnection_distance, umato, target_metric
+    output_metric, output_metric_kwds, set_op_mix_ratio, local_connectivity, transform_mode, unique, densmap, \
+output_dens, disconnection_distance, umato, target_metric, negative_selection_range, negative_sample_scale, \
+exclude_graph_neighbors
         The library lacks these features, so any value but the default is an error.
     **options
         Any of `spectralembed.options()`, such as `global_structure`, `pca`, `prune`, or `hold` for `update`.
 
-    The other arguments tune umap-learn's search, start or sampling, or a feature that the library lacks. They are
-    accepted and have no effect. There is no `inverse_transform`.
+    The other arguments tune how umap-learn finds the same neighbours and the same minimum, or a feature that is off.
+    They are accepted and have no effect. There is no `inverse_transform`.
 
     Attributes
     ----------
@@ -72,6 +104,7 @@ disconnection_distance, umato, target_metric
     """
 
     _problem: Problem | None
+    _labels: Array | None
 
     def __init__(
         self,
@@ -192,88 +225,114 @@ disconnection_distance, umato, target_metric
     def fit(self, X: Any, y: Any = None, ensure_all_finite: Any = True) -> Any:
         """Embeds `X`. `y` has a class of any type for each point, for a supervised map, with -1 or NaN if unknown.
 
-        `ensure_all_finite` has no effect: an infinite distance is always far, and an infinite feature an error.
+        `ensure_all_finite` has no effect: NaN and infinity are errors, unless the metric makes a distance of them.
         """
         return self._fit(X, y)
 
-    def fit_transform(self, X: Any, y: Any = None, ensure_all_finite: Any = True) -> NDArray[np.float32]:
-        """As `fit`, and returns `embedding_`."""
-        return np.asarray(self._fit(X, y).embedding_)
+    def fit_transform(self, X: Any, y: Any = None, ensure_all_finite: Any = True) -> Array:
+        """As `fit`, and returns a copy of `embedding_`: in float64 if `X` is an array of that, and else in float32."""
+        return np.array(self._fit(X, y).embedding_, _result_type(X))
 
-    def transform(self, X: Any, ensure_all_finite: Any = True) -> NDArray[np.float32]:
-        """Places new points in the embedding, each alone. A row of the training data goes to its own place."""
-        return self._transform(X)
+    def transform(self, X: Any, ensure_all_finite: Any = True) -> Array:
+        """Places new points in `embedding_` as it stands, each alone. A training row goes to its own place."""
+        return self._transform(X, _result_type(X))
 
-    def update(self, X: Any, ensure_all_finite: Any = True) -> Any:
+    def update(self, X: Any, y: Any = None, ensure_all_finite: Any = True) -> Any:
         """Adds the rows of `X` to the map, after the old ones in `embedding_` and `graph_`, by `Problem.extend`.
 
-        Unlike those of `transform`, they act on each other and may form new clusters. The old points move a little, as
-        far as `hold` lets them. In a supervised map the new points' classes are unknown. Of the parameters, only
-        `hold`, `verbose`, `n_jobs` and `memory_limit` are read again. The fit must have used the library's own search.
+        Unlike those of `transform`, they act on each other and may form new clusters. The old points move a little from
+        `embedding_`, as far as `hold` lets them. `y` has the new points' classes, which are otherwise unknown. Of the
+        parameters, only `hold`, `verbose`, `n_jobs`, `memory_limit` and with `y` `target_weight` are read again. The
+        fit must have used the library's own search.
         """
         table = self._new_table(X)
         if "_problem" not in self.__dict__:
             raise ValueError("this UMAP was saved by a version that kept too little for update: fit it again")
         if self._problem is None:
             raise ValueError("update needs a fit by the library's own search, not another metric or precomputed_knn")
+        # umap-learn has no y, and takes ensure_all_finite in its place.
+        is_switch = isinstance(y, bool | np.bool_) or (isinstance(y, str) and y == "allow-nan")
+        added = None if y is None or is_switch else _labels_of(table, y)
         if table.shape[0] == 0:
             return self
         # The problem has the fit's values, which "auto" withdraws.
         options = {"hold": self._further_options().get("hold"), **self._resources()}
         options = {name: "auto" if value is None else value for name, value in options.items()}
-        with self._problem.extend(table, progress=bool(self.verbose), **options) as problem:
-            fitted = self._finish(problem)
+        kept = self._grown_labels(self._problem, added, table.shape[0])
+        if added is not None:
+            options |= self._label_options(kept["_labels"])
+        old = self._problem
+        if (edited := self._edited()) is not None:
+            # The anchors of an earlier update would draw the points back.
+            old = old.copy().set_anchors([]).configure(init=edited)
+        with old.extend(table, progress=bool(self.verbose), **options) as problem:
+            fitted = self._finish(problem) | kept
             fitted |= {"_digests": np.append(self._digests, rows.digests(table.values)), "_index": problem._index}
         self.__dict__.update(fitted)
         return self
 
+    def _grown_labels(self, problem: Problem, added: Array | None, count: int) -> dict[str, Any]:
+        """`_labels` after `count` more points. A pickle may hold labels only in its problem, which cannot show them."""
+        if "_labels" not in self.__dict__ and problem._option("label_weight") is not None:
+            if added is not None:
+                raise ValueError("this UMAP was saved by a version that kept too little to add labels: fit it again")
+            return {}
+        parts = [(self.__dict__.get("_labels"), problem.points), (added, count)]
+        if all(labels is None for labels, _ in parts):
+            return {"_labels": None}
+        # As objects, so that numbers do not become texts beside them.
+        known = [np.full(length, None) if labels is None else labels.astype(object) for labels, length in parts]
+        return {"_labels": np.concatenate(known)}
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
     def _plan(self, table: Table, y: Any) -> Plan:
-        for name, harmless in _LACKING.items():
+        metric, init = Metric(self.metric, self.metric_kwds).checked(), arguments.umap_start(self.init)
+        edges_end_at = 1 if metric.is_bounded else math.inf
+        for name, harmless in {**_LACKING, "disconnection_distance": (None, edges_end_at)}.items():
             if getattr(self, name) not in harmless:
                 raise ValueError(f"{name}={getattr(self, name)!r} is not supported: it can only be {harmless[0]!r}")
         if isinstance(self.n_epochs, list | tuple | np.ndarray):
             raise ValueError("a list as n_epochs is not supported: a callback of spectralembed.embed sees each step")
         neighbors = arguments.whole("n_neighbors", self.n_neighbors, 2) - 1
-        kernel = (self.a, self.b, self.min_dist, self.spread)
+        if neighbors >= table.shape[0] > 1:
+            warn(f"n_neighbors is lowered to {table.shape[0]}, which is all the points")
+        kernel, labels = (self.a, self.b, self.min_dist, self.spread), None if y is None else _labels_of(table, y)
+        iterations = arguments.umap_iterations(("n_epochs", self.n_epochs), ("learning_rate", self.learning_rate))
         options = {
             **arguments.umap_options(*kernel, self.repulsion_strength, self.negative_sample_rate),
-            **self._label_options(table, y),
+            **({} if labels is None else self._label_options(labels)),
             "dims": arguments.whole("n_components", self.n_components, 1),
             "neighbors": neighbors,
             "placement_neighbors": min(neighbors, table.shape[0]),
             "optimizer": None if self.optimizer in _SAMPLERS else self.optimizer,
-            "max_iterations": None if self.n_epochs is None or arguments.whole("n_epochs", self.n_epochs, 0) else 0,
+            "max_iterations": iterations,
         }
-        init = _STARTS.get(self.init, self.init) if isinstance(self.init, str) else self.init
-        return Plan(options, Metric(self.metric, self.metric_kwds), init, lists=self._given_lists(table))
+        return Plan(options, metric, init, lists=self._given_lists(table), kept={"_labels": labels})
 
-    def _label_options(self, table: Table, y: Any) -> dict[str, Any]:
-        if y is None:
-            return {}
+    def _label_options(self, labels: Array) -> dict[str, Any]:
         if self.target_metric != "categorical":
             raise ValueError(f"target_metric={self.target_metric!r} is not supported: y can only hold classes")
-        if shuffle_of(table.index, index_of(y)):
-            warn("y has the row names of X in another order, but as in umap-learn the two are paired by position")
-        labels = per_point(y, None, "y")
-        if len(labels) != table.shape[0]:
-            raise ValueError(f"X has {table.shape[0]} points, but y has {len(labels)}")
-        if has_fractions(labels):
-            warn("y has fractions, but a continuous target is not supported: each distinct value is taken as a class")
-        return {"labels": labels, "label_weight": arguments.number("target_weight", self.target_weight, 0, 1)}
+        weight, own = arguments.number("target_weight", self.target_weight, 0, 1), self._further_options()
+        return {"labels": labels, "label_weight": weight if own.get("label_weight") is None else own["label_weight"]}
 
     def _given_lists(self, table: Table) -> tuple[Any, Any] | None:
-        if self.precomputed_knn is None or self.precomputed_knn[0] is None:
+        if self.precomputed_knn is None or all(part is None for part in self.precomputed_knn[:2]):
             return None
-        lists = [np.asarray(part) for part in self.precomputed_knn[:2]]
-        if len(lists) != 2 or any(part.ndim != 2 or len(part) != table.shape[0] for part in lists):
-            raise ValueError(f"precomputed_knn must be indices and distances, each with X's {table.shape[0]} rows")
-        if lists[0].shape[1] < min(self.n_neighbors, table.shape[0]) - 1:
-            warn(f"precomputed_knn is too short for n_neighbors = {self.n_neighbors}, so the neighbours are found anew")
-            return None
+        lists, count = [np.asarray(part) for part in self.precomputed_knn[:2]], table.shape[0]
+        if len(lists) != 2 or any(part.ndim != 2 or len(part) != count for part in lists):
+            raise ValueError(f"precomputed_knn must be indices and distances, each with X's {count} rows")
+        # n_neighbors counts the point itself, whether or not its list has it.
+        most = lists[0].shape[1] + int(not (lists[0] == np.arange(count)[:, None]).any())
+        if most < min(self.n_neighbors, count):
+            raise ValueError(
+                f"precomputed_knn is too short for n_neighbors = {self.n_neighbors}: lower that to {most}, or leave "
+                "precomputed_knn out"
+            )
         return lists[0], lists[1]
 
     def _results(self, problem: Problem) -> dict[str, Any]:
-        # The library divides the graph by its sum. Before that, the largest membership was 1.
-        graph = problem.affinities
-        graph.data = (graph.data / graph.data.max(initial=np.finfo(float).tiny)).astype(np.float32)
-        return {"graph_": graph, "_problem": problem._kept() if problem._input == "points" else None}
+        return {"graph_": memberships(problem), "_problem": problem._kept() if problem._input == "points" else None}

@@ -1,24 +1,19 @@
-"""In place of `scanpy.tl.umap` and `scanpy.tl.tsne`. They take the same arguments, and read and write the same keys."""
+"""In place of `scanpy.tl.umap` and `scanpy.tl.tsne`."""
 
 from typing import Any
 
 import numpy as np
 
-from ._errors import warn
-from ._estimators import TSNE, NeighborsTransformer
-from ._estimators import arguments as _arguments
-from ._options import draw_seed
-from ._problem import Problem
-
-__all__ = ["NeighborsTransformer", "tsne", "umap"]
-
-# scanpy embeds this many genes as they are, and this many principal components of more.
-_USUAL_COMPONENTS = 50
+from .._estimators import TSNE, arguments
+from .._estimators.embedder import pca_start
+from .._problem import Problem
+from .._table import points_of
+from ._shared import refuse_accessors, representation, seed_of
 
 
 def _graph(adata: Any, neighbors_key: str) -> Any:
     if neighbors_key not in adata.uns:
-        raise ValueError(f"there is no .uns[{neighbors_key!r}]: run scanpy.pp.neighbors first")
+        raise ValueError(f"there is no .uns[{neighbors_key!r}]: run spectralembed.scanpy.neighbors first")
     return adata.obsp[adata.uns[neighbors_key].get("connectivities_key", "connectivities")]
 
 
@@ -48,62 +43,52 @@ def umap(
     key_added: str | None = None,
     neighbors_key: str | None = "neighbors",
     copy: bool = False,
+    rng: Any = None,
+    compatibility_layout: bool | None = None,
     **options: Any,
 ) -> Any:
-    """Embeds the graph of `scanpy.pp.neighbors`, and writes `.obsm["X_umap"]` and `.uns["umap"]`, or `key_added`.
+    """Embeds the graph of `neighbors`, and writes `.obsm["X_umap"]` and `.uns["umap"]`, or `key_added`.
 
-    `init_pos` is "spectral", "random", "paga", a key of `.obsm`, or coordinates. `alpha` has no effect, nor has any
-    `maxiter` but 0, which returns the start. Further keywords are those of `spectralembed.Problem`.
+    `init_pos` is "paga", a key of `.obsm`, or any `init` of `spectralembed.UMAP`. `maxiter=0` or `alpha=0` returns the
+    start. Their other values and `compatibility_layout` tune umap-learn's optimiser, and have no effect. Further
+    keywords are those of `spectralembed.Problem`.
     """
+    refuse_accessors(options)
+    seed = seed_of(random_state, rng, options.pop("seed", None))
     if method != "umap":
         raise ValueError(f"method={method!r} is not supported: it can only be 'umap'")
-    graph, warms_up = _graph(adata, neighbors_key or "neighbors"), False
-    if isinstance(init_pos, str) and init_pos in adata.obsm:
-        init_pos = adata.obsm[init_pos]
-    elif isinstance(init_pos, str) and init_pos == "paga":
-        init_pos, warms_up = _paga_start(adata), True
-    is_word = init_pos is None or isinstance(init_pos, str)
-    options = {
-        **_arguments.umap_options(a, b, min_dist, spread, gamma, negative_sample_rate),
-        "dims": _arguments.whole("n_components", n_components, 1),
-        "init": init_pos if is_word else None,
-        "seed": draw_seed(random_state),
-        **options,
+    adata, neighbors_key = adata.copy() if copy else adata, neighbors_key or "neighbors"
+    graph, iterations = _graph(adata, neighbors_key), arguments.umap_iterations(("maxiter", maxiter), ("alpha", alpha))
+    implied = {
+        **arguments.umap_options(a, b, min_dist, spread, gamma, negative_sample_rate),
+        "dims": arguments.whole("n_components", n_components, 1),
+        "seed": seed,
     }
+    given = {"n_components": n_components, "gamma": gamma, "negative_sample_rate": negative_sample_rate, "a": a, "b": b}
+    options = arguments.amended(implied, options, umap, given)
+    word, warms_up = init_pos if isinstance(init_pos, str) else None, False
+    if word is not None and word in adata.obsm:
+        init_pos = adata.obsm[word]
+    elif word == "paga":
+        init_pos, warms_up = _paga_start(adata), True
+    elif word == "pca":
+        searched = adata.uns[neighbors_key].get("params", {})
+        points = points_of(representation(adata, searched.get("use_rep"), searched.get("n_pcs")))
+        init_pos, warms_up = pca_start(points, options, options.get("progress")), True
+    is_word = init_pos is None or isinstance(init_pos, str)
+    options = {"init": arguments.umap_start(init_pos) if is_word else None, **options}
     with Problem(graph, input="affinities", **options) as problem:
         if not is_word:
             problem._start_at(init_pos, warms_up=warms_up)
-        if maxiter != 0:
+        if iterations != 0:
             problem.run(progress=options.get("progress"))
         embedding, parameters = problem.embedding, {"a": problem._option("umap_a"), "b": problem._option("umap_b")}
-    if random_state != 0:
+    if seed != 0:
         # A generator could not be written to a file.
-        parameters["random_state"] = options["seed"]
-    adata = adata.copy() if copy else adata
+        parameters["random_state"] = seed
     adata.obsm[key_added or "X_umap"] = embedding.astype(np.float32)
     adata.uns[key_added or "umap"] = {"params": parameters}
     return adata if copy else None
-
-
-def _representation(adata: Any, use_rep: str | None, n_pcs: int | None) -> Any:
-    """The matrix that scanpy would choose."""
-    if use_rep is None:
-        use_rep = "X" if n_pcs == 0 or adata.n_vars <= _USUAL_COMPONENTS else "X_pca"
-        if use_rep == "X_pca" and use_rep not in adata.obsm:
-            import scanpy
-
-            warn(
-                f"there is no .obsm['X_pca'], so scanpy.pp.pca is run. use_rep='X' embeds all {adata.n_vars} variables"
-            )
-            scanpy.pp.pca(adata, n_comps=n_pcs or min(_USUAL_COMPONENTS, adata.n_obs - 1))
-    if use_rep not in adata.obsm:
-        if use_rep != "X":
-            raise ValueError(f"there is no .obsm[{use_rep!r}]")
-        return adata.X
-    matrix = adata.obsm[use_rep]
-    if n_pcs is not None and n_pcs > matrix.shape[1]:
-        raise ValueError(f"n_pcs is {n_pcs}, but .obsm[{use_rep!r}] has {matrix.shape[1]} columns")
-    return matrix if n_pcs is None else getattr(matrix, "iloc", matrix)[:, :n_pcs]
 
 
 def tsne(
@@ -111,7 +96,7 @@ def tsne(
     n_pcs: int | None = None,
     *,
     use_rep: str | None = None,
-    perplexity: Any = 30,
+    perplexity: Any = arguments.USUAL_PERPLEXITY,
     metric: Any = "euclidean",
     early_exaggeration: float = 12,
     learning_rate: float = 1000,
@@ -120,6 +105,8 @@ def tsne(
     n_jobs: int | None = None,
     key_added: str | None = None,
     copy: bool = False,
+    rng: Any = None,
+    n_components: int = 2,
     **options: Any,
 ) -> Any:
     """Embeds `.obsm["X_pca"]` or `use_rep`, and writes `.obsm["X_tsne"]` and `.uns["tsne"]`, or `key_added`.
@@ -127,6 +114,8 @@ def tsne(
     Like scanpy's, it finds its own neighbours, since a perplexity of 30 needs six times as many as scanpy's graph has.
     `learning_rate` and `use_fast_tsne` have no effect. Further keywords are those of `spectralembed.TSNE`.
     """
+    refuse_accessors(options)
+    seed = seed_of(random_state, rng, options.pop("seed", None))
     adata = adata.copy() if copy else adata
     parameters = {
         "perplexity": perplexity,
@@ -135,8 +124,11 @@ def tsne(
         "n_jobs": n_jobs,
         "metric": metric,
     }
-    estimator = TSNE(random_state=random_state, **parameters, **options).fit(_representation(adata, use_rep, n_pcs))
-    adata.obsm[key_added or "X_tsne"] = estimator.embedding_
-    given = {name: value for name, value in {**parameters, "use_rep": use_rep}.items() if value is not None}
+    estimator = TSNE(n_components, random_state=seed, **parameters, **options)
+    embedding = estimator.fit(representation(adata, use_rep, n_pcs)).embedding_
+    adata.obsm[key_added or "X_tsne"] = embedding
+    perplexity = list(used) if isinstance(used := estimator.perplexity_, tuple) else used
+    parameters |= {"perplexity": perplexity, "n_components": embedding.shape[1], "use_rep": use_rep}
+    given = {name: value for name, value in parameters.items() if value is not None}
     adata.uns[key_added or "tsne"] = {"params": given}
     return adata if copy else None
