@@ -168,6 +168,14 @@ check_parity() {
     echo "The same $(wc -c <"$work/c.out") bytes as from C."
 }
 
+# Checks that the command, one of cases/run.*, gives the expected answer to each of the cases that the packages share.
+check_cases() {
+    local cases=$root/bindings/cases/cases.txt count
+    count=$("$@" "$cases") || fail "some of the shared cases came out otherwise"
+    [[ $count == $(grep -c '^case: ' "$cases") ]] || fail "only $count of the shared cases ran"
+    echo "The $count shared cases passed."
+}
+
 # Runs the manual's examples in a language with the command, each page's in one session. A fence with more words than
 # the language's name, such as "r recipe", is left out.
 run_examples() {

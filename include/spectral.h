@@ -424,13 +424,16 @@ spectral_status spectral_problem_set_repulsive_csr(spectral_problem *problem, co
 spectral_status spectral_problem_set_embedding(spectral_problem *problem, const spectral_matrix *x);
 
 /// Sets a label for each of the `count` points, of which a negative one is unknown. Edges between different labels are
-/// weakened by the option `label_weight`. A count of 0 clears them.
+/// weakened by the option `label_weight`. A count of 0 clears them. spectral_labels_encode makes them from a column.
 spectral_status spectral_problem_set_labels(spectral_problem *problem, const int64_t *labels, size_t count);
 
 /// Ties `count` points, numbered from 0, to the rows of `positions`, in place of any earlier anchors. The strength s adds
 /// 2 s d |x - p|^2 to the energy, with d the point's degree. INFINITY pins the point, as NULL `strengths` does for all:
 /// it goes to its position at once, and nothing moves it. A count of 0 clears the anchors, and the pointers may then be
 /// NULL. A call that changes only the positions keeps the factor, so a point can be dragged between steps.
+///
+/// After spectral_problem_extend the old points stay held, but for those that the call names: a strength of 0 frees one.
+/// A count of 0 frees them all.
 spectral_status spectral_problem_set_anchors(spectral_problem *problem,
                                              const int64_t *points,
                                              size_t count,
@@ -439,9 +442,9 @@ spectral_status spectral_problem_set_anchors(spectral_problem *problem,
 
 // === Running =========================================================================================================
 //
-// Reaching a limit is no error: the call returns SPECTRAL_OK, and the stat "stop" says why it ended. Limits count
-// from the last stop or change. A run that fails keeps its last accepted iterate. After a cancel, the same call again
-// ends with the bits of an unbroken one.
+// Reaching a limit is no error: the call returns SPECTRAL_OK, and the stat "stop" and a warning say why it ended.
+// Limits count from the last stop or change. A run that fails keeps its last accepted iterate. After a cancel, the
+// same call again ends with the bits of an unbroken one.
 
 /// Why a run ended: one of SPECTRAL_STOP_*.
 typedef int32_t spectral_stop;
@@ -532,7 +535,8 @@ spectral_status spectral_problem_read_option(spectral_problem *problem,
                                              size_t len,
                                              size_t *needed);
 
-/// Reads the warnings, such as a lowered perplexity or isolated points: one a line, with no last newline, or "".
+/// Reads the warnings, such as a lowered perplexity, isolated points, or a run that ended at a limit: one a line,
+/// with no last newline, or "".
 spectral_status spectral_problem_read_warnings(spectral_problem *problem, char *text, size_t len, size_t *needed);
 
 /// The number of a problem's stats.
@@ -671,8 +675,8 @@ void spectral_model_free(spectral_model *model);
 
 // === Judging new points ==============================================================================================
 //
-// A model that has points tells how unlike its own some new ones are, and which are their nearest. These calls read
-// the options threads, memory_limit, index_base and the monitor.
+// A model that has points tells how unlike its own some new ones are, which are their nearest, and so what their
+// labels are. These calls read the options threads, memory_limit, index_base and the monitor.
 
 /// For each of M new points, the share of the model's own points whose mean distance to their 15 nearest is below its
 /// own. It is 0.5 for a typical point, and near 1 for one of a kind that the model lacks.
@@ -707,6 +711,116 @@ spectral_status spectral_model_neighbors_sparse(const spectral_model *model,
                                                 int64_t *indices,
                                                 double *distances,
                                                 size_t len);
+
+/// Labels each of M new points by a vote of its `k` nearest in the model, whose `count` points have `labels`. A negative
+/// label is unknown and does not vote, and a tie goes to the nearest. `winners` takes the number, from 0, of the nearest
+/// point of the winning class, and `shares` the share of the k that has that class. With no votes they are the nearest
+/// point, or -1 if there is none, and 0. Each buffer has room for `len` values, of which it takes M, or is NULL.
+spectral_status spectral_model_vote(const spectral_model *model,
+                                    const spectral_matrix *points,
+                                    const spectral_options *options,
+                                    size_t k,
+                                    const int64_t *labels,
+                                    size_t count,
+                                    int64_t *winners,
+                                    double *shares,
+                                    size_t len);
+
+/// The same, for new points whose features are mostly zero.
+spectral_status spectral_model_vote_sparse(const spectral_model *model,
+                                           const spectral_csr *points,
+                                           const spectral_options *options,
+                                           size_t k,
+                                           const int64_t *labels,
+                                           size_t count,
+                                           int64_t *winners,
+                                           double *shares,
+                                           size_t len);
+
+// === Labels and edge lists ===========================================================================================
+//
+// These calls read the columns of a table, which hold numbers or texts, by the same rules in every language.
+
+/// The nodes and the weights of an edge list. It never changes, so threads may share it.
+typedef struct spectral_graph spectral_graph;
+
+/// A column of numbers, or of texts if `texts` is not NULL. These are missing: a NaN, a NULL text, and the texts "",
+/// "nan", "NaN" and "<NA>".
+typedef struct {
+    /// It may be NULL.
+    const char *name;
+    size_t rows;
+    /// A number for each row. With `texts` it is the place of the row's text, from 0, or negative for a missing one; and
+    /// it may then be NULL, if there is a text for each row.
+    const void *values;
+    const char *const *texts;
+    /// The length of `texts`, where there are `values` too.
+    size_t text_count;
+    /// That of `values`.
+    spectral_type type;
+    /// 1 if the texts are a factor's levels, which have an order and count even if no row has them; else 0.
+    int32_t levels;
+} spectral_column;
+
+/// Numbers the classes in a column from 0, in the order of their first mention, for the calls that take labels. A label
+/// that is missing or -1, also as a text such as "-1" or "-1.0", is unknown and gets -1. `codes` takes one for each row.
+spectral_status spectral_labels_encode(const spectral_column *labels,
+                                       int64_t *codes,
+                                       size_t len);
+
+/// The same where every point needs a class, as for spectral_model_fit_nca: an unknown label is an error. It reads the
+/// option index_base.
+spectral_status spectral_labels_encode_complete(const spectral_column *labels,
+                                                const spectral_options *options,
+                                                int64_t *codes,
+                                                size_t len);
+
+/// Reads an edge list of `count` columns. Those that are named as ends, such as "from" and "to" or "Source" and "Target",
+/// win in any order. The weight is the one named "weight", or else the only other column of numbers, or else 1. Columns
+/// without names are two ends and perhaps a weight. Anything unclear is an error.
+///
+/// Nodes are whole numbers from the option index_base, up to the highest unless their number `nodes` is not 0. If either
+/// end holds texts they are names, in the order of first mention, or of the levels if both ends have such. The options
+/// read are index_base and memory_limit. Free `*out` with spectral_graph_free.
+spectral_status spectral_graph_from_edges(const spectral_column *columns,
+                                          size_t count,
+                                          size_t nodes,
+                                          const spectral_options *options,
+                                          spectral_graph **out);
+
+/// Describes the graph's affinities, for spectral_problem_from_csr: each edge joins its nodes both ways, and repeated
+/// ones add up there. They are compressed rows of int64_t from 0 and doubles, which last until the graph is freed.
+spectral_status spectral_graph_affinities(const spectral_graph *graph, spectral_csr *affinities);
+
+/// Copies a pointer to each node's name, which lasts until the graph is freed. Numbered nodes have none, so that the
+/// length is 0.
+spectral_status spectral_graph_read_names(const spectral_graph *graph, const char **names, size_t len, size_t *needed);
+
+/// Frees the graph, but not the problems made from it. NULL does nothing.
+void spectral_graph_free(spectral_graph *graph);
+
+// === Checking neighbour lists ========================================================================================
+//
+// Lists from any source make a problem. But before you find new points' neighbours among the old by some metric, check
+// that it is the one that made the lists. A sample of the listed pairs is measured again, and a mismatch is
+// SPECTRAL_INVALID_DATA. Only the distances' order counts, so they may be squared, scaled or rounded, and the lists may
+// be approximate. `distances` is as for spectral_problem_from_neighbors.
+
+/// Against N points under the option `metric`. The message names another metric, if one fits.
+spectral_status spectral_lists_check(const spectral_csr *distances,
+                                     const spectral_matrix *points,
+                                     const spectral_options *options);
+
+/// The same, for points whose features are mostly zero.
+spectral_status spectral_lists_check_sparse(const spectral_csr *distances,
+                                            const spectral_csr *points,
+                                            const spectral_options *options);
+
+/// The same, under a metric of your own. `measured` is N x N, and holds its distances for the pairs in some of the
+/// lists, of which 64 are enough.
+spectral_status spectral_lists_check_measured(const spectral_csr *distances,
+                                              const spectral_csr *measured,
+                                              const spectral_options *options);
 
 // === Saving and loading ==============================================================================================
 //

@@ -67,6 +67,7 @@ struct Free {
     void operator()(spectral_problem *problem) const noexcept { spectral_problem_free(problem); }
     void operator()(spectral_search *search) const noexcept { spectral_search_free(search); }
     void operator()(spectral_model *model) const noexcept { spectral_model_free(model); }
+    void operator()(spectral_graph *graph) const noexcept { spectral_graph_free(graph); }
 };
 
 template <class T> using Handle = std::unique_ptr<T, Free>;
@@ -131,6 +132,16 @@ spectral_csr csr(size_t rows, size_t cols, size_t nonzeros, const Index *offsets
     return {rows, cols, nonzeros, offsets, indices, values, type_of(indices), type_of(values), 0, layout};
 }
 
+/// A view of a column of numbers.
+template <class T> spectral_column column(const char *name, const T *values, size_t rows) {
+    return {name, rows, values, nullptr, 0, detail::type_of(values), 0};
+}
+
+/// A view of a column with a text for each row.
+inline spectral_column column(const char *name, const char *const *texts, size_t rows) {
+    return {name, rows, nullptr, texts, 0, SPECTRAL_F64, 0};
+}
+
 class Options {
 public:
     Options() : handle_(detail::create<spectral_options>(spectral_options_new)) {}
@@ -172,6 +183,67 @@ struct SparseRows {
 struct NeighborLists {
     std::vector<int64_t> indices;
     std::vector<double> distances;
+};
+
+/// A number for each row's class, or -1 where it is unknown.
+inline std::vector<int64_t> labels_encode(const spectral_column &labels) {
+    std::vector<int64_t> codes(labels.rows);
+    detail::check(spectral_labels_encode(&labels, codes.data(), codes.size()));
+    return codes;
+}
+
+/// The same, but it throws if a label is unknown.
+inline std::vector<int64_t> labels_encode_complete(const spectral_column &labels, const Options &options = Options()) {
+    std::vector<int64_t> codes(labels.rows);
+    detail::check(spectral_labels_encode_complete(&labels, options.get(), codes.data(), codes.size()));
+    return codes;
+}
+
+/// For each new point, its nearest of the winning class, and the share of its neighbours that have that class.
+struct Votes {
+    std::vector<int64_t> winners;
+    std::vector<double> shares;
+};
+
+/// Each throws if the lists were not made from the points under the metric.
+inline void lists_check(const spectral_csr &lists, const spectral_matrix &points, const Options &options = Options()) {
+    detail::check(spectral_lists_check(&lists, &points, options.get()));
+}
+inline void lists_check_sparse(const spectral_csr &lists, const spectral_csr &points,
+                               const Options &options = Options()) {
+    detail::check(spectral_lists_check_sparse(&lists, &points, options.get()));
+}
+inline void lists_check_measured(const spectral_csr &lists, const spectral_csr &measured,
+                                 const Options &options = Options()) {
+    detail::check(spectral_lists_check_measured(&lists, &measured, options.get()));
+}
+
+/// It can be moved, and shared between threads.
+class Graph {
+public:
+    static Graph from_edges(const std::vector<spectral_column> &columns, size_t nodes = 0,
+                            const Options &options = Options()) {
+        return Graph(detail::create<spectral_graph>(spectral_graph_from_edges, columns.data(), columns.size(), nodes,
+                                                    options.get()));
+    }
+
+    /// A view for Problem::from_csr, which lasts as long as the graph.
+    spectral_csr affinities() const {
+        spectral_csr view;
+        detail::check(spectral_graph_affinities(get(), &view));
+        return view;
+    }
+    /// Empty if the nodes are numbers.
+    std::vector<std::string> names() const {
+        auto names = detail::read<const char *>(spectral_graph_read_names, get());
+        return std::vector<std::string>(names.begin(), names.end());
+    }
+    spectral_graph *get() const noexcept { return handle_.get(); }
+
+private:
+    explicit Graph(detail::Handle<spectral_graph> handle) : handle_(std::move(handle)) {}
+
+    detail::Handle<spectral_graph> handle_;
 };
 
 /// It can be moved, and shared between threads. Problems that were made from it may outlive it.
@@ -387,6 +459,14 @@ public:
     NeighborLists neighbors_sparse(const spectral_csr &points, size_t k, const Options &options = Options()) const {
         return nearest(spectral_model_neighbors_sparse, points, k, options);
     }
+    Votes vote(const spectral_matrix &points, size_t k, const std::vector<int64_t> &labels,
+               const Options &options = Options()) const {
+        return elect(spectral_model_vote, points, k, labels, options);
+    }
+    Votes vote_sparse(const spectral_csr &points, size_t k, const std::vector<int64_t> &labels,
+                      const Options &options = Options()) const {
+        return elect(spectral_model_vote_sparse, points, k, labels, options);
+    }
 
     double stat(const char *name) const {
         double value = 0;
@@ -424,6 +504,14 @@ private:
         NeighborLists lists = {std::vector<int64_t>(len), std::vector<double>(len)};
         detail::check(function(get(), &input, options.get(), k, lists.indices.data(), lists.distances.data(), len));
         return lists;
+    }
+    template <class Function, class Input>
+    Votes elect(Function function, const Input &input, size_t k, const std::vector<int64_t> &labels,
+                const Options &options) const {
+        Votes votes = {std::vector<int64_t>(input.rows), std::vector<double>(input.rows)};
+        detail::check(function(get(), &input, options.get(), k, labels.data(), labels.size(), votes.winners.data(),
+                               votes.shares.data(), input.rows));
+        return votes;
     }
 
     detail::Handle<spectral_model> handle_;

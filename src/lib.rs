@@ -19,6 +19,8 @@
 //! ```
 
 mod affinities;
+mod agreement;
+mod columns;
 mod eigenvectors;
 mod error;
 mod exec;

@@ -66,7 +66,7 @@ pub(super) fn layout_of(layout: spectral_layout) -> Result<Layout> {
 }
 
 /// `len` elements, of which `before` lie before `data`. The safety condition is that of [`slice`].
-unsafe fn elements<'a>(
+pub(super) unsafe fn elements<'a>(
     data: *const c_void,
     r#type: spectral_type,
     (before, len): (usize, usize),

@@ -12,6 +12,8 @@ mod message;
 mod output;
 mod pointers;
 
+mod columns;
+mod lists;
 mod matrices;
 mod model;
 mod monitor;

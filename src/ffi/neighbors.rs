@@ -1,7 +1,7 @@
 //! Judging new points
 //!
-//! A model that has points tells how unlike its own some new ones are, and which are their nearest. These calls read
-//! the options threads, memory_limit, index_base and the monitor.
+//! A model that has points tells how unlike its own some new ones are, which are their nearest, and so what their
+//! labels are. These calls read the options threads, memory_limit, index_base and the monitor.
 
 use super::guard::call;
 use super::handle::hold;
@@ -9,8 +9,10 @@ use super::matrices::{dense, sparse, spectral_csr, spectral_matrix};
 use super::model::spectral_model;
 use super::options::{snapshot, spectral_options};
 use super::output::Output;
+use super::pointers::slice;
 use super::status::spectral_status;
-use crate::error::Result;
+use crate::columns::{Vote, vote};
+use crate::error::{Result, ensure};
 use crate::neighbors::Features;
 
 /// For each of M new points, the share of the model's own points whose mean distance to their 15 nearest is below its
@@ -73,6 +75,49 @@ pub unsafe extern "C" fn spectral_model_neighbors_sparse(
     })
 }
 
+/// Labels each of M new points by a vote of its `k` nearest in the model, whose `count` points have `labels`. A negative
+/// label is unknown and does not vote, and a tie goes to the nearest. `winners` takes the number, from 0, of the nearest
+/// point of the winning class, and `shares` the share of the k that has that class. With no votes they are the nearest
+/// point, or -1 if there is none, and 0. Each buffer has room for `len` values, of which it takes M, or is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spectral_model_vote(
+    model: *const spectral_model,
+    points: *const spectral_matrix,
+    options: *const spectral_options,
+    k: usize,
+    labels: *const i64,
+    count: usize,
+    winners: *mut i64,
+    shares: *mut f64,
+    len: usize,
+) -> spectral_status {
+    // SAFETY: live handles, a true description of a matrix, `count` labels, and buffers with the room stated.
+    call(|| unsafe {
+        let (features, labels) = (Features::Dense(dense(points, "points")?), slice(labels, count, "labels")?);
+        votes(model, features, options, k, labels, (winners, shares), len)
+    })
+}
+
+/// The same, for new points whose features are mostly zero.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn spectral_model_vote_sparse(
+    model: *const spectral_model,
+    points: *const spectral_csr,
+    options: *const spectral_options,
+    k: usize,
+    labels: *const i64,
+    count: usize,
+    winners: *mut i64,
+    shares: *mut f64,
+    len: usize,
+) -> spectral_status {
+    // SAFETY: live handles, a true description of a matrix, `count` labels, and buffers with the room stated.
+    call(|| unsafe {
+        let (features, labels) = (Features::Sparse(sparse(points, "points")?), slice(labels, count, "labels")?);
+        votes(model, features, options, k, labels, (winners, shares), len)
+    })
+}
+
 /// The body of both entry points, with the same safety conditions.
 unsafe fn novelty(
     model: *const spectral_model,
@@ -107,6 +152,31 @@ unsafe fn neighbors(
         let lists = model.0.neighbors_of(features, &snapshot(options)?, count)?;
         indices.fill(lists.0.into_iter().map(|index| index as i64));
         distances.fill(lists.1);
+    }
+    Ok(())
+}
+
+/// The body of both entry points, with the same safety conditions.
+unsafe fn votes(
+    model: *const spectral_model,
+    features: Features<'_>,
+    options: *const spectral_options,
+    k: usize,
+    labels: &[i64],
+    (winners, shares): (*mut i64, *mut f64),
+    len: usize,
+) -> Result<()> {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        let (model, rows) = (hold(model, "model")?, features.shape().0);
+        let (points, count) = (model.0.points(), labels.len());
+        ensure!(count == points, InvalidArgument, "the model has {points} points, but there are {count} labels");
+        let winners = Output::optional(winners, len, rows, "winners")?;
+        let shares = Output::optional(shares, len, rows, "shares")?;
+        let lists = model.0.neighbors_of(features, &snapshot(options)?, k)?.0;
+        let votes: Vec<Vote> = lists.chunks_exact(k).map(|list| vote(labels, list)).collect();
+        winners.fill(votes.iter().map(|vote| vote.winner.map_or(-1, |point| point as i64)));
+        shares.fill(votes.iter().map(|vote| vote.share));
     }
     Ok(())
 }

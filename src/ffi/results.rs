@@ -132,7 +132,8 @@ pub unsafe extern "C" fn spectral_problem_read_option(
     })
 }
 
-/// Reads the warnings, such as a lowered perplexity or isolated points: one a line, with no last newline, or "".
+/// Reads the warnings, such as a lowered perplexity, isolated points, or a run that ended at a limit: one a line,
+/// with no last newline, or "".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_read_warnings(
     problem: *mut spectral_problem,

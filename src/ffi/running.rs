@@ -1,8 +1,8 @@
 //! Running
 //!
-//! Reaching a limit is no error: the call returns SPECTRAL_OK, and the stat "stop" says why it ended. Limits count
-//! from the last stop or change. A run that fails keeps its last accepted iterate. After a cancel, the same call again
-//! ends with the bits of an unbroken one.
+//! Reaching a limit is no error: the call returns SPECTRAL_OK, and the stat "stop" and a warning say why it ended.
+//! Limits count from the last stop or change. A run that fails keeps its last accepted iterate. After a cancel, the
+//! same call again ends with the bits of an unbroken one.
 
 use super::guard::call;
 use super::pointers::slice;

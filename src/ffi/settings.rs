@@ -136,7 +136,7 @@ pub unsafe extern "C" fn spectral_problem_set_embedding(
 }
 
 /// Sets a label for each of the `count` points, of which a negative one is unknown. Edges between different labels are
-/// weakened by the option `label_weight`. A count of 0 clears them.
+/// weakened by the option `label_weight`. A count of 0 clears them. spectral_labels_encode makes them from a column.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_set_labels(
     problem: *mut spectral_problem,
@@ -151,6 +151,9 @@ pub unsafe extern "C" fn spectral_problem_set_labels(
 /// 2 s d |x - p|^2 to the energy, with d the point's degree. INFINITY pins the point, as NULL `strengths` does for all:
 /// it goes to its position at once, and nothing moves it. A count of 0 clears the anchors, and the pointers may then be
 /// NULL. A call that changes only the positions keeps the factor, so a point can be dragged between steps.
+///
+/// After spectral_problem_extend the old points stay held, but for those that the call names: a strength of 0 frees one.
+/// A count of 0 frees them all.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn spectral_problem_set_anchors(
     problem: *mut spectral_problem,

@@ -8,6 +8,7 @@ use crate::nca::{self, Outcome, Start};
 use crate::neighbors::{Features, Points, Reduction, Space};
 use crate::optimize::{self, Limits};
 use crate::options::{Exactness, Init, Key, Options};
+use crate::problem::limit_warning;
 use crate::problem::optimizers::{Curvature, Recipe};
 use crate::problem::settings::{MAX_ITERATIONS, search_settings};
 
@@ -77,9 +78,10 @@ impl Model {
             exec.require(0.0, Space::bytes(&Features::Dense(*points), &search), "a copy of the points", "set pca")?;
             let (space, points) = Space::fit(exec, points, subject, &search)?;
             let (map, outcome) = nca::fit(exec, &points, labels, space.reduction.is_some(), &settings)?;
+            let warnings = Vec::from_iter(limit_warning(outcome.stop, settings.limits, outcome.iterations));
             let linear = Linear { space, map, outcome };
             let (options, embedding) = (kept_options(options)?, linear.image(exec, &points, subject)?);
-            Ok(Self { options, dims: settings.dims, embedding, warnings: Vec::new(), kind: Kind::Linear(linear) })
+            Ok(Self { options, dims: settings.dims, embedding, warnings, kind: Kind::Linear(linear) })
         })
     }
 }

@@ -147,7 +147,7 @@ impl Model {
         Self::freeze(&problem, true)
     }
 
-    fn points(&self) -> usize {
+    pub(crate) fn points(&self) -> usize {
         self.embedding.len() / self.dims
     }
 

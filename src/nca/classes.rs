@@ -89,7 +89,7 @@ impl<'a> Classes<'a> {
             end += class.len();
             ranges.push(end - class.len()..end);
         }
-        ensure!(ranges.len() > 1, InvalidData, "all the labels are {}: at least two classes are needed", labels[0]);
+        ensure!(ranges.len() > 1, InvalidData, "all the labels are the same: at least two classes are needed");
         ranges.retain(|range| range.len() > 1);
         ensure!(!ranges.is_empty(), InvalidData, "no two labels are equal: some class must have two points");
         let usual = exec.try_map(0..points.dims, |col| Ok(usual_range(points, col)))?;

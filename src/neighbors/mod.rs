@@ -27,7 +27,7 @@ mod sparse_index;
 mod strips;
 
 pub use cells::Cells;
-pub use features::Features;
+pub use features::{Features, merge};
 pub use finder::Finder;
 pub use points::{Metric, Points};
 pub use postings::WALKED_PER_RANKED;

@@ -2,18 +2,18 @@
 
 mod choices;
 mod names;
+mod sampling;
 mod table;
 mod value;
 
 pub use choices::{Choice, Exactness, Init, Method, Optimizer, RepulsiveWeights};
-pub use names::unknown;
+pub use names::{quoted, unknown};
 pub use table::{Effect, Key, MAX_DIMS, TABLE};
 pub use value::{OptionKind, Value};
 
 use crate::error::{Result, ensure};
 use crate::exec::{Monitor, Progress, Resources};
 use crate::input::{Subject, Values};
-use names::quoted;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
@@ -110,8 +110,9 @@ impl Options {
         ensure!(
             value.is_some() || text == AUTO || (text == NONE && key.is_limit()),
             InvalidArgument,
-            "{name} must be {prefix}{domain}, not {}",
-            quoted(text)
+            "{name} must be {prefix}{domain}, not {}{}",
+            quoted(text),
+            names::value_advice(key, text)
         );
         self.values[key as usize] = Some(value);
         Ok(self)

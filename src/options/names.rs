@@ -1,6 +1,6 @@
 //! What to say of a name that the library does not have.
 
-use super::TABLE;
+use super::{Key, TABLE};
 use crate::error::{Error, error};
 
 /// The Jaro–Winkler similarity from which one name may be a slip for another.
@@ -11,7 +11,7 @@ const FOREIGN: &[(&[&str], &str)] = &[
     (&["n_components", "ncomponents", "ndims", "n_dims", "no_dims", "dim", "dimensions", "maxoutdim"], "dims"),
     (&["n_jobs", "num_threads", "n_threads", "nthreads", "n_sgd_threads", "cores", "workers"], "threads"),
     (&["random_state", "random_seed", "rand_seed", "seed_use", "rng"], "seed"),
-    (&["exaggeration", "late_exag_coeff", "repulsion_strength"], "lambda (1/lambda is the exaggeration)"),
+    (&["exaggeration", "late_exag_coeff"], "lambda (1/lambda is the exaggeration)"),
     (
         &["early_exaggeration", "exaggeration_factor", "early_exag_coeff", "early_exag"],
         "warmup_lambda (1/warmup_lambda is the early exaggeration)",
@@ -25,6 +25,7 @@ const FOREIGN: &[(&[&str], &str)] = &[
     (&["distance", "dist"], "metric"),
     (&["perplexities", "perplexity_list"], "perplexity"),
     (&["theta", "angle", "negative_gradient_method"], "repulsion"),
+    (&["neg_sample_rate"], "negative_sample_rate"),
     (&["a"], "umap_a"),
     (&["b"], "umap_b"),
     (&["target_weight"], "label_weight"),
@@ -35,6 +36,15 @@ const FOREIGN: &[(&[&str], &str)] = &[
         "nothing, since a line search finds each step",
     ),
 ];
+
+/// What other programs call some values of our options: the option, their name, and ours.
+const FOREIGN_VALUES: [(Key, &str, &str); 1] = [(Key::Metric, "tanimoto", "jaccard")];
+
+/// The end of the message for a value that an option cannot take: our name for it, if it has one.
+pub fn value_advice(key: Key, value: &str) -> String {
+    let known = FOREIGN_VALUES.iter().find(|&&(option, theirs, _)| option == key && theirs == plain(value));
+    known.map(|(_, _, ours)| format!(": did you mean {ours}?")).unwrap_or_default()
+}
 
 /// A caller's text, cut to fit a message.
 pub fn quoted(text: &str) -> String {

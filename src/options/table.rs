@@ -117,7 +117,7 @@ table! {
     PlacementNeighbors, "placement_neighbors", POSITIVE_COUNT, Nothing, "3 times that perplexity",
         "The reference points that attract each new point.";
     IndexBase, "index_base", FLAG, Nothing, "0",
-        "The number by which messages call the first row and column.";
+        "The number by which messages call the first row and column, and an edge list its first node.";
     Threads, "threads", Domain::Integer(0, 1024), Nothing, "0",
         "The number of threads. 0 is one for each core, or fewer if OMP_NUM_THREADS, OMP_THREAD_LIMIT or \
          RAYON_NUM_THREADS says so. The result does not depend on it.";
@@ -133,6 +133,10 @@ table! {
         "The a of umap's similarity 1/(1 + a t^b), for a squared distance t. It needs umap_b.";
     UmapB, "umap_b", Domain::Real(0.01, 100.0), History, "fitted to min_dist and spread",
         "The b of that similarity. It needs umap_a.";
+    NegativeSampleRate, "negative_sample_rate", AMOUNT, History, "5",
+        "For umap with lambda unset, the repulsion is in proportion to it, as in the programs that sample it.";
+    RepulsionStrength, "repulsion_strength", AMOUNT, History, "1",
+        "For umap with lambda unset, a further factor on the repulsion.";
     Dof, "dof", Domain::Real(1e-6, 1e12), History, "1",
         "For tsne and tee, the kernel is (1 + t/dof)^-dof. Below 1 its tail is heavier, and clusters break into finer ones.";
     GlobalStructure, "global_structure", AMOUNT, History, "1 for umap with points, else 0",
@@ -143,6 +147,6 @@ table! {
         "The strength of the anchors that the next extension puts on the old points. inf pins them.";
     Prune, "prune", Domain::Real(0.0, 0.5), Creation,
         "up to 0.1 for tsne and tee on over 10000 points, with entropic affinities and neighbors unset; else 0",
-        "The share of the affinities' mass, in their weakest edges, that is dropped. The energy, the kl and the affinities \
-         that are read are then those of the edges that stay.";
+        "The share of the affinities' mass, in their weakest edges, that is dropped. The energy and the affinities that \
+         are read are then those of the edges that stay. So is the kl, unless this is unset.";
 }

@@ -57,6 +57,10 @@ impl Problem {
             Key::MinDist | Key::Spread | Key::UmapA | Key::UmapB if settings.method() != Method::Umap => {
                 "the method is not umap"
             }
+            Key::NegativeSampleRate | Key::RepulsionStrength if settings.method() != Method::Umap => {
+                "the method is not umap"
+            }
+            Key::NegativeSampleRate | Key::RepulsionStrength if options.get(Key::Lambda).is_some() => "lambda is set",
             Key::Dof if !matches!(settings.method(), Method::Tsne | Method::Tee) => {
                 "the method is neither tsne nor tee"
             }

@@ -74,6 +74,8 @@ impl Problem {
             Key::Spread if is_umap => Value::Real(umap_shape(&self.options).1),
             Key::UmapA if is_umap => Value::Real(umap_curve(&self.options).0),
             Key::UmapB if is_umap => Value::Real(umap_curve(&self.options).1),
+            Key::NegativeSampleRate => Value::Real(self.options.negative_sample_rate()),
+            Key::RepulsionStrength => Value::Real(self.options.repulsion_strength()),
             Key::Dof if self.options.get(key).is_none() => Value::Real(1.0),
             Key::GlobalStructure => Value::Real(settings.global_structure()),
             Key::Prune => Value::Real(self.data.affinities.pruned),

@@ -28,7 +28,7 @@ mod step;
 mod terms;
 mod warmup;
 
-pub use read::SparseRows;
+pub use read::{SparseRows, limit_warning};
 pub use readings::Reading;
 pub use search::Search;
 

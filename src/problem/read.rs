@@ -8,8 +8,8 @@ use crate::error::{Result, ensure};
 use crate::exec::{Exec, memory};
 use crate::linalg::csr::invert;
 use crate::linalg::vector::dot;
-use crate::optimize::Stop;
-use crate::options::Choice;
+use crate::optimize::{Limits, Stop};
+use crate::options::{Choice, Value};
 
 /// Compressed sparse rows: row i holds the entries `offsets[i]..offsets[i + 1]`, in the order of their columns.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +21,16 @@ pub struct SparseRows {
     pub indices: Vec<usize>,
     /// Each entry's value.
     pub values: Vec<f64>,
+}
+
+/// The warning of a run that ended at a limit. The count of iterations tells one such end from the next.
+pub fn limit_warning(stop: Stop, limits: Limits, iterations: u64) -> Option<String> {
+    let limit = match stop {
+        Stop::MaxIterations => format!("max_iterations = {}", limits.iterations),
+        Stop::MaxSeconds => format!("max_seconds = {}", Value::Real(limits.seconds)),
+        _ => return None,
+    };
+    Some(format!("stopped at the limit {limit}, before converging (iterations in all: {iterations})"))
 }
 
 impl Problem {
@@ -40,7 +50,7 @@ impl Problem {
     }
 
     /// What the library adjusted or found amiss: a lowered perplexity, isolated points, separate components, an option
-    /// that has no effect, a layout that has collapsed.
+    /// that has no effect, a layout that has collapsed, a run that ended at a limit.
     pub fn warnings(&self) -> Vec<String> {
         let recorded = self.data.warnings.iter().chain(&self.state.warnings).cloned();
         recorded
@@ -48,6 +58,7 @@ impl Problem {
             .chain(self.flat_energy())
             .chain(self.overwhelming_outlier())
             .chain(self.unused_options())
+            .chain(limit_warning(self.stop(), self.settings().limits(), self.state.counts.iterations))
             .collect()
     }
 

@@ -268,7 +268,8 @@ impl<'a> Settings<'a> {
     }
 
     pub fn lambda(&self) -> f64 {
-        self.options.real(Key::Lambda).filter(|_| self.is_iterative()).unwrap_or_else(|| self.usual_lambda())
+        let factor = if self.method() == Method::Umap { self.options.sampling_factor() } else { 1.0 };
+        self.options.real(Key::Lambda).filter(|_| self.is_iterative()).unwrap_or_else(|| factor * self.usual_lambda())
     }
 
     pub fn confinement(&self) -> f64 {

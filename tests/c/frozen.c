@@ -99,7 +99,22 @@
     F(int32_t, spectral_problem_save, (const spectral_problem *, uint8_t *, size_t, size_t *)) \
     F(int32_t, spectral_problem_load, (const uint8_t *, size_t, spectral_problem **)) \
     F(int32_t, spectral_model_save, (const spectral_model *, uint8_t *, size_t, size_t *)) \
-    F(int32_t, spectral_model_load, (const uint8_t *, size_t, spectral_model **))
+    F(int32_t, spectral_model_load, (const uint8_t *, size_t, spectral_model **)) \
+    F(int32_t, spectral_labels_encode, (const spectral_column *, int64_t *, size_t)) \
+    F(int32_t, spectral_labels_encode_complete, (const spectral_column *, const spectral_options *, int64_t *, \
+      size_t)) \
+    F(int32_t, spectral_model_vote, (const spectral_model *, const spectral_matrix *, const spectral_options *, \
+      size_t, const int64_t *, size_t, int64_t *, double *, size_t)) \
+    F(int32_t, spectral_model_vote_sparse, (const spectral_model *, const spectral_csr *, const spectral_options *, \
+      size_t, const int64_t *, size_t, int64_t *, double *, size_t)) \
+    F(int32_t, spectral_graph_from_edges, (const spectral_column *, size_t, size_t, const spectral_options *, \
+      spectral_graph **)) \
+    F(int32_t, spectral_graph_affinities, (const spectral_graph *, spectral_csr *)) \
+    F(int32_t, spectral_graph_read_names, (const spectral_graph *, const char **, size_t, size_t *)) \
+    F(void, spectral_graph_free, (spectral_graph *)) \
+    F(int32_t, spectral_lists_check, (const spectral_csr *, const spectral_matrix *, const spectral_options *)) \
+    F(int32_t, spectral_lists_check_sparse, (const spectral_csr *, const spectral_csr *, const spectral_options *)) \
+    F(int32_t, spectral_lists_check_measured, (const spectral_csr *, const spectral_csr *, const spectral_options *))
 
 #define DECLARE(result, name, parameters) result name parameters;
 #define ADDRESS(result, name, parameters) (void (*)(void))name,
@@ -117,6 +132,14 @@ struct csr {
     const void *offsets, *indices, *values;
     int32_t index_type, value_type, index_base, layout;
 };
+struct column {
+    const char *name;
+    size_t rows;
+    const void *values;
+    const char *const *texts;
+    size_t text_count;
+    int32_t type, levels;
+};
 struct progress {
     int32_t phase, iteration_ended, lambda_ended;
     double fraction;
@@ -128,8 +151,11 @@ struct option_info { const char *name, *values, *default_value, *help; int32_t k
 struct reading_info { const char *name, *help; int32_t per_point, computed; };
 
 static void layouts(void) {
-    // The caller makes these two, so they cannot grow either.
+    // The caller makes these three, so they cannot grow either.
     CHECK(sizeof(spectral_matrix) == sizeof(struct matrix) && sizeof(spectral_csr) == sizeof(struct csr));
+    CHECK(sizeof(spectral_column) == sizeof(struct column));
+    FIELD(column, name); FIELD(column, rows); FIELD(column, values); FIELD(column, texts); FIELD(column, text_count);
+    FIELD(column, type); FIELD(column, levels);
     FIELD(matrix, data); FIELD(matrix, rows); FIELD(matrix, cols); FIELD(matrix, row_stride); FIELD(matrix, col_stride);
     FIELD(matrix, type);
     FIELD(csr, rows); FIELD(csr, cols); FIELD(csr, nonzeros); FIELD(csr, offsets); FIELD(csr, indices);
@@ -181,7 +207,8 @@ static const char *const OPTIONS[] = {
     "pca_scale 0 1", "index_base 0 1", "threads 0 1024", "seed -9223372036854775808 18446744073709551615",
     "memory_limit 1000000000000", "placement_perplexity 2.5", "placement_neighbors 1",
     "min_dist 0 0.5", "spread 1.5", "umap_a 1.5", "umap_b 0.9", "dof 0.5 100", "global_structure 0 1",
-    "label_weight 0 0.5", "hold 0 2.5 inf", "prune 0 0.1 0.5"};
+    "label_weight 0 0.5", "hold 0 2.5 inf", "prune 0 0.1 0.5", "negative_sample_rate 0 2.5",
+    "repulsion_strength 0 2.5"};
 
 // Values that those options have gained.
 static const char *const VALUES[][2] = {

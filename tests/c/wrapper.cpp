@@ -34,7 +34,8 @@ static void it_agrees_with_c() {
     Problem problem = Problem::from_points(spectral::matrix(by_column.data(), N, D, SPECTRAL_COLUMN_MAJOR), options);
     CHECK(problem.run() == SPECTRAL_STOP_MAX_ITERATIONS);
     CHECK(problem.embedding() == Values(expected.x, expected.x + N * 2));
-    CHECK(problem.vector("energy").size() == 6 && problem.option("init") == "random" && problem.warnings().empty());
+    CHECK(problem.vector("energy").size() == 6 && problem.option("init") == "random");
+    CHECK(problem.warnings().size() == 1 && problem.warnings()[0].find("max_iterations = 6") != std::string::npos);
     CHECK(problem.clone().embedding() == problem.embedding());
     CHECK(Problem::load(problem.save()).embedding() == problem.embedding());
     CHECK(Problem::from_points(spectral::matrix(data()->point_values, 10, D)).warnings().size() == 1);
@@ -201,6 +202,26 @@ static void failures_are_exceptions() {
     CHECK(calls.use_count() == 1 && has_clusters(std::move(problem)));
 }
 
+static void it_reads_columns_and_checks_lists() {
+    const char *from[] = {"b", "a", "-1"}, *to[] = {"a", "c", "c"};
+    const float counts[] = {2, 3, 4};
+    using spectral::column;
+    auto graph = spectral::Graph::from_edges({column("n", counts, 3), column("to", to, 3), column("from", from, 3)});
+    CHECK((graph.names() == std::vector<std::string>{"b", "a", "c", "-1"}));
+    CHECK(close_to(Problem::from_csr(graph.affinities(), Options().set("method", "ee")).affinities().values[0], 2, 1e-6));
+    CHECK((spectral::labels_encode(column(nullptr, from, 3)) == std::vector<int64_t>{0, 1, -1}));
+    CHECK((spectral::labels_encode_complete(column(nullptr, to, 3)) == std::vector<int64_t>{0, 1, 1}));
+    std::vector<int64_t> labels(N, -1);
+    labels[5] = 0;
+    Model model = Model::from_points(data()->points, spectral::matrix(data()->point_values, N, 2));
+    spectral::Votes votes = model.vote(data()->points, N, labels);
+    CHECK(votes.winners == std::vector<int64_t>(N, 5) && votes.shares == Values(N, 1.0 / N));
+    CHECK(model.vote_sparse(data()->sparse_points, N, labels).winners == votes.winners);
+    spectral::lists_check(data()->neighbors, data()->points);
+    spectral::lists_check_sparse(data()->neighbors, data()->sparse_points);
+    CHECK(throws(SPECTRAL_INVALID_DATA, "metric", [] { spectral::lists_check_measured(data()->neighbors, data()->graph); }));
+}
+
 int main() {
     it_agrees_with_c();
     it_reaches_every_input_and_setter();
@@ -210,5 +231,6 @@ int main() {
     anchors_hold_points();
     it_extends_and_judges();
     it_reads_every_stat_and_vector();
+    it_reads_columns_and_checks_lists();
     failures_are_exceptions();
 }

@@ -64,6 +64,16 @@ fn scores() {
 }
 
 #[test]
+fn labels_and_edge_lists() {
+    passes_under_valgrind_too("columns.c", &[]);
+}
+
+#[test]
+fn checks_of_neighbor_lists() {
+    passes_under_valgrind_too("lists.c", &[]);
+}
+
+#[test]
 fn random_sequences() {
     passes_under_valgrind_too("sequences.c", &["4"]);
 }

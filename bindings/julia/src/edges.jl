@@ -1,30 +1,33 @@
-# A list of edges as a sparse matrix of affinities.
+# A list of edges, which the library reads as sparse affinities.
 
-function node_numbers(column::AbstractVector)::Vector{Int}
-    return map(enumerate(column)) do (edge, node)
-        node isa Real && isinteger(node) && 1 <= node <= typemax(Int32) && return Int(node)
-        throw(ArgumentError("edge $edge names the node $(repr(node)), but nodes are whole numbers from 1"))
+function node_count(nodes::Any)::Int
+    nodes === nothing && return 0
+    nodes isa Integer && 1 <= nodes <= typemax(Int) && return nodes
+    throw(ArgumentError("`nodes` must be a whole number of at least 1, not $(repr(nodes))"))
+end
+
+function read_graph!(graph::Handle, columns::Vector{View{CColumn}}, nodes::Int, options::Options)
+    fields = CColumn[column.fields[] for column in columns]
+    GC.@preserve columns with_options(options) do settings
+        checked() do
+            @status spectral_graph_from_edges(
+                fields::Ptr{CColumn}, length(fields)::Csize_t, nodes::Csize_t, settings::Object, graph.slot::Out
+            )
+        end
     end
 end
 
-function edge_weights(column::AbstractVector)::Vector{Float64}
-    return map(enumerate(column)) do (edge, weight)
-        weight isa Real && 0 <= weight < Inf && return Float64(weight)
-        throw(ArgumentError("edge $edge has the weight $(repr(weight)), but weights are finite and 0 or more"))
+# Runs `work(affinities, names)`. The view lasts until then, and numbered nodes have no names.
+function with_graph(work::Function, @nospecialize(edges::Any), @nospecialize(nodes::Any), options::Options)
+    edges isa Table || throw(ArgumentError("edges must be a named tuple of columns, such as (; from, to, weight)"))
+    columns = View{CColumn}[column_view(edges[name], String(name)) for name in keys(edges)]
+    return with_handle(:graph) do graph
+        read_graph!(graph, columns, node_count(nodes), filter(option -> option.first === :memory_limit, options))
+        affinities = Ref{CSparse}()
+        checked(() -> @status spectral_graph_affinities(graph::Object, affinities::Ref{CSparse}))
+        names = read_buffer(Ptr{UInt8}) do names, len, needed
+            @status spectral_graph_read_names(graph::Object, names::Ptr{Ptr{UInt8}}, len::Csize_t, needed::Ref{Csize_t})
+        end
+        work(View(affinities, graph), Symbol[Symbol(unsafe_string(name)) for name in names])
     end
-end
-
-# Each edge joins its nodes both ways, and repeated ones add up. With `nodes=nothing` the highest named is the last.
-function edge_matrix(@nospecialize(edges::Any), @nospecialize(nodes::Any))::SparseMatrixCSC{Float64,Int}
-    edges isa Table && length(edges) in (2, 3) ||
-        throw(ArgumentError("edges must be a named tuple of two or three columns, such as (; from, to, weight)"))
-    count = row_count(edges)
-    from, to = node_numbers(edges[1]), node_numbers(edges[2])
-    weights = length(edges) == 3 ? edge_weights(edges[3]) : ones(count)
-    highest = max(maximum(from; init=0), maximum(to; init=0))
-    nodes === nothing && count == 0 && throw(ArgumentError("the list has no edges"))
-    nodes = something(nodes, highest)
-    nodes isa Integer && max(highest, 1) <= nodes <= typemax(Int32) ||
-        throw(ArgumentError("`nodes` must be a whole number of at least $(max(highest, 1)), not $(repr(nodes))"))
-    return sparse([from; to], [to; from], [weights; weights], nodes, nodes)
 end

@@ -100,9 +100,11 @@ or two vectors of vectors. Among distances `Inf` is far, and a negative of round
 0, -1 or N + 1 whose distance is `Inf` or at least 1e30 is padding. A [`Search`](@ref) stands for its points, in the
 layout that they had.
 
-A named tuple of columns is a table with a point in each row, as `embedding` then has. With `input=:edges` its columns
-are each edge's two nodes, numbered from 1, and optionally its weight. `nodes` gives their number if the last have no
-edges.
+A named tuple of columns is a table with a point in each row, as `embedding` then has. With `input=:edges` it has an
+edge in each row. Columns that are named as ends, such as `from` and `to` or `source` and `target`, win in any order;
+other names are taken as two ends and perhaps a weight. The weight is the column `weight`, or else the only other one of
+numbers. Anything unclear is an error. Nodes are numbers from 1, and `nodes` gives their count if the last have no
+edges. Or they are texts or symbols, in the order of their first mention, which `result.model.names` lists.
 
 # Options
 Every option of the library is a keyword: [`SpectralEmbed.options()`](@ref options) lists them. The common ones:
@@ -118,8 +120,8 @@ Every option of the library is a keyword: [`SpectralEmbed.options()`](@ref optio
 - `max_iterations`, `threads`, and `seed`, which is drawn from the default random generator if not given.
 
 # Other keywords
-- `labels`: a vector with a class of any type for each point, for a supervised map. `missing` is unknown. Edges between
-  classes are weakened as the option `label_weight` says.
+- `labels`: a vector with a class of any type for each point, for a supervised map. `missing`, `nothing`, `NaN`, -1 and
+  `"-1"` are unknown. Edges between classes are weakened as the option `label_weight` says.
 - `anchors=(; points, positions, strength=Inf)` ties the points with those indices to `positions`, which is laid out as
   the embedding. `strength` is one number or one for each: `Inf` pins, and 1 pulls about as hard as a point's edges.
 - `path`: values of λ to run at in turn, or `:auto`, as for [`solve!`](@ref).

@@ -12,7 +12,7 @@ vector for one point. The old points are anchored where they are, with the stren
 pins them.
 
 The result inherits the layout, the options, the labels and the pins. Keywords amend them as in [`configure!`](@ref), so
-`labels` has a value for every point, old and new, and `anchors` replaces the hold on the old points.
+`labels` has a value for every point, old and new, and `anchors` replaces the hold on those that it names.
 
 # Example
 ```julia

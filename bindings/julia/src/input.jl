@@ -27,14 +27,6 @@ function input_kind(data, input, default::Symbol)
     return input
 end
 
-# A number for each class. To the library a negative one is unknown.
-function label_codes(labels::AbstractVector)::Vector{Int64}
-    codes = Dict{Any,Int64}()
-    return Int64[ismissing(label) ? -1 : get!(codes, label, length(codes) + 1) for label in labels]
-end
-
-label_codes(labels::Any) = throw(ArgumentError("`labels` must be a vector, not a $(typeof(labels))"))
-
 each_list(lists::AbstractVector, ::Bool) = lists
 each_list(lists::AbstractMatrix, transposed::Bool) = transposed ? eachcol(lists) : eachrow(lists)
 

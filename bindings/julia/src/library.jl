@@ -38,6 +38,7 @@ function free!(handle::Handle)
     handle.kind === :problem && @ccall libspectral.spectral_problem_free(address::Object)::Cvoid
     handle.kind === :model && @ccall libspectral.spectral_model_free(address::Object)::Cvoid
     handle.kind === :search && @ccall libspectral.spectral_search_free(address::Object)::Cvoid
+    handle.kind === :graph && @ccall libspectral.spectral_graph_free(address::Object)::Cvoid
     return nothing
 end
 

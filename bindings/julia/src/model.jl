@@ -9,7 +9,8 @@ any source, such as a published atlas; give it the `method`, `metric` and `pca` 
 [`Problem`](@ref) as it stands.
 
 `points`, `dims` and `features` are its sizes, and `bytes` is the model in libspectral's own format. `names` are the
-columns of the table that it was made from, if any. A model never changes, and tasks may share it.
+columns of the table that it was made from, or the named nodes of an edge list. A model never changes, and tasks may
+share it.
 """
 struct Model
     points::Int
@@ -72,15 +73,14 @@ end
     fit_nca(X, labels; points=:columns, progress=isinteractive(), options...) -> Model
 
 Learn a linear map to `dims` dimensions that keeps each class together, by neighbourhood components analysis. `labels`
-has a value of any type for each point. Apply the map with [`predict`](@ref).
+has a value of any type for each point, and an unknown one, such as `missing` or -1, is an error. Apply the map with
+[`predict`](@ref).
 """
 function fit_nca(
     X::Points, labels::AbstractVector; points=nothing, progress::Union{Bool,IO}=isinteractive(), options...
 )
-    absent = findfirst(ismissing, labels)
-    absent === nothing || throw(ArgumentError("label $absent is missing"))
     transposed = take_layout!(given((; points)), X)
-    x, classes = dense_points(X, transposed), label_codes(labels)
+    x, classes = dense_points(X, transposed), complete_label_codes(labels)
     return with_options(with_seed!(given(values(options)))) do settings
         new_model(:points, transposed, column_names(X), progress) do out
             @status spectral_model_fit_nca(
@@ -122,7 +122,8 @@ predict(result, randn(10, 3))   # 2×3
 ```
 """
 function predict(model::Model, data::Data; keywords...)
-    placed = invokelatest(place, model, matched(data, model.names), given(values(keywords)))::Matrix{Float64}
+    columns = model.input === :points ? model.names : Symbol[]
+    placed = invokelatest(place, model, matched(data, columns), given(values(keywords)))::Matrix{Float64}
     return data isa Table ? coordinate_table(placed) : placed
 end
 

@@ -24,6 +24,19 @@ for (C, suffix) in ((CMatrix, ""), (CSparse, "_sparse"))
             length(indices)::Csize_t,
         )
     end
+    @eval function read_votes(model::Handle, x::View{$C}, options::Handle, k::Int, classes, winners, shares)
+        return @status $(Symbol(:spectral_model_vote, suffix))(
+            model::Object,
+            x::Ptr{$C},
+            options::Object,
+            k::Csize_t,
+            classes::Ptr{Int64},
+            length(classes)::Csize_t,
+            winners::Ptr{Int64},
+            shares::Ptr{Float64},
+            length(winners)::Csize_t,
+        )
+    end
 end
 
 # The view of the new points, and whether they are columns.
@@ -65,11 +78,16 @@ function neighbors(fitted::Union{Embedding,Model}, X::NewPoints, k::Union{Intege
     return map(X isa AbstractVector ? vec : transposed ? identity : permutedims, lists)
 end
 
+function neighbor_count(model::Model, k::Union{Integer,Nothing})::Int
+    k = something(k, clamp(model.points, 1, DEFAULT_NEIGHBORS))
+    1 <= k <= max(model.points, 1) || throw(ArgumentError("`k` must be from 1 to $(model.points), not $k"))
+    return k
+end
+
 # The lists, each a column, and whether the points were columns.
 function nearest_in(model::Model, @nospecialize(X::NewPoints), k::Union{Integer,Nothing}, options::Options)
     x, transposed = take_new_points!(options, model, X)
-    k = something(k, clamp(model.points, 1, DEFAULT_NEIGHBORS))
-    1 <= k <= max(model.points, 1) || throw(ArgumentError("`k` must be from 1 to $(model.points), not $k"))
+    k = neighbor_count(model, k)
     indices, distances = Matrix{Int64}(undef, k, point_count(x)), Matrix{Float64}(undef, k, point_count(x))
     read(loaded, settings) = read_neighbors(loaded, x, settings, indices, distances)
     call_model(read, model, options, transposed)
@@ -80,33 +98,28 @@ end
     SpectralEmbed.transfer_labels(result_or_model, X, labels, k=15; keywords...) -> (; label, confidence)
 
 Give each new point the commonest label among its `k` nearest in the model. A tie goes to the nearest. `labels` has a
-value of any type for each of the model's points, and `missing` does not vote.
+value of any type for each of the model's points, and an unknown one, such as `missing` or -1, does not vote.
 
 The result is a table with a row for each new point. `confidence` is the share of the `k` that have its label. With no
-votes the label is `missing`. A point of a kind that the model lacks can still get a confident label, so look at its
-[`SpectralEmbed.novelty`](@ref novelty) too, whose keywords these are.
+votes it is 0, and the label is an unknown one. A point of a kind that the model lacks can still get a confident label,
+so look at its [`SpectralEmbed.novelty`](@ref novelty) too, whose keywords these are.
 """
 function transfer_labels(
     fitted::Union{Embedding,Model}, X::NewPoints, labels::AbstractVector, k::Union{Integer,Nothing}=nothing; keywords...
 )
-    model, known = model_of(fitted), collect(labels)
-    length(known) == model.points ||
-        throw(ArgumentError("there are $(length(known)) labels, but the model has $(model.points) points"))
-    (indices, _), _ = invokelatest(nearest_in, model, X, k, given(values(keywords)))
-    winners, confidence = vote(indices, label_codes(known))
-    return (; label=known[winners], confidence)
+    known = collect(labels)
+    winners, confidence = invokelatest(votes_in, model_of(fitted), X, k, label_codes(known), given(values(keywords)))
+    label = all(>=(0), winners) ? known[winners .+ 1] : [winner < 0 ? missing : known[winner + 1] for winner in winners]
+    return (; label, confidence)
 end
 
-# For each list, the nearest neighbour of the commonest class, and that class's share.
-function vote(lists::Matrix{Int64}, classes::Vector{Int64})::Tuple{Vector{Int64},Vector{Float64}}
-    winners, shares, votes = lists[1, :], zeros(size(lists, 2)), zeros(Int, length(classes))
-    for (point, list) in enumerate(eachcol(lists))
-        voters = filter(neighbor -> classes[neighbor] > 0, list)
-        isempty(voters) && continue
-        foreach(voter -> votes[classes[voter]] += 1, voters)
-        most, place = findmax(voter -> votes[classes[voter]], voters)
-        winners[point], shares[point] = voters[place], most / length(list)
-        votes[classes[voters]] .= 0
-    end
+# For each new point, the number from 0 of its nearest of the winning class, or -1, and that class's share.
+function votes_in(
+    model::Model, @nospecialize(X::NewPoints), k::Union{Integer,Nothing}, classes::Vector{Int64}, options::Options
+)
+    x, transposed = take_new_points!(options, model, X)
+    count, winners, shares = neighbor_count(model, k), zeros(Int64, point_count(x)), zeros(point_count(x))
+    read(loaded, settings) = read_votes(loaded, x, settings, count, classes, winners, shares)
+    call_model(read, model, options, transposed)
     return winners, shares
 end

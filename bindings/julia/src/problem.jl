@@ -18,6 +18,7 @@ once, here; then use [`step!`](@ref), [`solve!`](@ref) and [`configure!`](@ref) 
 | `point_kl`, `point_precision` | Each point's share of the KL divergence, and the precision of its Gaussian |
 | `recall`, `point_recall` | The share of a point's 10 nearest that stay so in the picture: the mean, and each point's |
 | `distance_correlation` | Spearman's correlation of the distances before and after. It needs points |
+| `names` | The columns of the table that it was made from, or the named nodes of an edge list in their order |
 | `path` | The values of λ that `solve!(problem; path=:auto)` follows |
 | `trace`, `seconds`, `options` | As in an `Embedding` |
 
@@ -136,8 +137,9 @@ end
 # A list of edges has no layout of its own, so `points` says only how the coordinates are laid out.
 function graph_problem(@nospecialize(edges::Data), options::Options)
     transposed = is_transposed(pop!(options, :points, :columns))
-    x = sparse_view(edge_matrix(edges, pop!(options, :nodes, nothing)), transposed)
-    return new_problem(x, :affinities, transposed, Symbol[], options)
+    return with_graph(edges, pop!(options, :nodes, nothing), options) do affinities, names
+        new_problem(affinities, :affinities, transposed, names, options)
+    end
 end
 
 function new_problem(search::Search, options::Options)
@@ -164,8 +166,9 @@ Base.deepcopy_internal(problem::Problem, copies::IdDict) = get!(() -> copy(probl
 
 Change options between steps. Only what depends on the change is rebuilt. `init` and `repulsive_weights` may be
 matrices, and `:auto` gives an option back to the library. Options that shape the affinities, such as `perplexity`,
-cannot be changed. `labels` and `anchors` replace any earlier ones, and an empty vector removes them. A call that fails
-changes nothing.
+cannot be changed. `labels` and `anchors` replace any earlier ones, and an empty vector removes them. After `extend` the
+old points stay held, but for those that `anchors` names: a strength of 0 frees one, and an empty vector all. A call
+that fails changes nothing.
 
 A call that only moves the anchors keeps the factor, so a point can be dragged between steps:
 ```julia
@@ -199,10 +202,6 @@ function advance!(work, problem::Problem)
     known = problem_warnings(handle_of(problem))
     work()
     warn_of(setdiff(problem_warnings(handle_of(problem)), known), transposed(problem))
-    stop = read_stop(problem)
-    if stop in (:max_iterations, :max_seconds)
-        @warn "stopped at the limit $stop = $(read_option(problem, stop)), before converging"
-    end
     return problem
 end
 

@@ -87,6 +87,7 @@ const READERS = (;
     gradient=read_gradient,
     affinities=read_affinities,
     path=problem -> read_vector(problem, :path),
+    names=problem -> copy(names_of(problem)),
     stop=read_stop,
     trace=read_trace,
     seconds=read_seconds,

@@ -12,8 +12,8 @@ end
 @testset "every type of label gives the same graph, and `missing` is unknown" begin
     partly(labels::AbstractVector, first::Any=missing) = labelled([fill(first, 10); labels[11:end]]).affinities
     expected = partly(halves())
-    for labels in (string.(halves()), halves() .== :a, -(halves() .== :a))
-        @test partly(labels) == expected
+    for labels in (string.(halves()), halves() .== :a, -2(halves() .== :a), 2^60 .+ (halves() .== :a))
+        @test partly(labels) == partly(labels, nothing) == partly(labels, -1) == expected
     end
     @test partly(halves(), :c) != expected
 end

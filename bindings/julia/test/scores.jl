@@ -56,5 +56,5 @@ end
     @test voted(:x, :y, :y, :x) === (:x, 0.5)
     @test voted(missing, missing, missing, :x) === (:x, 0.25)
     @test voted(missing, missing) === (missing, 0.0)
-    @test_throws "3 labels, but the model has 120" transfer_labels(result, new, classes)
+    @test_throws "120 points, but there are 3 labels" transfer_labels(result, new, classes)
 end

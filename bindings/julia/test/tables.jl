@@ -48,11 +48,12 @@ end
     @test embedded((; from, to, weight); input=:edges) == Y
     @test embedded((; from, to, weight); input=:edges, points=:rows) == Y'
     @test (@test_logs (:warn, r"isolated") graph((; from, to); nodes=32)).points == 32
-    @test_throws "at least 30, not 29" graph((; from, to); nodes=29)
-    @test_throws "edge 2 names the node 0" graph((; from=[1, 0], to=[2, 1]))
-    @test_throws "edge 1 has the weight -1" graph((; from, to, weight=-weight))
+    @test_throws "only 29 nodes" graph((; from, to); nodes=29)
+    named = graph((; weight=Float32.(weight), source=Symbol.(:n, from), target=string.(:n, to)))
+    @test named.affinities ≈ W
+    @test named.names == Model(named).names == Symbol.(:n, 1:30)
     @test_throws "no edges" graph((; from=Int[], to=Int[]))
-    @test_throws "two or three columns" graph(W)
+    @test_throws "named tuple of columns" graph(W)
     @test_throws "matrix or neighbour lists" predict(Model(graph((; from, to))), (; from, to); input=:edges)
 end
 

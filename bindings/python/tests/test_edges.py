@@ -28,10 +28,6 @@ def test_every_form_of_the_list_is_the_same_graph():
         np.testing.assert_allclose(affinities(edges), MATRIX > 0)
 
 
-def test_repeats_add_up_and_loops_are_ignored():
-    np.testing.assert_allclose(affinities([[0, 1], [1, 0], [1, 2], [2, 2]]), [[0, 2, 0], [2, 0, 1], [0, 1, 0]])
-
-
 def test_names_are_the_row_names():
     edges = [(f"node{29 - first}", f"node{29 - second}") for first, second in RING]
     problem = se.Problem(edges, input="edges", method="ee", seed=1).set_anchors("node27", [3, 4]).run()
@@ -51,18 +47,14 @@ def test_names_are_the_row_names():
 @pytest.mark.parametrize(
     ("edges", "message"),
     [
-        (RING.T, r"shape is \(2, 30\)"),
+        (RING.T, "has 30 columns"),
         ([], "shape is"),
         ([(0, 1), (1, 2, 3)], "shape is"),
         (sp.csr_array(MATRIX), "input='affinities'"),
-        ([[0, 1], [1, -2]], "edge 1 has the node -2"),
-        ([[0, 1], [1.5, 2]], "edge 1 has the node 1.5"),
-        ([[0, 1], [1, None]], "edge 1 has the node None"),
-        ([["a", "b"], ["b", np.nan]], "edge 1 has the node nan"),
-        ([[0, 1], [1, 10**12]], "edge 1 has the node 1000000000000.*as texts"),
-        ([[0, 1, 1], [0, 1, -1]], "edge 1 has the weight -1"),
-        ([[0, 1, np.nan]], "edge 0 has the weight nan"),
-        ([[0, 1, "heavy"]], "'heavy' at row 0"),
+        ([[0, 1], [1, None]], "edge 1 has a missing node"),
+        ([["a", "b"], ["b", np.nan]], "edge 1 has a missing node"),
+        (pd.DataFrame({"from": [0, 1], "to": pd.array([1, None], "Int64")}), "edge 1 has a missing node"),
+        ([[0, 1, "heavy"]], 'edge 0 has the weight "heavy"'),
     ],
 )
 def test_a_bad_edge_is_named(edges, message):
@@ -70,8 +62,8 @@ def test_a_bad_edge_is_named(edges, message):
         se.embed(edges, input="edges")
 
 
-def test_columns_named_from_to_and_weight_may_come_in_any_order():
-    edges = pd.DataFrame({"from": [0, 1, 2, 3], "to": [1, 2, 3, 0], "weight": [5, 7, 9, 5]})
-    expected = se.Problem(edges.to_numpy(), input="edges").affinities
-    for frame in (edges[["weight", "from", "to"]], pl.DataFrame(edges[["to", "weight", "from"]].to_dict("list"))):
-        assert (se.Problem(frame, input="edges").affinities != expected).nnz == 0
+def test_a_frame_s_names_and_types_reach_the_library():
+    ends = {"target": [f"n{at}" for at in SECOND], "source": [f"n{at}" for at in FIRST]}
+    columns = {"value": WEIGHTS, **ends, "day": np.arange(30).astype("datetime64[D]")}
+    for frame in (pd.DataFrame(columns), pd.DataFrame(columns).astype({"source": "category"}), pl.DataFrame(columns)):
+        np.testing.assert_allclose(affinities(frame), MATRIX, rtol=1e-6)

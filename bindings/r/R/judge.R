@@ -40,20 +40,16 @@ spectral_neighbors <- function(object, newdata, k = 15, ..., progress = interact
   lapply(found$value, function(lists) `rownames<-`(t(lists), found$rows))
 }
 
-# For each entry of a matrix, how often its value stands in its row. NA gets 0.
-row_votes <- function(ballots) {
-  votes <- matrix(0, nrow(ballots), ncol(ballots))
-  for (column in seq_len(ncol(ballots))) votes[, column] <- rowSums(ballots == ballots[, column], na.rm = TRUE)
-  votes
-}
-
 spectral_transfer <- function(object, newdata, labels, k = 15, ..., progress = interactive()) {
   model <- model_within(object)
-  labels <- one_for_each(labels, model$rows, model$points)
-  nearest <- spectral_neighbors(object, newdata, k, ..., progress = progress)$idx
-  votes <- row_votes(matrix(label_codes(labels, NULL)[nearest], nrow(nearest), k))
-  winners <- cbind(seq_len(nrow(nearest)), max.col(votes, "first"))
-  frame <- data.frame(confidence = votes[winners] / k, row.names = frame_row_names(nearest))
-  frame$label <- unname(labels[nearest[winners]])
+  labels <- match_labels(labels, model$rows)
+  if (isS4(labels)) labels <- as.vector(labels)
+  classes <- label_codes(labels, NULL)
+  check_number(k, "k", 1, max(1, model$points), whole = TRUE)
+  work <- function(handle, points, options, hook) .Call(C_model_vote, handle, points, k, classes, options, hook)
+  found <- judge(object, newdata, work, list(...), progress)
+  shares <- matrix(found$value$shares, dimnames = list(found$rows))
+  frame <- data.frame(confidence = as.vector(shares), row.names = frame_row_names(shares))
+  frame$label <- unname(labels[found$value$winners])
   frame[c("label", "confidence")]
 }

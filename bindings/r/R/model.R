@@ -43,9 +43,7 @@ spectral_model <- function(x, embedding, ..., progress = interactive()) {
 spectral_nca <- function(x, labels, ..., progress = interactive()) {
   points <- read_input(x, "points")
   if (is.list(points$data)) fail("`x` must be dense for spectral_nca()")
-  matched <- match_labels(labels, points$rows)
-  if (anyNA(labels)) fail("label ", which(is.na(labels))[1], " is NA", kind = "invalid_data")
-  classes <- match(matched, unique(matched))
+  classes <- .Call(C_labels_encode_complete, as_column(match_labels(labels, points$rows)), options_handle(list()))
   options <- options_handle(with_seed(list(...)))
   fit_model(function(hook) .Call(C_model_fit_nca, points$data, classes, options, hook), points, progress)
 }

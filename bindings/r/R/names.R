@@ -61,11 +61,9 @@ one_for_each <- function(labels, points, count, name = "labels") {
   if (isS4(labels)) as.vector(labels) else labels
 }
 
-# A whole number for each class, in the points' order. NA stays NA.
+# A whole number for each class, in the points' order, or NA where the library takes the label as unknown.
 label_codes <- function(labels, points, name = "labels") {
-  labels <- match_labels(labels, points, name)
-  if (isS4(labels)) labels <- as.vector(labels)
-  replace(match(labels, labels), is.na(labels), NA)
+  .Call(C_labels_encode, as_column(match_labels(labels, points, name)))
 }
 
 # Where each row's own column is, in a matrix over pairs of points. Column names that are not the row names say

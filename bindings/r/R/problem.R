@@ -117,10 +117,6 @@ advance <- function(problem, work, callback, progress) {
   known <- problem_warnings(handle)
   watching(function(hook) work(handle, hook), progress, callback, row_names_of(problem))
   for (line in setdiff(problem_warnings(handle), known)) warn(line)
-  stop <- problem$stop
-  if (stop %in% c("max_iterations", "max_seconds")) {
-    warn("stopped at the limit ", stop, " = ", .Call(C_problem_option, handle, stop), ", before converging")
-  }
   invisible(problem)
 }
 

@@ -20,6 +20,9 @@ spectral_anchor(problem, points, positions = NULL, strength = Inf)
 \details{
 Anchors on the points that two samples share align their maps. A saved problem keeps its anchors, and a call that fails
 changes nothing.
+
+After \code{\link{spectral_extend}} the old points stay held, but for those in \code{points}: a \code{strength} of 0
+frees one, and \code{points = NULL} frees them all.
 }
 \value{
 The problem, invisibly.

@@ -40,7 +40,7 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
   \code{dof} for t-SNE's tails, and \code{global_structure}. \code{repulsive_weights} may also be a dense or sparse
   matrix.}
 \item{labels}{A class for each point, for a supervised map: a factor, or a vector of text, numbers or logical values.
-  \code{NA} is unknown, and every other value is a class, -1 too. Edges between classes are weakened as the option
+  \code{NA}, -1, \code{"-1"} and an empty text are unknown. Edges between classes are weakened as the option
   \code{label_weight} says. See \sQuote{Names}.}
 \item{input}{What a matrix holds: \code{"points"} (the default), \code{"distances"}, \code{"affinities"} (the
   default for a Seurat \code{Graph}) or \code{"edges"}.}
@@ -62,15 +62,17 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
 \item{A search}{A \code{\link{spectral_search}} stands for its points, whose neighbours are then not sought again.}
 \item{Distances}{A \code{\link[stats]{dist}} object, or a square matrix with \code{input = "distances"}. They are plain,
   not squared. In a sparse matrix an absent entry is far, and a stored zero is a duplicate point. \code{Inf} is far too,
-  and a negative of rounding size is 0. The diagonal serves only to warn of a similarity that was given as distances.}
+  and a negative of rounding size is 0. A similarity that is given as distances is an error.}
 \item{Neighbour lists}{A list of \code{index} (counted from 1) and \code{distance}: two matrices with a row for each
   point, or two lists of vectors. An \code{NA} index is skipped, and so is the point itself. The names \code{idx},
   \code{nn.idx}, \code{nn.index} or \code{id}, and \code{dist}, \code{nn.dists} or \code{nn.dist} also serve.
   An index of 0, -1 or N + 1 is skipped as padding if its distance is \code{Inf} or at least 1e30.}
 \item{Affinities}{A square dense or sparse matrix with \code{input = "affinities"}, such as the weights of a graph. It
   is made symmetric, and its diagonal is ignored.}
-\item{An edge list}{A data frame or matrix with \code{input = "edges"}. Its columns are those named \code{from},
-  \code{to} and, if there is one, \code{weight}; or else its only two or three. Nodes are whole numbers from 1, or
+\item{An edge list}{A data frame or matrix with \code{input = "edges"}. Columns that are named as ends, such as
+  \code{from} and \code{to} or \code{Source} and \code{Target}, win in any order; other names are taken as two ends and
+  perhaps a weight. The weight is the column \code{weight}, or else the only other one of numbers. Anything unclear is
+  an error. Nodes are whole numbers from 1, or
   names. Names come in the order of their first mention, or of the levels if both columns are factors. An edge joins
   its nodes both ways, and repeated ones add up.}
 }

@@ -15,7 +15,8 @@ spectral_nca(x, labels, ..., progress = interactive())
 \item{x}{The points, in rows, as for \code{\link{spectral_embed}}. For \code{spectral_nca} they must be dense.}
 \item{embedding}{A matrix with the coordinates of each row of \code{x}. If both have row names, rows are matched by
   name, and names that differ are an error.}
-\item{labels}{The class of each row of \code{x}. Names, unless they repeat, are matched in the same way.}
+\item{labels}{The class of each row of \code{x}. An unknown one, such as \code{NA} or -1, is an error.
+  Names, unless they repeat, are matched in the same way.}
 \item{\dots}{Options of the library, such as \code{method}, \code{metric}, \code{pca} or, for \code{spectral_nca},
   \code{dims}. See \code{\link{spectral_options}}.}
 \item{progress}{Whether to draw a progress bar.}

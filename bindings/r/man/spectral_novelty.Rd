@@ -20,8 +20,8 @@ spectral_transfer(object, newdata, labels, k = 15, ...,
 \item{newdata}{The new points, as for \code{predict}, or for \code{\link{spectral_umap_transform}} if the model is of
   \code{spectral_umap}.}
 \item{k}{The number of neighbours.}
-\item{labels}{A class for each of the model's points, matched by name if both have names. \code{NA} does not vote, and a
-  tie goes to the nearest.}
+\item{labels}{A class for each of the model's points, matched by name if both have names. \code{NA} and -1 do not
+  vote, and a tie goes to the nearest.}
 \item{\dots}{The options \code{threads} and \code{memory_limit}.}
 \item{progress}{Whether to draw a progress bar.}
 }

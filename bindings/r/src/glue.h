@@ -37,7 +37,7 @@ int32_t monitor(const spectral_progress *progress, void *user);
 
 /* handles.c: the library's objects, owned by external pointers. */
 
-typedef enum { OPTIONS, PROBLEM, MODEL, SEARCH } handle_kind;
+typedef enum { OPTIONS, PROBLEM, MODEL, SEARCH, GRAPH } handle_kind;
 
 /* The handle comes first, so that no R allocation can fail while the object has no owner. */
 SEXP new_handle(handle_kind kind);
@@ -77,10 +77,16 @@ SEXP expand_dist(SEXP dist, SEXP size);
 /* An integer vector in 64 bits, which lasts until the call returns to R. NA is negative, as an unknown label is. */
 const int64_t *integers_of(SEXP x);
 
-/* Fills an integer vector with the library's indices, counted from 1. */
+/* Fills an integer vector with the library's indices, counted from 1. A negative one becomes NA. */
 void store_indices(SEXP x, const int64_t *indices);
 
 static inline const char *text_of(SEXP x) { return CHAR(Rf_asChar(x)); }
+
+/* columns.c */
+
+SEXP labels_encode(SEXP labels);
+SEXP labels_encode_complete(SEXP labels, SEXP options);
+SEXP graph_from_edges(SEXP edges, SEXP options);
 
 /* options.c */
 
@@ -117,6 +123,7 @@ SEXP search_stat(SEXP handle, SEXP name);
 SEXP search_indices(SEXP handle);
 SEXP search_distances(SEXP handle);
 SEXP problem_from_search(SEXP search, SEXP options, SEXP hook);
+SEXP lists_check(SEXP lists, SEXP x, SEXP options);
 
 /* model.c */
 
@@ -130,5 +137,6 @@ SEXP model_warnings(SEXP handle);
 SEXP model_transform(SEXP handle, SEXP x, SEXP input, SEXP options, SEXP hook);
 SEXP model_novelty(SEXP handle, SEXP x, SEXP options, SEXP hook);
 SEXP model_neighbors(SEXP handle, SEXP x, SEXP count, SEXP options, SEXP hook);
+SEXP model_vote(SEXP handle, SEXP x, SEXP count, SEXP labels, SEXP options, SEXP hook);
 
 #endif

@@ -10,7 +10,8 @@
 static R_altrep_class_t saver_class;
 
 static SEXP tag_of(handle_kind kind) {
-    const char *names[] = {"spectral_options", "spectral_problem", "spectral_model", "spectral_search"};
+    const char *names[] = {"spectral_options", "spectral_problem", "spectral_model", "spectral_search",
+                           "spectral_graph"};
     return Rf_install(names[kind]);
 }
 
@@ -22,6 +23,7 @@ static void finalize(SEXP handle) {
     if (tag == tag_of(PROBLEM)) spectral_problem_free(address);
     if (tag == tag_of(MODEL)) spectral_model_free(address);
     if (tag == tag_of(SEARCH)) spectral_search_free(address);
+    if (tag == tag_of(GRAPH)) spectral_graph_free(address);
 }
 
 /* R's collector does not know how large the objects are, so those that serve one call are freed at its end. */

@@ -9,6 +9,9 @@
 static const R_CallMethodDef entries[] = {
     ENTRY(expand_dist, 2),
     ENTRY(free_handle, 1),
+    ENTRY(labels_encode, 1),
+    ENTRY(labels_encode_complete, 2),
+    ENTRY(graph_from_edges, 2),
     ENTRY(options_new, 2),
     ENTRY(options_table, 0),
     ENTRY(problem_new, 4),
@@ -36,6 +39,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(search_indices, 1),
     ENTRY(search_distances, 1),
     ENTRY(problem_from_search, 3),
+    ENTRY(lists_check, 3),
     ENTRY(model_from_problem, 2),
     ENTRY(model_from_points, 4),
     ENTRY(model_fit_nca, 4),
@@ -46,6 +50,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(model_transform, 5),
     ENTRY(model_novelty, 4),
     ENTRY(model_neighbors, 5),
+    ENTRY(model_vote, 6),
     {NULL, NULL, 0},
 };
 

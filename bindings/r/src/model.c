@@ -127,3 +127,23 @@ SEXP model_neighbors(SEXP handle, SEXP x, SEXP count, SEXP options, SEXP hook) {
     UNPROTECT(1);
     return lists;
 }
+
+SEXP model_vote(SEXP handle, SEXP x, SEXP count, SEXP labels, SEXP options, SEXP hook) {
+    const spectral_model *model = model_of(handle);
+    view data = view_of(x);
+    const spectral_options *settings = handle_address(options, OPTIONS);
+    size_t k = (size_t)Rf_asInteger(count), n = (size_t)XLENGTH(labels), len = data.rows;
+    const int64_t *classes = integers_of(labels);
+    const char *names[] = {"winners", "shares", ""};
+    SEXP votes = PROTECT(Rf_mkNamed(VECSXP, names));
+    SET_VECTOR_ELT(votes, 0, Rf_allocVector(INTSXP, (R_xlen_t)len));
+    SET_VECTOR_ELT(votes, 1, Rf_allocVector(REALSXP, (R_xlen_t)len));
+    int64_t *winners = (int64_t *)R_alloc(len + 1, sizeof *winners);
+    double *shares = len > 0 ? REAL(VECTOR_ELT(votes, 1)) : NULL;
+    WATCHED(hook, data.is_sparse
+                      ? spectral_model_vote_sparse(model, &data.sparse, settings, k, classes, n, winners, shares, len)
+                      : spectral_model_vote(model, &data.dense, settings, k, classes, n, winners, shares, len));
+    store_indices(VECTOR_ELT(votes, 0), winners);
+    UNPROTECT(1);
+    return votes;
+}

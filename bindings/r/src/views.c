@@ -76,5 +76,6 @@ const int64_t *integers_of(SEXP x) {
 
 void store_indices(SEXP x, const int64_t *indices) {
     int *values = INTEGER(x);
-    for (R_xlen_t i = 0, count = XLENGTH(x); i < count; i++) values[i] = (int)indices[i] + 1;
+    for (R_xlen_t i = 0, count = XLENGTH(x); i < count; i++)
+        values[i] = indices[i] < 0 ? NA_INTEGER : (int)indices[i] + 1;
 }

@@ -1,71 +1,44 @@
-"""A list of a graph's edges, as a sparse matrix of affinities."""
+"""A list of a graph's edges, which the library reads as affinities."""
 
-from collections.abc import Iterable
+import ctypes
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from ._calls import call, read_buffer
+from ._columns import column_view
 from ._frames import is_frame
-from ._labels import is_missing
-from ._table import Table
-from ._views import Array, is_sparse, readable
-
-# Numbers that imply more nodes than this for each edge are identifiers, and would fill the memory with isolated points.
-MOST_NODES_AN_EDGE = 1000
+from ._library import CColumn, CSparse, Handle
+from ._options import new_options
+from ._views import Array, is_sparse
 
 
-def _columns(edges: Any) -> list[Array]:
+def _columns(edges: Any) -> list[CColumn]:
     """Each in its own type, since names may stand beside weights."""
     if is_sparse(edges):
         raise ValueError("a sparse matrix is no edge list: pass input='affinities'")
-    if not is_frame(edges) and not isinstance(edges, np.ndarray):
-        if not isinstance(edges, Iterable):
-            raise TypeError(f"an edge list must be an array, a data frame or a list, not {type(edges).__name__}")
-        edges = np.array(list(edges), object)
-    if len(edges.shape) != 2 or edges.shape[0] == 0 or edges.shape[1] not in (2, 3):
-        raise ValueError(f"an edge list needs rows of two nodes and perhaps a weight, but its shape is {edges.shape}")
-    cells = getattr(edges, "iloc", edges) if is_frame(edges) else np.asarray(edges)
-    order = list(range(edges.shape[1]))
-    names, usual = list(edges.columns) if is_frame(edges) else [], ["from", "to", "weight"][: len(order)]
-    if all(name in names for name in usual):
-        order = [names.index(name) for name in usual]
-    return [np.asarray(cells[:, at]) for at in order]
+    if is_frame(edges):
+        cells = getattr(edges, "iloc", edges)
+        return [column_view(np.asarray(cells[:, at]), str(name)) for at, name in enumerate(edges.columns)]
+    if not isinstance(edges, Iterable):
+        raise TypeError(f"an edge list must be an array, a data frame or a list, not {type(edges).__name__}")
+    rows = np.asarray(edges) if isinstance(edges, np.ndarray) else np.array(list(edges), object)
+    if rows.ndim != 2:
+        raise ValueError(f"an edge list needs rows of two nodes and perhaps a weight, but its shape is {rows.shape}")
+    return [column_view(column) for column in rows.T]
 
 
-def _refuse(wrong: Array, values: Array, what: str, rule: str) -> None:
-    """Both have a row for each edge."""
-    if wrong.any():
-        raise ValueError(f"edge {np.argwhere(wrong)[0, 0]} has the {what} {values[wrong].tolist()[0]!r}: {rule}")
+class Graph:
+    """`names` are those of the nodes, or None if they are numbers."""
 
-
-def _numbered(ends: Array) -> Array:
-    numbers = readable(ends, "the edge list")
-    _refuse(~(numbers >= 0) | (numbers != np.floor(numbers)), ends, "node", "nodes are texts, or whole numbers from 0")
-    rule = "most nodes would have no edge. Number them from 0, or pass their names as texts"
-    _refuse(numbers > MOST_NODES_AN_EDGE * len(ends), ends, "node", rule)
-    return numbers.astype(np.int64)
-
-
-def _named(ends: Array) -> tuple[Array, Array]:
-    """The nodes' numbers, in the order of their first mention, and their names."""
-    places: dict[object, int] = {}
-    numbers = np.array([places.setdefault(name, len(places)) for name in ends.ravel().tolist()]).reshape(ends.shape)
-    _refuse(np.array([is_missing(name) for name in places])[numbers], ends, "node", "every edge needs two")
-    return numbers, np.fromiter(places, object, len(places))
-
-
-def edge_table(edges: Any) -> Table:
-    """Each edge joins its nodes both ways, and repeated ones add up."""
-    from scipy.sparse import coo_matrix
-
-    first, second, *rest = _columns(edges)
-    ends = np.column_stack([first, second])
-    has_names = ends.dtype.kind in "UT" or (ends.dtype.kind == "O" and any(isinstance(end, str) for end in ends.flat))
-    ends, names = _named(ends) if has_names else (_numbered(ends), None)
-    weights = readable(rest[0], "the column of weights").astype(np.float64) if rest else np.ones(len(ends))
-    _refuse(~np.isfinite(weights) | (weights < 0), weights, "weight", "it must be finite and not negative")
-    count = int(ends.max()) + 1
-    one_way = coo_matrix((weights, tuple(ends.T)), shape=(count, count))
-    table = Table(one_way + one_way.T, "the edge list")
-    table.index = names
-    return table
+    def __init__(self, edges: Any, options: Mapping[str, Any]) -> None:
+        columns, self._handle = _columns(edges), Handle("graph")
+        settings = new_options({"memory_limit": options.get("memory_limit")})
+        call("graph_from_edges", (CColumn * len(columns))(*columns), len(columns), 0, settings, self._handle.slot)
+        addresses = read_buffer(np.uintp, "graph_read_names", self._handle).tolist()
+        names = [ctypes.string_at(address).decode() for address in addresses]
+        self.names: Array | None = np.array(names, object) if names else None
+        # It lasts as long as this object.
+        self.affinities = CSparse()
+        call("graph_affinities", self._handle, self.affinities)

@@ -28,8 +28,10 @@ def embed(
     input : "points", "distances", "affinities" or "edges"
         Distances and affinities are N x N. Distances are plain, not squared. Infinity is far, and so is an entry that a
         sparse matrix lacks. In lists, an index of -1 or N whose distance is 1e30 or more is padding.
-        An edge list has a row for each edge of an undirected graph: two nodes, and perhaps a weight. Nodes are numbers
-        from 0, or texts, which the result's `index` lists in the order of their first mention.
+        An edge list has a row for each edge of an undirected graph: two nodes, and perhaps a weight. In a frame,
+        columns that are named as ends, such as "source" and "target", win in any order, and the weight is the column
+        "weight" or else the only other one of numbers. Anything unclear is an error. Nodes are numbers from 0, or
+        texts, which the result's `index` lists in the order of their first mention.
     path
         Values of λ to run at in turn, each from the result of the one before. "auto" is the library's schedule, which
         rises to `lambda_`.
@@ -51,7 +53,7 @@ def embed(
         - `lambda_`, the weight of the repulsion. For t-SNE, `1 / lambda_` is the exaggeration;
         - `dof=1`, below which t-SNE's tails are heavier, and `global_structure`, a pull to the principal components;
         - `init`: "pca", "spectral", "random", or a matrix of coordinates to start from;
-        - `labels`: a class of any type for each point, for a supervised map. -1 and missing values are unknown;
+        - `labels`: a class of any type for each point, for a supervised map. -1, "-1" and missing are unknown;
         - `repulsive_weights`: "uniform", "distances", or an N x N matrix, for the elastic embedding;
         - `prune`: the share of the affinities' mass, in their weakest edges, that is dropped for speed. 0 keeps all;
         - `max_iterations`, `threads`, and `seed`, which is drawn from NumPy's global generator if not given.

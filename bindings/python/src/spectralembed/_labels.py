@@ -1,15 +1,17 @@
 """A class of any type for each point, as the library's whole numbers."""
 
-import sys
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._calls import call
+from ._columns import column_view
 from ._frames import index_of
 from ._names import Names, order_of
 from ._views import Array
 
+# The library's code for an unknown label.
 UNKNOWN = -1
 
 
@@ -18,7 +20,7 @@ def per_point(values: Any, points: Names, name: str) -> Array:
     # NumPy would turn the NaN and the -1 among a list's texts into texts.
     mixed = isinstance(values, list | tuple) and any(isinstance(value, str) for value in values)
     array = np.array(values, object) if mixed else np.asarray(values)
-    if np.ma.is_masked(values):
+    if np.ma.isMaskedArray(values) and np.ma.is_masked(values):
         array = np.where(values.mask, np.array(None), array)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
@@ -33,29 +35,30 @@ def has_fractions(values: Array) -> bool:
     return values.dtype.kind == "f" and bool((values[np.isfinite(values)] % 1 != 0).any())
 
 
-def is_missing(value: Any) -> bool:
-    return value is None or value is getattr(sys.modules.get("pandas"), "NA", None) or bool(value != value)
+def codes_of(labels: Array) -> NDArray[np.int64]:
+    """The library's number for each point's class, or UNKNOWN."""
+    codes = np.empty(len(labels), np.int64)
+    call("labels_encode", column_view(labels), codes.ctypes, codes.size)
+    return codes
 
 
-def _is_unknown(label: Any) -> bool:
-    return is_missing(label) or bool(label == UNKNOWN)
+def complete_codes_of(labels: Array) -> NDArray[np.int64]:
+    """The same, where an unknown label is an error."""
+    codes = np.empty(len(labels), np.int64)
+    call("labels_encode_complete", column_view(labels), None, codes.ctypes, codes.size)
+    return codes
 
 
 def classes_of(labels: Array, categories: Any = ()) -> tuple[list[Any], NDArray[np.int64]]:
-    """The classes, in the order of any `categories`, and each point's place. -1 and missing labels are UNKNOWN."""
-    if labels.dtype.kind == "O":
-        places: dict[object, int] = {}
-        codes = np.fromiter((places.setdefault(label, len(places)) for label in labels), np.int64, labels.size)
-        distinct = list(places)
-    else:
-        values, codes = np.unique(labels, return_inverse=True)
-        distinct = values.tolist()
-    known = [at for at, label in enumerate(distinct) if not _is_unknown(label)]
+    """The classes in a legend's order, which is that of any `categories`, and each point's place or UNKNOWN."""
+    codes = codes_of(labels)
+    distinct, firsts = np.unique(codes, return_index=True)
+    classes = labels[firsts[distinct != UNKNOWN]].tolist()
     listed = {category: at for at, category in enumerate(categories)}
-    known.sort(key=lambda at: (listed.get(distinct[at], 0), _rank(distinct[at])))
-    renumbered = np.full(len(distinct), UNKNOWN, np.int64)
-    renumbered[known] = np.arange(len(known))
-    return [distinct[at] for at in known], renumbered[codes]
+    order = sorted(range(len(classes)), key=lambda code: (listed.get(classes[code], 0), _rank(classes[code])))
+    # The last place is that of UNKNOWN.
+    places = np.append(np.argsort(order), UNKNOWN).astype(np.int64)
+    return [classes[code] for code in order], places[codes]
 
 
 def _rank(label: object) -> tuple[int, float, str]:
@@ -65,16 +68,10 @@ def _rank(label: object) -> tuple[int, float, str]:
     return 1, 0.0, str(label)
 
 
-def vote(labels: Array, neighbors: NDArray[np.int64]) -> tuple[Array, NDArray[np.float64]]:
-    """The commonest known label in each row of `neighbors`, or the first of several, and the share that has it."""
-    classes, codes = classes_of(labels)
-    rows, ballots = np.arange(len(neighbors)), codes[neighbors]
-    keys = (rows[:, None] * (len(classes) + 1) + ballots).ravel()
-    _, places, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    votes = np.where(ballots == UNKNOWN, 0, counts[places].reshape(ballots.shape))
-    winners = votes.argmax(axis=1)
-    return labels[neighbors[rows, winners]], votes[rows, winners] / neighbors.shape[1]
+def labels_at(labels: Array, points: NDArray[np.int64]) -> Array:
+    """The labels of some points. That of the point -1, which is none, is None."""
+    return labels[points] if (points >= 0).all() else np.where(points >= 0, labels[points], np.array(None))
 
 
 def label_codes(labels: Any, points: Names, name: str = "labels") -> NDArray[np.int64]:
-    return classes_of(per_point(labels, points if len(labels) else None, name))[1]
+    return codes_of(per_point(labels, points if len(labels) else None, name))

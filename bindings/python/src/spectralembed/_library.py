@@ -36,6 +36,18 @@ class CSparse(ctypes.Structure):
     ]
 
 
+class CColumn(ctypes.Structure):
+    _fields_ = [
+        ("name", c_char_p),
+        ("rows", c_size_t),
+        ("values", c_void_p),
+        ("texts", POINTER(c_char_p)),
+        ("text_count", c_size_t),
+        ("type", c_int32),
+        ("levels", c_int32),
+    ]
+
+
 class CProgress(ctypes.Structure):
     _fields_ = [
         ("phase", c_int32),
@@ -129,11 +141,21 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "model_novelty_sparse": [_ANY, _SPARSE, _ANY, _ANY, c_size_t],
     "model_neighbors": [_ANY, _DENSE, _ANY, c_size_t, _ANY, _ANY, c_size_t],
     "model_neighbors_sparse": [_ANY, _SPARSE, _ANY, c_size_t, _ANY, _ANY, c_size_t],
+    "model_vote": [_ANY, _DENSE, _ANY, c_size_t, _ANY, c_size_t, _ANY, _ANY, c_size_t],
+    "model_vote_sparse": [_ANY, _SPARSE, _ANY, c_size_t, _ANY, c_size_t, _ANY, _ANY, c_size_t],
     "model_read_embedding": [_ANY, *_LAID_OUT],
     "model_stat": [_ANY, c_char_p, _NUMBER],
     "model_read_warnings": [_ANY, *_BUFFER],
     "model_save": [_ANY, *_BUFFER],
     "model_load": [_ANY, c_size_t, _OUT],
+    "labels_encode": [POINTER(CColumn), _ANY, c_size_t],
+    "labels_encode_complete": [POINTER(CColumn), _ANY, _ANY, c_size_t],
+    "graph_from_edges": [POINTER(CColumn), c_size_t, c_size_t, _ANY, _OUT],
+    "graph_affinities": [_ANY, _SPARSE],
+    "graph_read_names": [_ANY, *_BUFFER],
+    "lists_check": [_SPARSE, _DENSE, _ANY],
+    "lists_check_sparse": [_SPARSE, _SPARSE, _ANY],
+    "lists_check_measured": [_SPARSE, _SPARSE, _ANY],
 }
 
 # The others, with their result first.
@@ -148,7 +170,7 @@ _SIGNATURES: dict[str, list[Any]] = {
     "option_at": [POINTER(COptionInfo), c_size_t],
     **{f"{kind}_count": [c_size_t] for kind in ("stat", "vector")},
     **{f"{kind}_at": [POINTER(CReadingInfo), c_size_t] for kind in ("stat", "vector")},
-    **{f"{kind}_free": [None, _ANY] for kind in ("options", "problem", "search", "model")},
+    **{f"{kind}_free": [None, _ANY] for kind in ("options", "problem", "search", "model", "graph")},
     **{name: [c_int32, *arguments] for name, arguments in _ARGUMENTS.items()},
 }
 

@@ -11,7 +11,7 @@ from . import _records
 from ._calls import Floats, call, new_monitor, read_layout, read_stat, read_text
 from ._errors import warn
 from ._frames import coordinates_frame
-from ._labels import UNKNOWN, label_codes, per_point, vote
+from ._labels import codes_of, complete_codes_of, labels_at, per_point
 from ._library import Handle
 from ._options import new_options, option_table, with_seed
 from ._progress import Progress, watching
@@ -120,6 +120,12 @@ class Model:
         self._search("model_novelty", table, progress, options, values.ctypes, values.size)
         return values
 
+    def _neighbor_count(self, k: int) -> int:
+        # The buffers must be made before the library can check their size.
+        if not 1 <= operator.index(k) <= self.points:
+            raise ValueError(f"k must be from 1 to the model's {self.points} points, not {k}")
+        return operator.index(k)
+
     def neighbors(
         self, X: Any, k: int = 15, *, progress: Progress = None, **options: Any
     ) -> tuple[NDArray[np.int64], Floats]:
@@ -127,10 +133,7 @@ class Model:
 
         Both have a row for each new point, the nearest first. The model and the options are as for `novelty`.
         """
-        table, k = points_of(X), operator.index(k)
-        # The buffers must be made before the library can check their size.
-        if not 1 <= k <= self.points:
-            raise ValueError(f"k must be from 1 to the model's {self.points} points, not {k}")
+        table, k = points_of(X), self._neighbor_count(k)
         indices, distances = np.empty((table.shape[0], k), np.int64), np.empty((table.shape[0], k))
         self._search("model_neighbors", table, progress, options, k, indices.ctypes, distances.ctypes, indices.size)
         return indices, distances
@@ -143,10 +146,11 @@ class Model:
         `labels` has a class of any type for each of the model's points. -1 and missing values do not vote, and a tie
         goes to the nearest. A point of a kind that the model lacks may get every vote: check its `novelty`.
         """
-        known = per_point(labels, self._index, "labels")
-        if len(known) != self.points:
-            raise ValueError(f"the model has {self.points} points, but there are {len(known)} labels")
-        return vote(known, self.neighbors(X, k, progress=progress, **options)[0])
+        known, table, k = per_point(labels, self._index, "labels"), points_of(X), self._neighbor_count(k)
+        codes, winners, shares = codes_of(known), np.empty(table.shape[0], np.int64), np.empty(table.shape[0])
+        arrays = (codes.ctypes, codes.size, winners.ctypes, shares.ctypes, winners.size)
+        self._search("model_vote", table, progress, options, k, *arrays)
+        return labels_at(known, winners), shares
 
     def to_bytes(self) -> bytes:
         """The model in the library's own format, which every language reads. It has no names."""
@@ -180,9 +184,7 @@ def fit_nca(X: Any, labels: Any, *, progress: Progress = None, **options: Any) -
     `labels` has a class of any type for each point. Apply the map with the model's `transform`.
     """
     points, handle, monitor = points_of(X), Handle("model"), new_monitor()
-    codes = label_codes(labels, points.index)
-    if (codes == UNKNOWN).any():
-        raise ValueError(f"label {np.argmax(codes == UNKNOWN)} is missing or -1, and every point needs a class")
+    codes = complete_codes_of(per_point(labels, points.index, "labels"))
     settings = new_options(with_seed(options), monitor)
     with points.locating(), watching(progress) as hook:
         call("model_fit_nca", points.dense_view(), codes.ctypes, codes.size, settings, handle.slot, hook=hook)

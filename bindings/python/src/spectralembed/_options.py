@@ -59,7 +59,7 @@ def _text(value: object) -> str:
     return str(value)
 
 
-def _encoded(text: str) -> bytes:
+def encoded(text: str) -> bytes:
     # A NUL would end the text early, and what is left might pass.
     return text.replace("\0", "\\0").encode(errors="replace")
 
@@ -82,7 +82,7 @@ def new_options(keywords: Mapping[str, object], monitor: object = None) -> Handl
     for name, value in keywords.items():
         if value is not None:
             text = _text(int(value) if name in _SWITCHES and isinstance(value, bool | np.bool_) else value)
-            call("options_set_string", handle, _encoded(library_name(name)), _encoded(text))
+            call("options_set_string", handle, encoded(library_name(name)), encoded(text))
     return handle
 
 

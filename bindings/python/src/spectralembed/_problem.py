@@ -9,7 +9,7 @@ import numpy as np
 from . import _records
 from ._anchors import anchor_positions, anchor_strengths, anchored_rows
 from ._calls import Floats, call, new_monitor, read_text
-from ._edges import edge_table
+from ._edges import Graph
 from ._errors import warn
 from ._frames import joined_index
 from ._labels import label_codes
@@ -83,10 +83,10 @@ class Problem(Readings):
 
     def _make(self, X: Any, kind: str | None, progress: Progress, options: dict[str, Any]) -> "Problem":
         self._handle, self._monitor, self._warned = Handle("problem"), new_monitor(), set[str]()
-        if kind == "edges" and not isinstance(X, Search):
-            X, kind = edge_table(X), "affinities"
-        source = X if isinstance(X, Search) else table_of(X)
-        if isinstance(source, Search):
+        source = X if isinstance(X, Search) else Graph(X, options) if kind == "edges" else table_of(X)
+        if isinstance(source, Graph):
+            self._input, self._index, self._columns, count = "affinities", source.names, None, source.affinities.rows
+        elif isinstance(source, Search):
             if kind not in (None, "points"):
                 raise ValueError(f"a Search stands for points, not {kind}")
             self._input, self._index, self._columns, count = "points", source._index, source._columns, source.points
@@ -102,7 +102,9 @@ class Problem(Readings):
             options["dims"] = arrays.start.shape[1]
         settings = new_options(options, self._monitor)
         with watching(progress) as hook:
-            if isinstance(source, Search):
+            if isinstance(source, Graph):
+                call("problem_from_csr", source.affinities, settings, self._handle.slot, hook=hook)
+            elif isinstance(source, Search):
                 call("problem_from_search", source._handle, settings, self._handle.slot, hook=hook)
             else:
                 view = (source if self._input == "points" else source.match_pairs()).view()
@@ -131,12 +133,6 @@ class Problem(Readings):
                 warn(line)
         return self
 
-    def _warn_of_run(self) -> "Problem":
-        self._warn()
-        if (stop := self.stop) in ("max_iterations", "max_seconds"):
-            warn(f"stopped at the limit {stop} = {self._option(stop)}, before converging")
-        return self
-
     def configure(self, **options: Any) -> "Problem":
         """Changes options between steps. Only what depends on the change is rebuilt, and a failure changes nothing.
 
@@ -155,7 +151,8 @@ class Problem(Readings):
     def set_anchors(self, points: Any, positions: Any = None, strengths: Any = None) -> "Problem":
         """Ties some points to positions, in place of any earlier anchors. An empty list of points removes them.
 
-        A call that changes only the positions is cheap, so a point can be dragged between steps.
+        A call that changes only the positions is cheap, so a point can be dragged between steps. After `extend` the
+        old points stay held, but for those that are named here: a strength of 0 frees one, and an empty list all.
 
         Parameters
         ----------
@@ -214,7 +211,7 @@ class Problem(Readings):
             call("problem_step", self._handle)
             if self.stop != "running":
                 break
-        return self._warn_of_run()
+        return self._warn()
 
     def _lambdas(self, path: Iterable[float] | str) -> Floats:
         if isinstance(path, str) and path == "auto":
@@ -235,7 +232,7 @@ class Problem(Readings):
             else:
                 lambdas = self._lambdas(path)
                 call("problem_run_path", self._handle, lambdas.ctypes, lambdas.size, hook=hook)
-        return self._warn_of_run()
+        return self._warn()
 
     def model(self, *, progress: Progress = None) -> Model:
         """Freezes the embedding as it stands, for placing new points."""

@@ -65,10 +65,15 @@ def dense_array(matrix: object, name: str) -> Array:
     return readable(array, name)
 
 
+def type_code(array: Array) -> int:
+    """Of a readable array."""
+    return _ELEMENTS.index(array.dtype)
+
+
 def dense_view(array: Array) -> CMatrix:
     """Of a readable array, which the view keeps alive."""
     strides = (stride // array.itemsize for stride in array.strides)
-    view = CMatrix(array.ctypes.data, *array.shape, *strides, _ELEMENTS.index(array.dtype))
+    view = CMatrix(array.ctypes.data, *array.shape, *strides, type_code(array))
     view.owner = array
     return view
 
@@ -80,7 +85,7 @@ def compressed_view(shape: tuple[int, int], offsets: Array, indices: Array, valu
     if offsets.shape != (shape[layout] + 1,) or not 0 <= offsets[-1] <= min(indices.size, values.size):
         raise ValueError("the arrays of the sparse matrix do not agree in length")
     addresses = (part.ctypes.data for part in (offsets, indices, values))
-    types = _ELEMENTS.index(index_type), _ELEMENTS.index(values.dtype)
+    types = type_code(indices), type_code(values)
     view = CSparse(*shape, int(offsets[-1]), *addresses, *types, 0, layout)
     view.owner = (offsets, indices, values)
     return view

@@ -23,19 +23,16 @@ test_that("named nodes come in the order of their first mention, or of their lev
   expect_error(spectral_embed(named), "input = \"edges\"")
 })
 
-test_that("a bad edge is an error that names it", {
-  refused <- function(column, value, message) {
-    ring[[column]][4] <- value
-    expect_error(graph_of(ring), paste("edge 4 has the", message), class = "spectral_invalid_data")
-  }
-  refused("from", 0, "node 0: .* from 1")
-  refused("to", 2.5, "node 2.5")
-  refused("to", NA, "node NA")
-  refused("to", 1e9, "node 1e\\+09: most nodes")
-  refused("weight", -1, "weight -1")
-  refused("weight", NA, "weight NA")
-  expect_error(graph_of(transform(ring, weight = "heavy")), "`weight` must be numeric")
+test_that("columns of other classes are converted, or passed over", {
+  wide <- transform(ring, day = as.Date("2020-01-01") + 1:30, weight = as.difftime(weight, units = "mins"))
+  wide$shape <- I(rep(list(1:2), 30))
+  expect_identical(graph_of(wide), graph_of(ring))
+})
+
+test_that("a bad edge list is an error that names the cause", {
+  gap <- transform(ring, to = factor(replace(to, 4, NA)))
+  expect_error(graph_of(gap), "edge 4 has a missing node", class = "spectral_invalid_data")
   expect_error(graph_of(one_way), "2 or 3 columns")
-  expect_error(graph_of(ring[0, ]), "no rows")
+  expect_error(graph_of(ring[0, ]), "no edges")
   expect_error(graph_of(dist(ring)), "class \"dist\"")
 })

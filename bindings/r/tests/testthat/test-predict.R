@@ -58,7 +58,7 @@ test_that("NCA finds the columns that tell the classes apart", {
   noisy <- cbind(x[, 1:3], 15 * blobs(features = 9, seed = 3)[, 4:9])
   expect_lt(purity(prcomp(noisy)$x[, 1:2]), 0.6)
   expect_gt(purity(predict(spectral_nca(noisy, letters[groups()], seed = 1), noisy)), 0.9)
-  expect_error(spectral_nca(x, replace(groups(), 4, NA)), "label 4 is NA")
+  expect_error(spectral_nca(x, replace(groups(), 4, NA)), "label 4 is missing")
   expect_error(spectral_nca(x, 1:3), "120")
 })
 

@@ -56,7 +56,7 @@ test_that("labels are transferred by a vote, in which the unknown abstain and th
 
 test_that("what cannot be judged is an error that says why", {
   expect_error(spectral_neighbors(fit, new, 61), "from 1 to 60")
-  expect_error(spectral_transfer(fit, new, 1:9), "9 labels for 60 points")
+  expect_error(spectral_transfer(fit, new, 1:9), "60 points, but there are 9 labels")
   expect_error(spectral_novelty(fit, replace(new[, 6:1], 2, NA)), "row 2, column 1")
   expect_error(spectral_novelty(fit, new, perplexity = 3), "no effect")
   expect_error(spectral_novelty(x, new), "class \"matrix\"")
