@@ -55,6 +55,9 @@ const COMPARED_ROWS: usize = 1 << 20;
 /// Every pair of names is tried, so their number is bounded. A wider table is a matrix, or lies on its side.
 const MOST_COLUMNS: usize = 500;
 
+/// Whether two columns' names are those of an edge's ends.
+type NameTest<'a> = &'a dyn Fn(&str, &str) -> bool;
+
 pub struct Roles {
     pub ends: [usize; 2],
     pub weight: Option<usize>,
@@ -131,7 +134,7 @@ impl Table<'_, '_> {
     /// The pair of columns that the surest kind of name marks as the ends.
     fn named_ends(&self) -> Result<Option<[usize; 2]>> {
         let sure = || STARTS.iter().flat_map(|&start| FINISHES.map(|finish| [start, finish]));
-        let kinds: [&dyn Fn(&str, &str) -> bool; 6] = [
+        let kinds: [NameTest<'_>; 6] = [
             &|a, b| matches!([a, b], ["from", "to"] | ["source", "target"]),
             &|a, b| sure().any(|pair| pair == [a, b]),
             &|a, b| sure().any(|pair| differ_in(a, b, pair)),

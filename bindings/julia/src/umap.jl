@@ -1,8 +1,5 @@
 # The interface of UMAP.jl, on top of the problem object.
 
-# The number of negative samples that a lambda of 1 stands for.
-const UNIT_NEGATIVE_SAMPLES = 5
-
 # UMAP.jl's default. Unlike umap-learn, it does not count the point itself.
 const N_NEIGHBORS = 15
 
@@ -94,7 +91,7 @@ function umap(
     local_connectivity::Real=1,
     bandwidth::Real=1,
     repulsion_strength::Real=1,
-    neg_sample_rate::Real=UNIT_NEGATIVE_SAMPLES,
+    neg_sample_rate::Real=5,
     a::Union{Real,Nothing}=nothing,
     b::Union{Real,Nothing}=nothing,
     progress::Union{Bool,IO}=isinteractive(),
@@ -110,8 +107,8 @@ function umap(
     end
     most = max(1, other_points(X))
     1 <= n_neighbors <= most || throw(ArgumentError("`n_neighbors` must be from 1 to $most, not $n_neighbors"))
-    lambda = repulsion_strength * neg_sample_rate / UNIT_NEGATIVE_SAMPLES
-    common = (; method=:umap, dims=n_components, neighbors=n_neighbors, init=umap_start(init), lambda)
+    repulsion = (; repulsion_strength, negative_sample_rate=neg_sample_rate)
+    common = (; method=:umap, dims=n_components, neighbors=n_neighbors, init=umap_start(init), repulsion...)
     data, source = umap_source(X, metric)
     settings = (; common..., source..., umap_kernel(a, b, min_dist, spread)..., options...)
     Y = finalizing(Problem(data; progress, settings...)) do problem

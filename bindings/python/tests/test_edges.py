@@ -55,6 +55,7 @@ def test_names_are_the_row_names():
         ([["a", "b"], ["b", np.nan]], "edge 1 has a missing node"),
         (pd.DataFrame({"from": [0, 1], "to": pd.array([1, None], "Int64")}), "edge 1 has a missing node"),
         ([[0, 1, "heavy"]], 'edge 0 has the weight "heavy"'),
+        ([(0, 1, {"weight": 2})], "edge 0 has the weight \"{'weight': 2}"),
     ],
 )
 def test_a_bad_edge_is_named(edges, message):

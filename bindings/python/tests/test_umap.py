@@ -1,8 +1,11 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.sparse as sp
 from scipy.optimize import brentq
-from scipy.spatial.distance import cdist
+from scipy.spatial.distance import cdist, cityblock
 
 import spectralembed as se
 from support import assert_grouped, assert_same, blobs, nearest
@@ -33,6 +36,31 @@ def test_given_neighbors_are_used_and_new_points_are_placed():
     assert_same(LABELS[nearest(estimator.transform(new), estimator.embedding_)], labels)
     with pytest.raises(ValueError, match="too short for n_neighbors = 21: lower that to 20"):
         fit(precomputed_knn=LISTS, n_neighbors=21)
+
+
+def lists_under(metric, points, power):
+    """In float32, with the point itself, and without its two nearest, as an approximate search may give them."""
+    distances = cdist(points, points, metric)
+    indices = np.delete(np.argsort(distances, axis=1)[:, :17], [1, 2], axis=1)
+    return indices, np.take_along_axis(distances, indices, 1).astype(np.float32) ** power
+
+
+def test_new_points_are_placed_only_under_the_metric_that_made_the_given_lists():
+    points = np.random.default_rng(0).gamma(2, size=(100, 8))
+
+    def place(made_by, metric, form=np.asarray, power=1):
+        estimator = se.UMAP(metric=metric, precomputed_knn=lists_under(made_by, points, power), n_epochs=0)
+        return pickle.loads(pickle.dumps(estimator.fit(form(points)))).transform(form(points[:3] + 0.01))
+
+    for metric in ("euclidean", "cosine", "chebyshev", cityblock):
+        assert place(metric, metric).shape == (3, 2)
+    assert place("cosine", "cosine", sp.csr_array, power=2).shape == (3, 2)
+    for form in (np.asarray, sp.csr_array):
+        with pytest.raises(ValueError, match=r"precomputed_knn.*under metric euclidean. They fit cosine"):
+            place("cosine", "euclidean", form)
+    for made_by, metric in (("euclidean", "chebyshev"), ("cityblock", "euclidean"), ("cosine", cityblock)):
+        with pytest.raises(ValueError, match=r"precomputed_knn.*metric"):
+            place(made_by, metric)
 
 
 def test_y_supervises():

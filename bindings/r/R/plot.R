@@ -69,11 +69,12 @@ coloring_of <- function(result, xy, labels, values, tags, has_legend, palette) {
   labels <- one_for_each(labels, rownames(result$embedding), nrow(xy))
   # Tags, and colours with names, are for classes alone.
   may_be_values <- is.numeric(labels) && !isTRUE(tags) && is.null(names(palette))
-  if (may_be_values && length(unique(labels)) > most_numbered_classes) {
+  if (may_be_values && max(0, label_codes(labels, NULL), na.rm = TRUE) > most_numbered_classes) {
     return(by_value(as.double(labels), NULL, palette))
   }
-  classes <- if (is.factor(labels)) factor(labels, levels(labels)) else factor(labels)
-  by_class(classes, xy, tags, has_legend, palette)
+  classes <- if (is.factor(labels)) labels else factor(labels)
+  known <- levels(classes)[!is.na(label_codes(levels(classes), NULL))]
+  by_class(factor(classes, known), xy, tags, has_legend, palette)
 }
 
 # `chosen` names the arguments that were given.

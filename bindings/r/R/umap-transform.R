@@ -106,7 +106,7 @@ place_in_edited <- function(model, new, options) {
   freeze <- function(...) {
     spectral_model(
       coordinates, coordinates, ..., method = "umap", global_structure = 0, seed = 0,
-      lambda = umap_lambda(model[["gamma"]], model[["negative_sample_rate"]])
+      repulsion_strength = model[["gamma"]], negative_sample_rate = model[["negative_sample_rate"]]
     )
   }
   kernel <- if (identical(model[["method"]], "umap")) list(umap_a = model[["a"]], umap_b = model[["b"]])

@@ -31,7 +31,8 @@ spectral_umap <- function(X, n_neighbors = 15, n_components = 2, metric = "eucli
   options <- c(
     list(
       method = "umap", dims = check_number(n_components, "n_components", 1, whole = TRUE), init = umap_init(init),
-      lambda = umap_lambda(repulsion_strength, negative_sample_rate), threads = umap_threads(n_threads)
+      repulsion_strength = repulsion_strength, negative_sample_rate = negative_sample_rate,
+      threads = umap_threads(n_threads)
     ),
     umap_target_options(umap_labels(y, target_metric, source$data$rows), extra[["labels"]], target_weight),
     umap_graph_options(source, n_neighbors, metric, nn_method, pca, pca_center, stated),
@@ -64,9 +65,6 @@ umap_lacking <- list(
   epoch_callback = NULL
 )
 
-# The number of negative samples that a lambda of 1 stands for.
-unit_negative_samples <- 5
-
 umap_searches <- c(fnn = "exact", annoy = "approximate", hnsw = "approximate", nndescent = "approximate")
 
 refuse_changed <- function(arguments, defaults) {
@@ -95,11 +93,6 @@ wants_start <- function(n_epochs, learning_rate, batch, opt_args) {
   any(is_zero(n_epochs, "n_epochs"), is_zero(learning_rate, "learning_rate"))
 }
 
-umap_lambda <- function(repulsion_strength, negative_sample_rate) {
-  samples <- check_number(negative_sample_rate, "negative_sample_rate", 0)
-  check_number(repulsion_strength, "repulsion_strength", 0) * samples / unit_negative_samples
-}
-
 # To uwot 0 is no further threads, and to the library it is all of them.
 umap_threads <- function(n_threads) {
   if (!is.null(n_threads)) max(1, round(check_number(n_threads, "n_threads", 0)))
@@ -120,7 +113,7 @@ umap_kernel_options <- function(a, b, min_dist, spread) {
 
 umap_graph_options <- function(source, n_neighbors, metric, nn_method, pca, pca_center, stated) {
   if (!is.character(metric) || length(metric) != 1) fail("`metric` must be one name: several are not supported")
-  if (!is.null(source$neighbors)) return(list(neighbors = listed_neighbors(source$data)))
+  if (!is.null(source$neighbors)) return(given_graph_options(source, stated))
   options <- list(neighbors = check_number(n_neighbors, "n_neighbors", 2, whole = TRUE) - 1)
   if (!is.null(nn_method)) check_choice(nn_method, "nn_method", names(umap_searches))
   if (source$data$kind != "points") {
@@ -132,6 +125,15 @@ umap_graph_options <- function(source, n_neighbors, metric, nn_method, pca, pca_
   if (is.null(source$data$search)) return(c(options, umap_metric_options(source$points, metric, pca, pca_center)))
   if (!is.null(stated$metric)) stated$metric <- tolower(metric)
   c(options, stated)
+}
+
+# The lists alone make the map, so they are held to a metric only if the call says that it made them from `X`.
+given_graph_options <- function(source, stated) {
+  metric <- setdiff(tolower(stated$metric), "precomputed")
+  if (length(metric) == 1 && !is.null(source$points) && is.null(stated$pca)) {
+    .Call(C_lists_check, source$data$data, source$points, options_handle(list(metric = metric)))
+  }
+  list(neighbors = listed_neighbors(source$data))
 }
 
 umap_metric_options <- function(points, metric, pca, pca_center) {

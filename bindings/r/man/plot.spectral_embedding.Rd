@@ -20,8 +20,8 @@ options, the coordinates' ranges and the times. \code{as.matrix} and \code{as.da
 }
 \arguments{
 \item{x, object}{A result of \code{\link{spectral_embed}}.}
-\item{labels}{A class for each point, to colour it by. \code{NA} is grey. Numbers with more than 30 distinct values are
-  taken as \code{values}, so pass that many numbered classes as a factor.}
+\item{labels}{A class for each point, to colour it by. \code{NA} and -1 are unknown, and grey. Numbers with more than
+  30 distinct values are taken as \code{values}, so pass that many numbered classes as a factor.}
 \item{which}{\code{"embedding"}, or \code{"curve"} for the energy at each iteration since \code{lambda} last
   changed, which it does at the end of the warm-up. \code{x$trace} has the earlier ones too.}
 \item{axes}{The one or two dimensions to draw.}

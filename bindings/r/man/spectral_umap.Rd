@@ -54,9 +54,10 @@ spectral_umap(X, n_neighbors = 15, n_components = 2, metric = "euclidean",
 \item{nn_method}{\code{"fnn"} for the library's exact search; \code{"annoy"}, \code{"hnsw"} or \code{"nndescent"} for
   its approximate one; \code{NULL} to choose by size. Or the neighbours themselves: a list of the matrices \code{idx}
   and \code{dist}, or a sparse matrix of distances with a column for each point. All of them are then used, and
-  \code{n_neighbors}, \code{metric} and \code{pca} do not apply.}
+  \code{n_neighbors} and \code{pca} do not apply. With points as \code{X}, a \code{metric} that you give and no
+  \code{pca}, it is an error if the lists were not made from those points under that metric.}
 \item{y}{A class for each point, for a supervised map: a factor, text, logical values, or a data frame of one such
-  column. \code{NA} is unknown. Names are matched as in \code{\link{spectral_embed}}.}
+  column. \code{NA} and -1 are unknown. Names are matched as in \code{\link{spectral_embed}}.}
 \item{target_metric, target_n_neighbors}{A numeric \code{y} is an error unless the first is \code{"categorical"}, since
   the library has no continuous targets. As in \pkg{uwot}, neither applies to classes.}
 \item{target_weight}{From 0 to 1: how much the edges between classes are weakened. 1 cuts them.}

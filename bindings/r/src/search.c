@@ -60,7 +60,6 @@ SEXP search_distances(SEXP handle) {
 SEXP lists_check(SEXP lists, SEXP x, SEXP options) {
     view distances = view_of(lists), points = view_of(x);
     const spectral_options *settings = handle_address(options, OPTIONS);
-    CHECKED(points.is_sparse ? spectral_lists_check_sparse(&distances.sparse, &points.sparse, settings)
-                             : spectral_lists_check(&distances.sparse, &points.dense, settings));
+    CHECKED(spectral_lists_check(&distances.sparse, &points.dense, settings));
     return R_NilValue;
 }

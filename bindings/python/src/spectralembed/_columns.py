@@ -2,6 +2,7 @@
 
 import ctypes
 import sys
+from collections.abc import Hashable
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -49,8 +50,11 @@ def column_view(values: Array, name: str = "") -> CColumn:
         return _column(name, values.astype(np.int64, copy=False))
     if values.dtype.kind in "mM":
         values = np.where(np.isnat(values), np.array(None), values.astype(str))
+    cells = values.tolist()
+    if not all(issubclass(kind, Hashable) for kind in set(map(type, cells))):
+        cells = [cell if isinstance(cell, Hashable) else repr(cell) for cell in cells]
     found: dict[object, int] = {}
-    places = np.fromiter((found.setdefault(value, len(found)) for value in values.tolist()), np.int64, len(values))
+    places = np.fromiter((found.setdefault(value, len(found)) for value in cells), np.int64, len(values))
     distinct = [None if _is_missing(value) else value for value in found]
     if all(value is None or _is_number(value) for value in distinct):
         return _column(name, np.array(distinct, np.float64)[places])

@@ -56,7 +56,7 @@ def dense_array(matrix: object, name: str) -> Array:
         matrix = np.ma.filled(np.ma.asarray(matrix, np.float64), np.nan)
     array = np.asarray(matrix)
     if array.ndim == 0:
-        advice = {"AnnData": ": see spectralembed.scanpy", "LazyFrame": ": collect it"}.get(type(matrix).__name__, "")
+        advice = ": collect it" if type(matrix).__name__ == "LazyFrame" else ""
         raise TypeError(
             f"{name} must be an array, a sparse matrix or a data frame, not {type(matrix).__name__}{advice}"
         )

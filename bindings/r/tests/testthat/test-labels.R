@@ -16,7 +16,7 @@ test_that("labels part the classes, under UMAP and t-SNE", {
 test_that("every type of label gives the same graph, and NA is unknown", {
   partial <- replace(halves, 1:10, NA)
   expected <- labelled(partial)$affinities
-  same <- list(factor(partial, c("c", "b", "a")), partial == "a", -2 * match(partial, c("a", "b")), (partial == "a") / 2)
+  same <- list(factor(partial, c("c", "b", "a")), partial == "a", (partial == "a") - 3, (partial == "a") / 2)
   same <- c(same, list(factor(replace(halves, 1:10, "-1")), as.list(partial), as.Date("2020-01-01") + (partial == "a")))
   for (labels in same) expect_identical(labelled(labels)$affinities, expected)
   expect_false(identical(labelled(replace(halves, 1:10, "c"))$affinities, expected))

@@ -155,3 +155,11 @@ test_that("values and scores get a colour bar", {
   expect_error(plot(fit, 1:60, values = 1:60), "not both")
   expect_error(plot(fit, groups(60), legend = "outside"), "topright")
 })
+
+test_that("a label of -1 is drawn as a missing one is", {
+  fit <- clusters(3)
+  numbers <- as.integer(factor(fit$labels))
+  expected <- page_of(plot(fit, replace(numbers, 1:4, NA)))
+  expect_identical(page_of(plot(fit, replace(numbers, 1:4, -1))), expected)
+  expect_identical(page_of(plot(fit, factor(replace(numbers, 1:4, -1)))), expected)
+})

@@ -256,3 +256,17 @@ test_that("new points follow a model's edited embedding", {
   expect_identical(spectral_novelty(edited(other), new), spectral_novelty(model, new))
   expect_error(spectral_umap_transform(new, edited(unname(other[-1, ]))), "119 rows")
 })
+
+test_that("given neighbours are held to a metric that the call states", {
+  x <- blobs()
+  unit <- x / sqrt(rowSums(x^2))
+  lists <- own_neighbors(as.matrix(dist(unit))^2 / 2, 15)
+  expected <- seeded_umap(NULL, nn_method = lists)
+  expect_equal(unname(seeded_umap(x, nn_method = lists)), unname(expected))
+  for (given in list(lists, by_column(lists, 120))) {
+    expect_identical(dim(seeded_umap(x, nn_method = given, metric = "cosine")), dim(expected))
+    expect_error(
+      seeded_umap(x, nn_method = given, metric = "manhattan"), "They fit cosine", class = "spectral_invalid_data"
+    )
+  }
+})

@@ -8,9 +8,6 @@ from typing import Any
 
 from .._errors import warn
 
-# The number of negative samples that a lambda of 1 stands for.
-UNIT_NEGATIVE_SAMPLES = 5
-
 # The peers' default. It is told from a 30 of the caller's by its identity, since scikit-learn wants a plain float.
 USUAL_PERPLEXITY = 30.0
 
@@ -25,6 +22,7 @@ _ALSO_SET_BY = {
     "max_iterations": ("max_iter",),
     "warmup_lambda": ("early_exaggeration",),
     "lambda_": ("repulsion_strength", "gamma", "negative_sample_rate"),
+    "repulsion_strength": ("gamma",),
     "label_weight": ("target_weight",),
     "umap_a": ("a",),
     "umap_b": ("b",),
@@ -89,8 +87,8 @@ def perplexity(value: Any, points: int) -> Any:
 
 def umap_options(a: Any, b: Any, min_dist: Any, spread: Any, strength: Any, samples: Any) -> dict[str, Any]:
     """For umap-learn's kernel and repulsion."""
-    weight = number("the repulsion's strength", strength, 0) * number("negative_sample_rate", samples, 0)
-    options = {"method": "umap", "lambda_": weight / UNIT_NEGATIVE_SAMPLES}
+    strength = number("the repulsion's strength", strength, 0)
+    options = {"method": "umap", "repulsion_strength": strength, "negative_sample_rate": samples}
     if a is not None and b is not None:
         return {**options, "umap_a": a, "umap_b": b}
     if a is not None or b is not None:

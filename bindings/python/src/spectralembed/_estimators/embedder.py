@@ -11,7 +11,7 @@ from .._problem import Problem
 from .._progress import Progress
 from .._table import Table
 from .._views import Array
-from . import arguments, edits, functions, rows
+from . import agreement, arguments, edits, functions, rows
 from .base import Estimator
 from .metrics import Metric
 
@@ -126,6 +126,8 @@ class Embedder(Estimator):
                     "points": plan.metric.rows(table).copy(),
                     "metric": (plan.metric.metric, plan.metric.parameters),
                     "count": min(_neighbors_needed(placement), table.shape[0]),
+                    # The fit needs no metric, so the lists are held to it only once new points do.
+                    "unchecked": None if plan.lists is None else agreement.sample_of(*plan.lists),
                 }
         # Only now, so that a fit that fails leaves the estimator as it was.
         self.__dict__.update(fitted)
@@ -171,6 +173,9 @@ class Embedder(Estimator):
         options = self._resources()
         if self._search is not None:
             metric = Metric(*self._search["metric"])
+            if sample := self._search.get("unchecked"):
+                agreement.check(sample, self._search["points"], metric)
+                self._search["unchecked"] = None
             queries = metric.rows(source)
             with source.locating():
                 source = metric.lists(self._search["points"], queries, self._search["count"], options["threads"])

@@ -72,7 +72,8 @@ class UMAP(Embedder):
     Parameters
     ----------
     n_neighbors, n_components, min_dist, spread, a, b, target_weight, precomputed_knn
-        As in umap-learn. With `precomputed_knn`, `transform` finds neighbours by an exact search.
+        As in umap-learn. With `precomputed_knn`, `transform` finds neighbours by an exact search under
+        `metric`, and is an error if the lists were not made from `X` under that metric.
     repulsion_strength, negative_sample_rate
         Their product weighs the repulsion.
     metric, metric_kwds, verbose, random_state, n_jobs

@@ -1,0 +1,58 @@
+"""A sample of a caller's neighbour lists, for the library's check that the metric in use is the one that made them."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._calls import call
+from .._library import ROW_MAJOR, CSparse
+from .._options import new_options
+from .._table import table_of
+from .._views import Array, compressed_view
+from .metrics import Metric
+
+# The indices and distances in some points' lists, by the point.
+Sample: TypeAlias = dict[int, tuple[Array, Array]]
+
+# As many as the library looks at.
+SAMPLED_LISTS = 64
+
+
+def sample_of(indices: Array, distances: Array) -> Sample:
+    """Of lists that the library has taken, without what only fills them up."""
+    count, sample = len(indices), {}
+    for row in np.unique(np.linspace(0, count - 1, SAMPLED_LISTS, dtype=np.int64)).tolist():
+        listed = (indices[row] >= 0) & (indices[row] < count)
+        if listed.any():
+            sample[row] = indices[row][listed].astype(np.int64), distances[row][listed]
+    return sample
+
+
+def _view(sample: Sample, count: int) -> CSparse:
+    lengths = np.zeros(count + 1, np.int64)
+    lengths[1:][list(sample)] = [len(indices) for indices, _ in sample.values()]
+    indices, distances = (np.concatenate(parts) for parts in zip(*sample.values(), strict=True))
+    return compressed_view((count, count), np.cumsum(lengths), indices, distances, ROW_MAJOR)
+
+
+def _measured(sample: Sample, points: Any, metric: Metric) -> Sample:
+    measured = {}
+    for row, (indices, _) in sample.items():
+        places, distances = metric.lists(points[indices], points[[row]], len(indices), threads=1)
+        measured[row] = indices[places[0]], distances[0]
+    return measured
+
+
+def check(sample: Sample, points: Any, metric: Metric) -> None:
+    """Raises a ValueError if the lists were not made from the points under the metric."""
+    count = points.shape[0]
+    if metric.is_native:
+        table = table_of(points)
+        function = "lists_check" if table.is_dense else "lists_check_sparse"
+        against, options = table.view(), {"metric": metric.metric}
+    else:
+        function, against, options = "lists_check_measured", _view(_measured(sample, points, metric), count), {}
+    try:
+        call(function, _view(sample, count), against, new_options(options))
+    except ValueError as error:
+        raise ValueError(f"new points cannot be placed after this fit to precomputed_knn: {error}") from None
