@@ -136,6 +136,9 @@ typedef struct {
 /// uint8_t
 #define SPECTRAL_U8 4
 
+/// uint64_t
+#define SPECTRAL_U64 5
+
 /// Row after row, as in C. For a sparse matrix, compressed rows.
 #define SPECTRAL_ROW_MAJOR 0
 

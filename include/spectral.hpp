@@ -38,6 +38,7 @@ constexpr spectral_type type_of(const float *) { return SPECTRAL_F32; }
 constexpr spectral_type type_of(const int32_t *) { return SPECTRAL_I32; }
 constexpr spectral_type type_of(const int64_t *) { return SPECTRAL_I64; }
 constexpr spectral_type type_of(const uint8_t *) { return SPECTRAL_U8; }
+constexpr spectral_type type_of(const uint64_t *) { return SPECTRAL_U64; }
 
 // An exception may not cross the library, so it waits here. A monitor runs on the thread that made the call.
 inline std::exception_ptr &thrown() {

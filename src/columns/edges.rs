@@ -47,16 +47,17 @@ fn numbered(ends: [&Column<'_>; 2], stated: Option<usize>, base: usize) -> Resul
     for (number, end) in numbers.iter_mut().zip(end_cells(ends, base)) {
         let (edge, node) = end?;
         let refusal = |rule: String| error!(InvalidData, "edge {edge} has the node {node}: {rule}");
-        *number = match node {
-            Cell::Whole(node) if node >= base as i64 => node - base as i64,
+        let from_zero = match node {
+            Cell::Whole(node) if node >= base as i128 => node - base as i128,
             _ => return Err(refusal(format!("nodes are names, or whole numbers from {base}"))),
         };
-        if *number >= most as i64 {
+        if from_zero >= most as i128 {
             return Err(refusal(match stated {
                 Some(count) => format!("there are only {count} nodes"),
                 None => format!("most nodes would have no edge. Number them from {base}, or pass them as text"),
             }));
         }
+        *number = from_zero as i64;
     }
     let count = stated.unwrap_or_else(|| numbers.iter().max().map_or(0, |&last| last as usize + 1));
     Ok(Nodes { ends: numbers, count, names: Vec::new() })

@@ -22,7 +22,7 @@ const MISSING_TEXTS: [&[u8]; 4] = [b"", b"nan", b"NaN", b"<NA>"];
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Cell<'a> {
     Missing,
-    Whole(i64),
+    Whole(i128),
     /// The bits of any other number.
     Real(u64),
     Text(&'a [u8]),
@@ -31,9 +31,10 @@ enum Cell<'a> {
 impl<'a> Cell<'a> {
     fn of_number(values: Elements<'_>, row: usize) -> Self {
         match (values, values.get(row)) {
-            (Elements::I64(whole), _) => Self::Whole(whole[row]),
+            (Elements::I64(whole), _) => Self::Whole(whole[row].into()),
+            (Elements::U64(whole), _) => Self::Whole(whole[row].into()),
             (_, value) if value.is_nan() => Self::Missing,
-            (_, value) if value.fract() == 0.0 && value.abs() < i64::MAX as f64 => Self::Whole(value as i64),
+            (_, value) if value.fract() == 0.0 && value.abs() < u64::MAX as f64 => Self::Whole(value as i128),
             (_, value) => Self::Real(value.to_bits()),
         }
     }

@@ -19,6 +19,8 @@ pub const SPECTRAL_I32: spectral_type = 2;
 pub const SPECTRAL_I64: spectral_type = 3;
 /// uint8_t
 pub const SPECTRAL_U8: spectral_type = 4;
+/// uint64_t
+pub const SPECTRAL_U64: spectral_type = 5;
 
 /// The order of a matrix's entries: SPECTRAL_ROW_MAJOR or SPECTRAL_COLUMN_MAJOR.
 pub type spectral_layout = i32;
@@ -83,7 +85,8 @@ pub(super) unsafe fn elements<'a>(
             SPECTRAL_I32 => slice(start(data, before), len, name).map(Elements::I32),
             SPECTRAL_I64 => slice(start(data, before), len, name).map(Elements::I64),
             SPECTRAL_U8 => slice(start(data, before), len, name).map(Elements::U8),
-            other => Err(error!(InvalidArgument, "the type of {name} must be from 0 to {SPECTRAL_U8}, not {other}")),
+            SPECTRAL_U64 => slice(start(data, before), len, name).map(Elements::U64),
+            other => Err(error!(InvalidArgument, "the type of {name} must be from 0 to {SPECTRAL_U64}, not {other}")),
         }
     }
 }

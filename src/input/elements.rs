@@ -1,6 +1,6 @@
 //! A slice of any of the number types that callers may pass.
 
-/// A number type that a matrix may hold: `f64`, `f32`, `i32`, `i64` or `u8`.
+/// A number type that a matrix may hold: `f64`, `f32`, `i32`, `i64`, `u8` or `u64`.
 pub trait Element: sealed::Sealed {}
 
 #[derive(Clone, Copy, Debug)]
@@ -9,6 +9,7 @@ pub enum Elements<'a> {
     F32(&'a [f32]),
     I32(&'a [i32]),
     I64(&'a [i64]),
+    U64(&'a [u64]),
     U8(&'a [u8]),
 }
 
@@ -57,7 +58,7 @@ macro_rules! elements {
     };
 }
 
-elements!(f64 => F64, f32 => F32, i32 => I32, i64 => I64, u8 => U8);
+elements!(f64 => F64, f32 => F32, i32 => I32, i64 => I64, u64 => U64, u8 => U8);
 
 fn read<T: Element>(values: &[T], start: usize, stride: isize, out: &mut [f64]) {
     if stride == 1 {

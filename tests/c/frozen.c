@@ -178,7 +178,7 @@ static void numbers(void) {
     NAMED(status, INVALID_DATA, 2, "invalid_data"); NAMED(status, OUT_OF_MEMORY, 3, "out_of_memory");
     NAMED(status, NUMERICAL, 4, "numerical"); NAMED(status, CORRUPT, 5, "corrupt");
     NAMED(status, CANCELLED, 6, "cancelled"); NAMED(status, INTERNAL, 7, "internal");
-    VALUE(F64, 0); VALUE(F32, 1); VALUE(I32, 2); VALUE(I64, 3); VALUE(U8, 4);
+    VALUE(F64, 0); VALUE(F32, 1); VALUE(I32, 2); VALUE(I64, 3); VALUE(U8, 4); VALUE(U64, 5);
     VALUE(ROW_MAJOR, 0); VALUE(COLUMN_MAJOR, 1);
     NAMED(phase, PHASE_INPUT, 0, "input"); NAMED(phase, PHASE_PCA, 1, "pca");
     NAMED(phase, PHASE_NEIGHBORS, 2, "neighbors"); NAMED(phase, PHASE_AFFINITIES, 3, "affinities");

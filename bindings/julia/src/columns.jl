@@ -26,7 +26,7 @@ function view_of_column(name::String, values::Vector, texts::Union{Vector,Nothin
 end
 
 function column_view(values::AbstractVector, name::String="")::View{CColumn}
-    eltype(values) <: Union{Int32,Int64} && return view_of_column(name, append!(Int64[], values))
+    eltype(values) in ELEMENTS && return view_of_column(name, append!(eltype(values)[], values))
     if all(value -> is_absent(value) || is_number(value), values)
         return view_of_column(name, append!(Float64[], (is_absent(value) ? NaN : value for value in values)))
     end

@@ -17,8 +17,10 @@ end
 
 function table_matrix(@nospecialize(table::Table))::Matrix
     rows, names = row_count(table), column_names(table)
-    is_single = all(name -> eltype(table[name]) === Float32, names)
-    X = Matrix{is_single ? Float32 : Float64}(undef, rows, length(names))
+    # The columns' common type is kept, since a float would round large codes.
+    types = Type[eltype(table[name]) for name in names]
+    is_exact = allequal(types) && types[1] in ELEMENTS || all(type -> type <: Signed && type in ELEMENTS, types)
+    X = Matrix{is_exact ? reduce(promote_type, types) : Float64}(undef, rows, length(names))
     for (index, name) in enumerate(names)
         copy_column!(view(X, :, index), table[name], name)
     end
@@ -28,7 +30,7 @@ end
 function copy_column!(destination::AbstractVector, column::AbstractVector, name::Symbol)
     for (row, value) in enumerate(column)
         value isa Union{Real,Missing} || throw(ArgumentError("column `$name` holds $(repr(value)), not a real number"))
-        destination[row] = as_number(value)
+        destination[row] = coalesce(value, NaN)
     end
 end
 

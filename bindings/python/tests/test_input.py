@@ -1,11 +1,14 @@
 import tracemalloc
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 from scipy.spatial.distance import cdist
 
 import spectralembed as se
+from spectralembed._estimators.rows import digests
+from spectralembed._table import Table
 from support import assert_grouped, assert_same, blobs
 
 X, LABELS = blobs(90)
@@ -161,3 +164,12 @@ def test_a_sparse_matrix_whose_arrays_are_too_short_is_refused():
     matrix.data = matrix.data[:-5]
     with pytest.raises(ValueError, match="do not agree in length"):
         se.embed(matrix)
+
+
+def test_whole_numbers_that_a_float_would_round_stay_apart_on_their_way():
+    codes = np.arange(12).reshape(6, 2)
+    large, unsigned = codes + 2**62, codes.astype(np.uint64) + np.uint64(2**63)
+    for matrix in (large, unsigned, pd.DataFrame(unsigned), pd.DataFrame(large, dtype="Int64")):
+        values = Table(matrix, "X").values
+        assert values.tolist() == np.asarray(matrix).tolist()
+        assert len(set(digests(values).tolist())) == 6

@@ -44,10 +44,8 @@ def _column(name: str, values: Array, texts: list[bytes | None] | None = None) -
 
 def column_view(values: Array, name: str = "") -> CColumn:
     """Of an array with one axis. The view keeps alive what it points to."""
-    if values.dtype.kind in "bf":
+    if values.dtype.kind in "biuf":
         return _column(name, values)
-    if values.dtype.kind in "iu" and values.max(initial=0) <= np.iinfo(np.int64).max:
-        return _column(name, values.astype(np.int64, copy=False))
     if values.dtype.kind in "mM":
         values = np.where(np.isnat(values), np.array(None), values.astype(str))
     cells = values.tolist()

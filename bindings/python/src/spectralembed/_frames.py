@@ -53,6 +53,9 @@ def _pandas_values(frame: Any, name: str) -> Any:
     plain = all(isinstance(dtype, np.dtype) for dtype in dtypes)
     if plain:
         return frame.to_numpy(np.result_type(*dtypes) if dtypes else np.float64)
+    # A float would round large codes.
+    if all(dtype.kind == "i" for dtype in dtypes) and not frame.isna().to_numpy().any():
+        return frame.to_numpy(np.int64)
     return frame.astype("Float64").to_numpy(np.float64, na_value=np.nan)
 
 

@@ -11,7 +11,7 @@ from ._library import COLUMN_MAJOR, ROW_MAJOR, CMatrix, CSparse
 Array: TypeAlias = NDArray[Any]
 
 # In the order of the library's type codes.
-_ELEMENTS = [np.dtype(element) for element in (np.float64, np.float32, np.int32, np.int64, np.uint8)]
+_ELEMENTS = [np.dtype(element) for element in (np.float64, np.float32, np.int32, np.int64, np.uint8, np.uint64)]
 
 
 def is_sparse(matrix: object) -> bool:

@@ -30,6 +30,10 @@ def _mixed(values: NDArray[Any], keys: Digests) -> Digests:
     """A zero stays a zero, so the entries that a sparse row lacks add nothing."""
     # Adding 0 clears the sign of a zero. Round numbers differ only in their high bytes, which a product cannot spread.
     bits: Digests = np.add(values, 0.0, dtype=np.float64, order="C").view(np.uint64).byteswap(inplace=True)
+    if values.dtype.kind in "iu" and values.itemsize == 8:
+        # Whole numbers that round to one float differ in their last 12 bits.
+        is_large = np.abs(values, dtype=np.float64) > 2.0**53
+        bits += np.where(is_large, values & 4095, 0).astype(np.uint64) * keys
     bits *= keys
     bits ^= bits >> np.uint64(32)
     return bits
