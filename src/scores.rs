@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::csr::{Csr, invert};
 use crate::linalg::vector::{Extent, serial_dot, squared_distance};
-use crate::neighbors::{Points, Reference};
+use crate::neighbors::{Points, Reference, Wanted};
 use crate::objective::pairs::tree::Found;
 use crate::objective::repulsion::nearby::Nearby;
 use crate::rng::{Rng, Stream, TieBreak};
@@ -35,7 +35,7 @@ fn nearest(exec: &Exec, x: &[f64], dims: usize, count: usize, seed: u64) -> Resu
         let Extent { mean, span, .. } = Extent::of(exec, x, dims);
         let scaled = |(value, mean): (&f64, &f64)| ((value - mean) / span.max(f64::MIN_POSITIVE)) as f32;
         let points = Points { values: x.iter().zip(mean.iter().cycle()).map(scaled).collect(), dims };
-        let found = Reference::of_plain(points).search(exec, None, count, seed)?.0;
+        let found = Reference::of_plain(points).search(exec, Wanted { count, exact: None, seed })?.0;
         (found.lists.indices.iter().map(|&other| found.order[other as usize]).collect(), found.order)
     };
     Ok(invert(&order).into_iter().flat_map(|row| &lists[row as usize * count..][..count]).copied().collect())

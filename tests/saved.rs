@@ -254,6 +254,7 @@ fn forge<T>(name: &str, bytes: &[u8], load: fn(&[u8]) -> Result<T>, exercise: fn
 #[test]
 fn nothing_under_a_right_checksum_is_trusted() {
     let anchored = Problem::load(&std::fs::read(fixture("anchored", "problem")).unwrap()).unwrap();
+    let vetted = Model::load(&std::fs::read(fixture("vetted", "model")).unwrap()).unwrap();
     for (name, problem) in sample_problems().into_iter().chain([("anchored", anchored)]) {
         let exercise = |mut problem: Problem| {
             problem.stat("kl").err().inspect(|error| assert_ne!(error.kind(), ErrorKind::Internal, "{error}"));
@@ -263,7 +264,7 @@ fn nothing_under_a_right_checksum_is_trusted() {
         };
         assert!(forge(name, &problem.save().unwrap(), Problem::load, exercise) > 0);
     }
-    for (name, model) in sample_models() {
+    for (name, model) in sample_models().into_iter().chain([("vetted", vetted)]) {
         let exercise =
             |model: Model| places(&model).map(|places| assert!(places.iter().all(|value| value.is_finite())));
         assert!(forge(name, &model.save().unwrap(), Model::load, exercise) > 0);
@@ -312,13 +313,12 @@ fn fixture(name: &str, kind: &str) -> PathBuf {
     [env!("CARGO_MANIFEST_DIR"), "tests", "fixtures", "v1", &format!("{name}.{kind}")].iter().collect()
 }
 
-/// Each line of `expected.txt` and `added.txt` names a fixture, and gives a problem's embedding or a model's places.
+/// Each line of the lists beside them names a fixture, and gives a problem's embedding or a model's places.
 #[test]
 fn the_fixtures_of_version_1_load_and_work() {
-    let expected = std::fs::read_to_string(fixture("expected", "txt")).unwrap();
-    let added = std::fs::read_to_string(fixture("added", "txt")).unwrap();
-    assert_eq!((expected.lines().count(), added.lines().count()), (14, 8));
-    for line in expected.lines().chain(added.lines()) {
+    let lists = ["expected", "added", "grown"].map(|list| std::fs::read_to_string(fixture(list, "txt")).unwrap());
+    assert_eq!(lists.each_ref().map(|list| list.lines().count()), [14, 8, 6]);
+    for line in lists.iter().flat_map(|list| list.lines()) {
         let [name, kind, numbers @ ..] = &line.split(' ').collect::<Vec<&str>>()[..] else { panic!("{line}") };
         let (bytes, numbers) =
             (std::fs::read(fixture(name, kind)).unwrap(), numbers.iter().map(|text| text.parse().unwrap()));
@@ -362,4 +362,19 @@ fn the_fixture_with_principal_components_knows_what_they_leave_out() {
     new[23] += 30.0;
     let novelty = model.novelty(&matrix(&new, 12), &Options::new()).unwrap();
     assert!(novelty[0] < 1.0 && novelty[1] == 1.0, "{novelty:?}");
+}
+
+/// Both are extensions under `pca`, with labels and `hold` = `inf`. Only the second says which anchors are the hold.
+#[test]
+fn the_fixtures_of_extensions_keep_their_old_points_and_grow_again() {
+    for (name, old) in [("extended", 24), ("vetted", 45)] {
+        let mut problem = Problem::load(&std::fs::read(fixture(name, "problem")).unwrap()).unwrap();
+        let held = problem.embedding().unwrap()[..2 * old].to_vec();
+        let mut grown = problem.extend(&matrix(&points(8, 5), COLS), &options("hold=0")).unwrap();
+        if name == "vetted" {
+            grown.set_anchors(&[old], &matrix(&[1.0, 2.0], 2), None).unwrap();
+        }
+        grown.run().unwrap();
+        assert!(grown.embedding().unwrap().starts_with(&held), "{name}");
+    }
 }

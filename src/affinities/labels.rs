@@ -7,17 +7,34 @@ use crate::exec::Exec;
 use crate::linalg::graph::{Graph, narrow};
 use std::sync::Arc;
 
-impl Affinities {
-    /// The directed and the symmetric graph under `labels`, of which the negative ones are unknown.
-    pub fn labelled(&self, exec: &Exec, labels: &[i64], label_weight: f64) -> Result<[Arc<Graph>; 2]> {
-        let (apart, unknown) = ((-2.5 / (1.0 - label_weight)).exp(), (-1.0_f64).exp());
-        let factor = |a: usize, b: usize| match (labels[a], labels[b]) {
-            (..0, _) | (_, ..0) => unknown,
+/// What labels multiply the edges by.
+#[derive(Clone, Copy)]
+pub struct Factors<'a> {
+    labels: &'a [i64],
+    apart: f64,
+    unknown: f64,
+}
+
+impl<'a> Factors<'a> {
+    /// Negative labels are unknown.
+    pub fn new(labels: &'a [i64], label_weight: f64) -> Self {
+        Self { labels, apart: (-2.5 / (1.0 - label_weight)).exp(), unknown: (-1.0_f64).exp() }
+    }
+
+    pub fn between(self, a: usize, b: usize) -> f64 {
+        match (self.labels[a], self.labels[b]) {
+            (..0, _) | (_, ..0) => self.unknown,
             (own, other) if own == other => 1.0,
-            _ => apart,
-        };
+            _ => self.apart,
+        }
+    }
+}
+
+impl Affinities {
+    /// The directed and the symmetric graph under some labels.
+    pub fn labelled(&self, exec: &Exec, factors: Factors<'_>) -> Result<[Arc<Graph>; 2]> {
         let graph = if self.union == Union::Fuzzy { self.symmetric.clone() } else { self.directed(exec)? };
-        let mut weights = graph.reweighted(exec, |row, column, weight| weight * factor(row, column))?;
+        let mut weights = graph.reweighted(exec, |row, column, weight| weight * factors.between(row, column))?;
         weights.rewrite(exec, Vec::<()>::new, |_, row, indices, values| {
             let (now, wanted) = match self.union {
                 Union::Fuzzy => (values.iter().copied().fold(0.0, f64::max), 1.0),

@@ -6,14 +6,18 @@ mod copies;
 mod directed;
 mod entropic;
 mod fuzzy;
+pub mod hubs;
 mod labels;
 pub mod lists;
 mod neighborhood;
 mod prune;
+mod unpruned;
 
 pub use copies::Copies;
+pub use labels::Factors;
 pub use neighborhood::{Neighborhood, Weighting};
 pub use prune::Pruning;
+pub use unpruned::Unpruned;
 
 use crate::error::{Result, ensure};
 use crate::exec::Exec;
@@ -72,6 +76,8 @@ pub struct Affinities {
     pub copies: Copies,
     /// The share of the mass that was dropped.
     pub pruned: f64,
+    /// Present if that was not asked for.
+    pub unpruned: Option<Unpruned>,
 }
 
 /// (W + Wᵀ)/2.
@@ -109,6 +115,7 @@ impl Affinities {
     ) -> Result<Self> {
         let copies = Copies::among(&lists);
         let precisions = neighborhood.weigh(exec, &mut lists)?;
+        let whole = matches!(pruning, Pruning::Leaving(_)).then(|| Unpruned::sample(exec, &lists)).transpose()?;
         let pruned = pruning.apply(exec, &mut lists, neighborhood.weighting.union() == Union::Mean)?;
         if matches!(pruning, Pruning::Leaving(_)) {
             // Only now is it known how many edges stay.
@@ -118,7 +125,8 @@ impl Affinities {
         lists = lists.renumbered(exec, &order)?;
         let precision = |&old: &u32| precisions.get(old as usize).map(|precision| precision / unit / unit);
         let precisions = order.iter().filter_map(precision).collect();
-        let copies = copies.renumbered(&order);
+        let (copies, unpruned) =
+            (copies.renumbered(&order), whole.filter(|_| pruned > 0.0).map(|whole| whole.renumbered(&order)));
         if let Some(numbering) = numbering {
             order.iter_mut().for_each(|point| *point = numbering[*point as usize]);
         }
@@ -126,7 +134,7 @@ impl Affinities {
         let values = lists.values.into_iter().map(|weight| weight.wide() as f32).collect();
         let directed = Csr { offsets: lists.offsets, indices: lists.indices, values };
         let (directed, union) = (Graph::new(exec, directed, Vec::new())?, neighborhood.weighting.union());
-        Ok(Self { copies, pruned, ..Self::assemble(exec, order, directed, union, None, precisions)? })
+        Ok(Self { copies, pruned, unpruned, ..Self::assemble(exec, order, directed, union, None, precisions)? })
     }
 
     pub fn assemble(
@@ -144,7 +152,18 @@ impl Affinities {
             None => Directed::Made(Packed::new(exec, directed.csr, &symmetric.csr, union)?),
         };
         let (symmetric, copies) = (Arc::new(symmetric), Copies::default());
-        Ok(Self { order, directed, weighted_rows, union, symmetric, given_scale, precisions, copies, pruned: 0.0 })
+        Ok(Self {
+            order,
+            directed,
+            weighted_rows,
+            union,
+            symmetric,
+            given_scale,
+            precisions,
+            copies,
+            pruned: 0.0,
+            unpruned: None,
+        })
     }
 
     /// The directed weights as a graph, which takes 8 bytes an entry unless they were given.
@@ -173,6 +192,7 @@ impl Affinities {
 
     pub fn bytes(&self) -> f64 {
         self.symmetric.bytes()
+            + self.unpruned.as_ref().map_or(0.0, Unpruned::bytes)
             + match &self.directed {
                 Directed::Given(graph) => graph.bytes(),
                 Directed::Made(packed) => packed.bytes(),

@@ -16,6 +16,10 @@ struct Version {
     usage: &'static str,
     /// In `memory.stat`: private memory, shared memory, and the page cache, which includes the shared memory.
     stats: [&'static str; 3],
+    /// There too: the kernel's own caches, which it gives up as it does the page cache.
+    kernel_caches: Option<&'static str>,
+    /// And the least limit of any group above, which a container cannot see as a folder.
+    inherited_limit: Option<&'static str>,
 }
 
 const VERSIONS: [Version; 2] = [
@@ -26,6 +30,8 @@ const VERSIONS: [Version; 2] = [
         limit: "memory.max",
         usage: "memory.current",
         stats: ["anon", "shmem", "file"],
+        kernel_caches: Some("slab_reclaimable"),
+        inherited_limit: None,
     },
     Version {
         file_system: "cgroup",
@@ -34,6 +40,8 @@ const VERSIONS: [Version; 2] = [
         limit: "memory.limit_in_bytes",
         usage: "memory.usage_in_bytes",
         stats: ["total_rss", "total_shmem", "total_cache"],
+        kernel_caches: None,
+        inherited_limit: Some("hierarchical_memory_limit"),
     },
 ];
 
@@ -62,13 +70,13 @@ impl Version {
     /// A group's limit, less what is in use and cannot be reclaimed.
     fn room(&self, group: &Path) -> Option<f64> {
         let number = |file: &str| read_to_string(group.join(file)).ok()?.trim().parse::<f64>().ok();
-        let limit = number(self.limit)?;
         let stats = read_to_string(group.join("memory.stat")).unwrap_or_default();
-        let [private, shared, cache] = self.stats.map(|name| {
-            let value = stats.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse::<f64>().ok());
-            value.unwrap_or(0.0)
-        });
-        let unreclaimable = number(self.usage).unwrap_or(0.0) - (cache - shared).max(0.0);
+        let stat =
+            |name: &str| stats.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse::<f64>().ok());
+        let limit = number(self.limit).into_iter().chain(self.inherited_limit.and_then(stat)).reduce(f64::min)?;
+        let [private, shared, cache] = self.stats.map(|name| stat(name).unwrap_or(0.0));
+        let reclaimable = (cache - shared).max(0.0) + self.kernel_caches.and_then(stat).unwrap_or(0.0);
+        let unreclaimable = number(self.usage).unwrap_or(0.0) - reclaimable;
         Some(limit - unreclaimable.max(private + shared))
     }
 }
@@ -125,5 +133,26 @@ mod tests {
             ("groups/mem/inner/memory.stat", "rss 1\ntotal_rss 300\ntotal_shmem 200\ntotal_cache 900\n"),
         ];
         assert_eq!(room_in("first", &files), Some(1500.0));
+    }
+
+    #[test]
+    fn version_1_tells_of_a_limit_above_the_mount() {
+        let files = [
+            ("proc/self/cgroup", "4:memory:/\n"),
+            ("sys/fs/cgroup/memory/memory.limit_in_bytes", "9223372036854771712\n"),
+            ("sys/fs/cgroup/memory/memory.stat", "hierarchical_memory_limit 2000\ntotal_rss 300\n"),
+        ];
+        assert_eq!(room_in("inherited", &files), Some(1700.0));
+    }
+
+    #[test]
+    fn the_kernels_caches_are_room() {
+        let files = [
+            ("proc/self/cgroup", "0::/\n"),
+            ("sys/fs/cgroup/memory.max", "5000\n"),
+            ("sys/fs/cgroup/memory.current", "4900\n"),
+            ("sys/fs/cgroup/memory.stat", "anon 1000\nfile 700\nslab_reclaimable 3000\nslab_unreclaimable 200\n"),
+        ];
+        assert_eq!(room_in("slab", &files), Some(3800.0));
     }
 }

@@ -173,7 +173,7 @@ unsafe fn votes(
         ensure!(count == points, InvalidArgument, "the model has {points} points, but there are {count} labels");
         let winners = Output::optional(winners, len, rows, "winners")?;
         let shares = Output::optional(shares, len, rows, "shares")?;
-        let lists = model.0.neighbors_of(features, &snapshot(options)?, k)?.0;
+        let lists = model.0.voters(features, &snapshot(options)?, k)?;
         let votes: Vec<Vote> = lists.chunks_exact(k).map(|list| vote(labels, list)).collect();
         winners.fill(votes.iter().map(|vote| vote.winner.map_or(-1, |point| point as i64)));
         shares.fill(votes.iter().map(|vote| vote.share));

@@ -11,6 +11,18 @@ pub enum Elements<'a> {
     I64(&'a [i64]),
     U64(&'a [u64]),
     U8(&'a [u8]),
+    /// Integers that only name categories, each read as an f64 of its own.
+    Codes(&'a [i64]),
+}
+
+/// An integer itself if f64 holds it, and otherwise a hash that is no integer.
+fn code(value: i64) -> f64 {
+    if value as f64 as i128 == i128::from(value) {
+        return value as f64;
+    }
+    let mix = |word: u64| (word ^ (word >> 32)).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+    // The two highest bits are clear and the third is set, which makes it a positive normal number under 2.
+    f64::from_bits(mix(mix(value as u64)) >> 3 | 1 << 61 | 1)
 }
 
 mod sealed {
@@ -42,17 +54,31 @@ macro_rules! elements {
             }
 
             pub fn len(self) -> usize {
-                match self { $(Self::$variant(values) => values.len()),* }
+                match self { $(Self::$variant(values) => values.len(),)* Self::Codes(values) => values.len() }
+            }
+
+            pub fn as_codes(self) -> Option<Self> {
+                match self {
+                    Self::I64(values) => Some(Self::Codes(values)),
+                    Self::U64(values) => Some(Self::Codes(bytemuck::cast_slice(values))),
+                    _ => None,
+                }
             }
 
             #[inline]
             pub fn get(self, at: usize) -> f64 {
-                match self { $(Self::$variant(values) => values[at].to_f64()),* }
+                match self {
+                    $(Self::$variant(values) => values[at].to_f64(),)*
+                    Self::Codes(values) => code(values[at]),
+                }
             }
 
             /// Fills `out` with the elements from `start` on, `stride` apart.
             pub fn read(self, start: usize, stride: isize, out: &mut [f64]) {
-                match self { $(Self::$variant(values) => read(values, start, stride, out)),* }
+                match self {
+                    $(Self::$variant(values) => read(values, start, stride, out, Sealed::to_f64),)*
+                    Self::Codes(values) => read(values, start, stride, out, code),
+                }
             }
         }
     };
@@ -60,12 +86,12 @@ macro_rules! elements {
 
 elements!(f64 => F64, f32 => F32, i32 => I32, i64 => I64, u64 => U64, u8 => U8);
 
-fn read<T: Element>(values: &[T], start: usize, stride: isize, out: &mut [f64]) {
+fn read<T: Element>(values: &[T], start: usize, stride: isize, out: &mut [f64], convert: impl Fn(T) -> f64) {
     if stride == 1 {
-        out.iter_mut().zip(&values[start..]).for_each(|(out, value)| *out = value.to_f64());
+        out.iter_mut().zip(&values[start..]).for_each(|(out, &value)| *out = convert(value));
     } else {
         for (i, out) in out.iter_mut().enumerate() {
-            *out = values[start.wrapping_add_signed(i as isize * stride)].to_f64();
+            *out = convert(values[start.wrapping_add_signed(i as isize * stride)]);
         }
     }
 }

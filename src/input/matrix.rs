@@ -84,6 +84,11 @@ impl<'a> Matrix<'a> {
         Ok((-(reach[0].min(0) + reach[1].min(0)) as usize, len as usize))
     }
 
+    /// The same 64-bit integers, as names of categories.
+    pub(crate) fn as_codes(self) -> Option<Self> {
+        Some(Self { elements: self.elements.as_codes()?, ..self })
+    }
+
     pub(crate) fn transposed(self) -> Self {
         Self { rows: self.cols, cols: self.rows, strides: [self.strides[1], self.strides[0]], ..self }
     }

@@ -60,6 +60,11 @@ impl<'a> SparseMatrix<'a> {
         Ok(Self { rows, cols, offsets, indices, values, index_base, layout })
     }
 
+    /// The same 64-bit integers, as names of categories.
+    pub(crate) fn as_codes(self) -> Option<Self> {
+        Some(Self { values: self.values.as_codes()?, ..self })
+    }
+
     pub(crate) fn entries(&self) -> usize {
         self.values.len()
     }

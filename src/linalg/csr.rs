@@ -16,6 +16,13 @@ pub struct Csr<T> {
     pub values: Vec<T>,
 }
 
+/// No rows.
+impl<T> Default for Csr<T> {
+    fn default() -> Self {
+        Self { offsets: vec![0], indices: Vec::new(), values: Vec::new() }
+    }
+}
+
 /// Some consecutive rows of a [`Csr`], open for writing.
 pub struct RowsMut<'a, T> {
     pub rows: Range<usize>,
@@ -180,6 +187,25 @@ impl<T: Real> Csr<T> {
             .zip(parts)
             .map(|(rows, (indices, values))| RowsMut { rows, offsets, indices, values })
             .collect()
+    }
+
+    /// The rows that `which` names, in its order.
+    pub fn select(&self, exec: &Exec, which: &[u32]) -> Result<Self> {
+        let span = |row: usize| self.span(which[row] as usize);
+        Self::build(exec, (0..which.len()).map(|row| span(row).len()), Vec::<()>::new, |_, row, indices, values| {
+            indices.copy_from_slice(&self.indices[span(row)]);
+            values.copy_from_slice(&self.values[span(row)]);
+            Ok(indices.len())
+        })
+    }
+
+    /// Adds a row below the others.
+    pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, T)>) {
+        for (index, value) in entries {
+            self.indices.push(index as u32);
+            self.values.push(value);
+        }
+        self.offsets.push(self.indices.len());
     }
 
     /// These rows and then those of `below`.

@@ -108,28 +108,48 @@ pub fn gram(exec: &Exec, data: &dyn Data) -> Result<Mat<f64>> {
     })
 }
 
+/// Principal axes, and how much of the data lies along each.
+pub struct Axes {
+    /// An axis a column.
+    pub basis: Mat<f64>,
+    /// The rows' sum of squares along each axis, and then along the best one that is left out.
+    pub squares: Vec<f64>,
+}
+
 /// The first `count` principal axes, as columns. `count` is at most the number of columns.
 pub fn basis(exec: &Exec, data: &dyn Data, count: usize, seed: u64) -> Result<Mat<f64>> {
+    Ok(axes_beyond(exec, data, Mat::zeros(data.shape().1, 0).as_ref(), count, seed)?.basis)
+}
+
+/// The first `count` principal axes of what the orthonormal columns of `known` leave of the data.
+pub fn axes_beyond(exec: &Exec, data: &dyn Data, known: MatRef<'_, f64>, count: usize, seed: u64) -> Result<Axes> {
     let (rows, cols) = data.shape();
     let (width, covariance) = method(rows, cols, count);
-    exec.require_product([rows.max(width), cols, width])?;
-    let vectors = if covariance {
-        symmetric_eigen(gram(exec, data)?.as_ref())?.1
+    exec.require_product([rows.max(width), cols, width.max(known.ncols())])?;
+    let beyond = |vectors: Mat<f64>| match known.ncols() {
+        0 => vectors,
+        _ => &vectors - product(known, product(known.transpose(), vectors.as_ref()).as_ref()),
+    };
+    let (values, vectors) = if covariance {
+        let lower = gram(exec, data)?;
+        let whole = Mat::from_fn(cols, cols, |i, j| lower[(i.max(j), i.min(j))]);
+        symmetric_eigen(beyond(beyond(whole).transpose().to_owned()).as_ref())?
     } else {
         let mut rng = Rng::new(seed, Stream::Pca);
-        let mut image = Mat::from_fn(cols, width, |_, _| rng.uniform() - 0.5);
+        let mut image = beyond(Mat::from_fn(cols, width, |_, _| rng.uniform() - 0.5));
         let mut subspace = Mat::new();
         for done in 0..PASSES {
             exec.update(|state| state.fraction = done as f64 / PASSES as f64);
-            subspace = image.qr().compute_thin_Q();
-            image = pass(exec, data, width, &|rows, out| data.add_gram_times(rows, subspace.as_ref(), out))?;
+            subspace = beyond(image.qr().compute_thin_Q());
+            image = beyond(pass(exec, data, width, &|rows, out| data.add_gram_times(rows, subspace.as_ref(), out))?);
         }
-        let small = product(subspace.transpose(), image.as_ref());
-        product(subspace.as_ref(), symmetric_eigen(small.as_ref())?.1.as_ref())
+        let (values, small) = symmetric_eigen(product(subspace.transpose(), image.as_ref()).as_ref())?;
+        (values, product(subspace.as_ref(), small.as_ref()))
     };
-    let mut leading = Mat::from_fn(cols, count, |i, j| vectors[(i, width - 1 - j)]);
-    fix_signs(leading.as_mut());
-    Ok(leading)
+    let mut basis = Mat::from_fn(cols, count, |i, j| vectors[(i, width - 1 - j)]);
+    fix_signs(basis.as_mut());
+    let squares = values.into_iter().rev().chain([0.0]).take(count + 1).map(|sum| sum.max(0.0)).collect();
+    Ok(Axes { basis, squares })
 }
 
 /// A · basis, a point a row.
@@ -176,6 +196,12 @@ mod tests {
                 let cosine: f64 = (0..cols).map(|col| found[(col, k)] * wave(k, col, cols)).sum();
                 assert!((cosine.abs() - 1.0).abs() < 1e-9, "axis {k}: {cosine}");
             }
+            let further = axes_beyond(&Exec::serial(), &Waves(rows, cols), found.as_ref(), 3, 0).unwrap();
+            for k in 0..3 {
+                let cosine: f64 = (0..cols).map(|col| further.basis[(col, k)] * wave(5 + k, col, cols)).sum();
+                assert!((cosine.abs() - 1.0).abs() < 1e-9, "further axis {k}: {cosine}");
+            }
+            assert!((0..4).all(|k| (further.squares[k] * 4_f64.powi(5 + k as i32) - 1.0).abs() < 1e-6));
         }
     }
 }

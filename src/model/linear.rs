@@ -5,7 +5,7 @@ use crate::error::{Result, ensure};
 use crate::exec::{self, Exec};
 use crate::input::{Layout, Matrix, Subject, Values};
 use crate::nca::{self, Outcome, Start};
-use crate::neighbors::{Features, Points, Reduction, Space};
+use crate::neighbors::{Features, Mapped, Points, Projection, Reduction, Rows, Space};
 use crate::optimize::{self, Limits};
 use crate::options::{Exactness, Init, Key, Options};
 use crate::problem::limit_warning;
@@ -24,14 +24,16 @@ pub struct Linear {
 impl Linear {
     fn image(&self, exec: &Exec, points: &Points, subject: Subject) -> Result<Vec<f64>> {
         let matrix = Matrix::new(&points.values, points.len(), points.dims, Layout::RowMajor)?;
-        self.map.apply(exec, Features::Dense(matrix), subject, f64::INFINITY)
+        Ok(Projection::new(exec, &self.map, &Rows::new(exec, Features::Dense(matrix), subject)?)
+            .scores(exec)?
+            .components)
     }
 
     pub(super) fn apply(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Vec<f64>> {
         let copy = if let Features::Sparse(matrix) = &features { 24.0 * matrix.entries() as f64 } else { 0.0 };
         let need = copy + features.shape().0 as f64 * (4.0 * self.space.dims() as f64 + 32.0);
         exec.require(0.0, need, "a copy of the new points", "pass fewer at once")?;
-        self.image(exec, &self.space.apply(exec, features, subject, f64::INFINITY)?, subject)
+        self.image(exec, &self.space.reader(exec, &Rows::new(exec, features, subject)?).all(exec)?.points, subject)
     }
 }
 
@@ -76,7 +78,8 @@ impl Model {
         }
         exec::run(options.resources(), |exec| {
             exec.require(0.0, Space::bytes(&Features::Dense(*points), &search), "a copy of the points", "set pca")?;
-            let (space, points) = Space::fit(exec, points, subject, &search)?;
+            let (space, Mapped { points, .. }) =
+                Space::fit(exec, &Rows::new(exec, Features::Dense(*points), subject)?, &search)?;
             let (map, outcome) = nca::fit(exec, &points, labels, space.reduction.is_some(), &settings)?;
             let warnings = Vec::from_iter(limit_warning(outcome.stop, settings.limits, outcome.iterations));
             let linear = Linear { space, map, outcome };

@@ -1,6 +1,7 @@
 //! A finished embedding that takes new points, or a learnt linear map.
 
 mod linear;
+mod lookup;
 mod neighbors;
 mod transform;
 
@@ -9,11 +10,12 @@ pub use linear::Linear;
 use crate::error::{Result, ensure};
 use crate::exec;
 use crate::input::{Matrix, SparseMatrix, Values};
-use crate::neighbors::{Finder, Reference};
+use crate::neighbors::Reference;
 use crate::objective::best_scale;
 use crate::options::{Key, Method, Options, unknown};
 use crate::placement::{Energy, Origin, Prepared, Rule};
 use crate::problem::Problem;
+use lookup::Lookup;
 use std::sync::{Arc, OnceLock};
 
 /// The options that a model keeps from its making, as the defaults of each placement.
@@ -52,18 +54,28 @@ pub enum Kind {
 pub struct Frozen {
     pub rule: Rule,
     pub reference: Option<Arc<Reference>>,
+    /// The points that were left out of the others' lists, rising. They are left out of new points' too.
+    pub hubs: Vec<u32>,
     /// The power of two that takes the embedding to the size at which the rule works.
     pub scale: f64,
     /// These are built at the first placement, so that making, saving and loading a model stay cheap.
-    finder: OnceLock<Finder>,
+    lookup: OnceLock<Lookup>,
     prepared: OnceLock<Prepared>,
     /// For a sample of the model's own points, the sum of the distances to their nearest, rising.
     spacings: OnceLock<Vec<f64>>,
 }
 
 impl Frozen {
-    pub fn new(rule: Rule, reference: Option<Arc<Reference>>, scale: f64) -> Self {
-        Self { rule, reference, scale, finder: OnceLock::new(), prepared: OnceLock::new(), spacings: OnceLock::new() }
+    pub fn new(rule: Rule, reference: Option<Arc<Reference>>, hubs: Vec<u32>, scale: f64) -> Self {
+        Self {
+            rule,
+            reference,
+            hubs,
+            scale,
+            lookup: OnceLock::new(),
+            prepared: OnceLock::new(),
+            spacings: OnceLock::new(),
+        }
     }
 }
 
@@ -114,7 +126,7 @@ impl Model {
                     Rule::Energy(Energy::new(exec, &objective, &x, settings.lambda(), &origin)?)
                 }
             };
-            let kind = Kind::Frozen(Frozen::new(rule, data.reference.clone(), scale));
+            let kind = Kind::Frozen(Frozen::new(rule, data.reference.clone(), data.hubs.clone(), scale));
             Ok(Self { options, dims, embedding, warnings: problem.warnings(), kind })
         })
     }

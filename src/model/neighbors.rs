@@ -1,13 +1,12 @@
 //! What a model can tell of new points without placing them: their neighbours, and how unlike its own they are.
 
-use super::transform::cached;
+use super::lookup::{Choice, Lookup};
 use super::{Frozen, Kind, Model};
 use crate::error::{Result, ensure, error};
-use crate::exec::{self, Exec};
-use crate::input::{Matrix, SparseMatrix, Values};
+use crate::exec::{self, Exec, cached};
+use crate::input::{Matrix, SparseMatrix, Subject, Values};
 use crate::linalg::csr::Csr;
-use crate::linalg::vector::sum;
-use crate::neighbors::{Features, Finder, sorted_lists};
+use crate::neighbors::{Features, Nearest, Projection, Reference, Rows, Space, sorted_lists};
 use crate::options::Options;
 use crate::rng::{Rng, Stream};
 
@@ -18,8 +17,8 @@ const COMPARED: usize = 16_384;
 
 impl Model {
     /// For each new point, the share of the model's own points whose mean distance to their 15 nearest is below its own.
-    /// It is 0.5 for a typical point, and near 1 for one of a kind that the model lacks. Under `pca` it is 1 for a
-    /// point that lies far outside the components.
+    /// It is 0.5 for a typical point, and near 1 for one of a kind that the model lacks. Under `pca`, what the
+    /// components leave out of a point counts too.
     ///
     /// It reads `threads`, `memory_limit`, `index_base` and the monitor.
     pub fn novelty(&self, points: &Matrix<'_>, options: &Options) -> Result<Vec<f64>> {
@@ -47,12 +46,12 @@ impl Model {
         self.neighbors_of(Features::Sparse(*points), options, count)
     }
 
-    /// What `read` makes of the new points' `count` nearest. With no points it is empty.
-    fn with_lists<R: Default + Send>(
+    /// What `read` makes of the model's lookup for some new points. With no points it is empty.
+    fn with_lookup<R: Default + Send>(
         &self,
-        (features, count): (Features<'_>, usize),
+        features: Features<'_>,
         given: &Options,
-        read: impl FnOnce(&Exec, &Frozen, &Finder, Csr<f32>) -> Result<R> + Send,
+        read: impl FnOnce(&Exec, &Frozen, &Lookup, Subject) -> Result<R> + Send,
     ) -> Result<R> {
         let Kind::Frozen(frozen @ Frozen { reference: Some(reference), .. }) = &self.kind else {
             return Err(error!(InvalidArgument, "this model keeps no points, so new ones have no neighbours in it"));
@@ -66,8 +65,7 @@ impl Model {
         let subject = options.subject("new points", Values::Features);
         subject.check_shape(rows, cols)?;
         exec::run(options.resources(), |exec| {
-            let finder = cached(&frozen.finder, || Finder::new(exec, reference.clone()))?;
-            read(exec, frozen, finder, finder.find(exec, features, subject, count)?.0)
+            read(exec, frozen, cached(&frozen.lookup, || Lookup::new(exec, reference, &frozen.hubs))?, subject)
         })
     }
 
@@ -88,32 +86,71 @@ impl Model {
         count: usize,
     ) -> Result<(Vec<usize>, Vec<f64>)> {
         self.check_count(count)?;
-        self.with_lists((features, count), options, |exec, _, finder, lists| {
-            sorted_lists(exec, &lists, None, finder.reference.unit())
+        self.with_lookup(features, options, |exec, _, lookup, subject| {
+            let lists = lookup.find(exec, (features, subject), count, Choice::All)?.lists;
+            sorted_lists(exec, &lists, None, lookup.ordinary.reference.unit())
+        })
+    }
+
+    /// The points that have a say in each new one's label: those by which it would be placed, the nearest first. Each
+    /// list is filled up to `count` with `usize::MAX`.
+    pub(crate) fn voters(&self, features: Features<'_>, options: &Options, count: usize) -> Result<Vec<usize>> {
+        self.check_count(count)?;
+        self.with_lookup(features, options, |exec, _, lookup, subject| {
+            let lists = lookup.find(exec, (features, subject), count, Choice::Telling)?.lists;
+            let mut voters = exec::memory::zeros(lists.rows() * count)?;
+            for (row, out) in voters.chunks_mut(count).enumerate() {
+                let mut entries: Vec<(usize, f64)> = lists.row(row).collect();
+                entries.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
+                out.fill(usize::MAX);
+                out.iter_mut().zip(entries).for_each(|(out, (point, _))| *out = point);
+            }
+            Ok(voters)
         })
     }
 
     pub(crate) fn novelty_of(&self, features: Features<'_>, options: &Options) -> Result<Vec<f64>> {
-        let (n, count) = (self.points(), NEAREST.min(self.points() - 1).max(1));
-        let subject = options.subject("new points", Values::Features);
-        let totals =
-            |lists: &Csr<f32>| Vec::from_iter((0..lists.rows()).map(|row| sum(&lists.values[lists.span(row)])));
-        self.with_lists((features, count), options, |exec, frozen, finder, lists| {
+        self.with_lookup(features, options, |exec, frozen, Lookup { ordinary: finder, .. }, subject| {
+            let (reference, n) = (&*finder.reference, finder.reference.len());
+            let count = NEAREST.min(n - 1).max(1);
+            let Nearest { lists, mapped, .. } = finder.find(exec, features, subject, count)?;
+            let reduced = match reference {
+                Reference::Dense { space, outside, .. } if !outside.is_empty() => Some((space, outside)),
+                _ => None,
+            };
             let own = cached(&frozen.spacings, || {
-                // A point's distance to itself adds nothing.
-                let mut own = totals(&finder.find_own(
-                    exec,
-                    &Rng::new(0, Stream::Scores).sample(n, COMPARED),
-                    n.min(count + 1),
-                )?);
+                let sample = Rng::new(0, Stream::Scores).sample(n, COMPARED);
+                let lists = finder.find_own(exec, &sample, n.min(count + 1))?;
+                let outside = |row: usize| reduced.map(|(space, outside)| (space, outside[sample[row] as usize]));
+                // The nearest is the point itself.
+                let mut own = Vec::from_iter((0..sample.len()).map(|row| spacing(&lists, row, 1, outside(row))));
                 own.sort_unstable_by(f64::total_cmp);
                 Ok(own)
             })?;
-            let share = |total: f64| own.partition_point(|&own| own < total) as f64 / own.len() as f64;
-            let mut shares: Vec<f64> = totals(&lists).into_iter().map(share).collect();
-            let uncovered = finder.reference.are_uncovered(exec, features, subject)?;
-            shares.iter_mut().zip(uncovered).filter(|pair| pair.1).for_each(|(share, _)| *share = 1.0);
+            let outside = |row: usize| reduced.zip(mapped.as_ref()).map(|((space, _), new)| (space, new.outside[row]));
+            let share = |spacing: f64| own.partition_point(|&own| own < spacing) as f64 / own.len() as f64;
+            let mut shares = Vec::from_iter((0..lists.rows()).map(|row| share(spacing(&lists, row, 0, outside(row)))));
+            // A file that does not tell how far outside its components each point lies may tell how far any does.
+            if let (Reference::Dense { space: Space { reduction: Some(reduction), .. }, .. }, None) =
+                (reference, reduced)
+            {
+                let residuals =
+                    Projection::new(exec, reduction, &Rows::new(exec, features, subject)?).scores(exec)?.residuals;
+                shares
+                    .iter_mut()
+                    .zip(residuals)
+                    .filter(|pair| pair.1 > reduction.most_residual)
+                    .for_each(|(share, _)| *share = 1.0);
+            }
             Ok(shares)
         })
     }
+}
+
+/// The sum of the distances in a list, but for the `skipped` nearest, from a point that may lie outside some components.
+fn spacing(lists: &Csr<f64>, row: usize, skipped: usize, outside: Option<(&Space, f32)>) -> f64 {
+    let mut distances = lists.values[lists.span(row)].to_vec();
+    distances.sort_unstable_by(f64::total_cmp);
+    let lengthened = |&distance: &f64| outside.map_or(distance, |(space, outside)| space.lengthened(distance, outside));
+    distances[skipped..].iter().map(lengthened).sum()
 }

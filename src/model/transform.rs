@@ -1,16 +1,16 @@
 //! The ways to describe new points to a model, each turned into their affinities to its own.
 
+use super::lookup::{Choice, Lookup, choose_side};
 use super::{Frozen, Kind, Model};
 use crate::affinities::{Neighborhood, Weighting, lists};
 use crate::error::{Result, ensure, error};
-use crate::exec::{self, Exec, Phase};
+use crate::exec::{self, Exec, Phase, cached};
 use crate::input::{Matrix, SparseMatrix, Subject, Values};
 use crate::linalg::csr::Csr;
-use crate::neighbors::{Features, Finder};
+use crate::neighbors::{Features, Nearest};
 use crate::options::{Key, Options};
 use crate::placement::{Batch, Embedding, Limits, Prepared};
 use crate::rng::TieBreak;
-use std::sync::OnceLock;
 
 /// A new point is held by its few nearest, since nothing else draws it to them as the fit drew the old points.
 const PERPLEXITY: f64 = 5.0;
@@ -20,14 +20,6 @@ const MAX_ITERATIONS: u64 = 500;
 
 /// It leaves a place about a thousandth of the distance between neighbours from the minimum.
 const TOLERANCE: f64 = 1e-7;
-
-/// The value in `cell`, made first if need be. Two threads may both make it, but none waits for another's call.
-pub(super) fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => make().map(|made| cell.get_or_init(|| made)),
-    }
-}
 
 /// Refuses a new point with nothing to place it by.
 fn check_tied(rows: &Csr<f64>, subject: Subject, entry: &str) -> Result<()> {
@@ -58,7 +50,7 @@ impl Model {
     /// From each new point's affinities to the model's points, a row each. If the problem was made from affinities
     /// these must be on the same scale; otherwise, and for `sne` and `kie`, only the ratios within a row count.
     pub fn transform_affinities(&self, affinities: &SparseMatrix<'_>, options: &Options) -> Result<Vec<f64>> {
-        self.transform_ties(affinities, "affinities", Values::Weights, options, |exec, subject, neighborhood| {
+        self.transform_ties(affinities, "affinities", Values::Weights, options, |exec, _, subject, neighborhood| {
             let affinities = affinities.cleaned(exec, subject, |a, b| a + b, |_, _, weight| weight > 0.0)?;
             check_tied(&affinities, subject, "positive entry")?;
             Ok(Batch { affinities, given: true, neighbors: neighborhood.neighbors, features: None })
@@ -66,22 +58,40 @@ impl Model {
     }
 
     /// From each new point's plain distances to its neighbours among the model's points, a row each. An absent entry
-    /// is far, and a stored zero is a duplicate.
+    /// is far, and a stored zero is a duplicate. A point whose entries are all infinite goes to the edge of the map.
     pub fn transform_neighbors(&self, distances: &SparseMatrix<'_>, options: &Options) -> Result<Vec<f64>> {
-        self.transform_ties(distances, "distances", Values::Distances, options, |exec, subject, neighborhood| {
-            let (mut affinities, neighbors) = (
-                distances.cleaned(exec, subject, f64::min, |_, _, distance| distance.is_finite())?,
-                neighborhood.neighbors,
-            );
-            check_tied(&affinities, subject, "entry")?;
-            lists::truncate(exec, &mut affinities, neighbors, |_, ids| {
-                TieBreak::new(0, ids.iter().map(|&id| id.into()))
-            })?;
-            // Checked on a copy: a perplexity lowered for the batch would make each place depend on the others.
-            neighborhood.clone().check_lists(&affinities, subject.base)?;
-            exec.phase(Phase::Affinities, || neighborhood.weigh(exec, &mut affinities))?;
-            Ok(Batch { affinities, given: false, neighbors, features: None })
-        })
+        self.transform_ties(
+            distances,
+            "distances",
+            Values::Distances,
+            options,
+            |exec, frozen, subject, mut neighborhood| {
+                let (mut affinities, neighbors) =
+                    (distances.cleaned(exec, subject, f64::min, |_, _, _| true)?, neighborhood.neighbors);
+                check_tied(&affinities, subject, "entry")?;
+                affinities.retain(exec, |_, _, distance| distance.is_finite())?;
+                if !frozen.hubs.is_empty() {
+                    neighborhood.relax();
+                    affinities.rewrite(exec, Vec::new, |entries, _, indices, values| {
+                        entries.clear();
+                        entries.extend(indices.iter().map(|&index| index as usize).zip(values.iter().copied()));
+                        choose_side(entries, &frozen.hubs);
+                        entries
+                            .iter()
+                            .enumerate()
+                            .for_each(|(at, entry)| (indices[at], values[at]) = (entry.0 as u32, entry.1));
+                        Ok(entries.len())
+                    })?;
+                }
+                lists::truncate(exec, &mut affinities, neighbors, |_, ids| {
+                    TieBreak::new(0, ids.iter().map(|&id| id.into()))
+                })?;
+                // Checked on a copy: a perplexity lowered for the batch would make each place depend on the others.
+                neighborhood.clone().check_lists(&affinities, subject.base)?;
+                exec.phase(Phase::Affinities, || neighborhood.weigh(exec, &mut affinities))?;
+                Ok(Batch { affinities, given: false, neighbors, features: None })
+            },
+        )
     }
 
     /// Refuses new points that are not like the model's own.
@@ -112,9 +122,10 @@ impl Model {
             };
             let (neighborhood, reference) =
                 (self.neighborhood(options)?, frozen.reference.as_ref().expect("it has features"));
-            let finder = cached(&frozen.finder, || Finder::new(exec, reference.clone()))?;
-            let (lists, features) = finder.find(exec, features, subject, neighborhood.neighbors)?;
-            let mut affinities = lists.convert(f64::from)?;
+            let lookup = cached(&frozen.lookup, || Lookup::new(exec, reference, &frozen.hubs))?;
+            let Nearest { lists: mut affinities, mapped, .. } =
+                lookup.find(exec, (features, subject), neighborhood.neighbors, Choice::Telling)?;
+            let features = mapped.map(|mapped| mapped.points);
             exec.phase(Phase::Affinities, || neighborhood.weigh(exec, &mut affinities))?;
             self.place(
                 exec,
@@ -131,7 +142,7 @@ impl Model {
         name: &'static str,
         values: Values,
         options: &Options,
-        read: impl FnOnce(&Exec, Subject, Neighborhood) -> Result<Batch> + Send,
+        read: impl FnOnce(&Exec, &Frozen, Subject, Neighborhood) -> Result<Batch> + Send,
     ) -> Result<Vec<f64>> {
         let Kind::Frozen(frozen) = &self.kind else {
             return Err(error!(InvalidArgument, "this model is a linear map: pass the new points, not their {name}"));
@@ -147,7 +158,7 @@ impl Model {
                 (options.subject(name, values), format!("a sparse matrix of {} {name}", ties.entries()));
             subject.check_shape(rows, cols)?;
             exec.require(0.0, 24.0 * ties.entries() as f64 + 32.0 * rows as f64, &job, "pass fewer at once")?;
-            self.place(exec, frozen, &read(exec, subject, self.neighborhood(options)?)?, options)
+            self.place(exec, frozen, &read(exec, frozen, subject, self.neighborhood(options)?)?, options)
         })
     }
 

@@ -135,13 +135,7 @@ pub fn fit(
     };
     let mut energy = Energy::new(exec, &classes, used, settings)?;
     let outcome = exec.phase(Phase::Optimization, || train(exec, &mut descent, &mut energy, settings))?;
-    let map = Reduction {
-        centre: classes.mean.clone(),
-        scale: classes.scale.clone(),
-        basis: descent.point.x,
-        unit: 1.0,
-        most_residual: f64::INFINITY,
-    };
+    let map = Reduction::new(classes.mean.clone(), classes.scale.clone(), descent.point.x, 1.0);
     Ok((map, outcome))
 }
 

@@ -2,8 +2,9 @@
 
 use crate::error::Result;
 use crate::exec::{Exec, blocks};
-use crate::input::{Matrix, SparseMatrix, Subject};
+use crate::input::{Elements, Layout, Matrix, SparseMatrix, Subject, Values};
 use crate::linalg::csr::Csr;
+use bytemuck::cast_slice;
 
 /// A caller's points, a point a row.
 #[derive(Clone, Copy)]
@@ -19,6 +20,22 @@ impl Features<'_> {
             Features::Dense(matrix) => compress(exec, matrix, subject),
             Features::Sparse(matrix) => read_sparse(exec, matrix, subject),
         }
+    }
+
+    /// 64-bit integers as names of categories, which stay distinct beyond what f64 holds. `None` for other types.
+    pub fn as_codes(self) -> Option<Self> {
+        match self {
+            Features::Dense(matrix) => matrix.as_codes().map(Features::Dense),
+            Features::Sparse(matrix) => matrix.as_codes().map(Features::Sparse),
+        }
+    }
+
+    /// What `read` makes of some rows of the library's own, as if a caller had passed them.
+    pub fn lend<R>(rows: &Csr<f64>, cols: usize, read: impl FnOnce(Features<'_>, Subject) -> Result<R>) -> Result<R> {
+        let offsets: Vec<i64> = rows.offsets.iter().map(|&offset| offset as i64).collect();
+        let arrays = [Elements::I64(&offsets), Elements::I32(cast_slice(&rows.indices)), Elements::F64(&rows.values)];
+        let matrix = SparseMatrix::view([rows.rows(), cols], arrays, 0, Layout::RowMajor)?;
+        read(Features::Sparse(matrix), Subject::new("points", Values::Features, 0))
     }
 
     pub fn shape(&self) -> (usize, usize) {

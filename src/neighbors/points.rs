@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::exec::{Exec, memory};
+use crate::linalg::csr::Csr;
 use crate::linalg::pca;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,6 +85,15 @@ impl Points {
                 .for_each(|(out, &point)| out.copy_from_slice(self.row(point as usize)));
         });
         Ok(Self { values, dims: self.dims })
+    }
+
+    /// Sparse rows, written out.
+    pub fn of_rows(rows: &Csr<f64>, dims: usize) -> Result<Self> {
+        let mut values = memory::zeros(rows.rows() * dims)?;
+        for (row, out) in values.chunks_mut(dims).enumerate() {
+            rows.row(row).for_each(|(col, value)| out[col] = value as f32);
+        }
+        Ok(Self { values, dims })
     }
 
     /// The points less their mean.

@@ -56,6 +56,16 @@ impl Effort {
     pub const EXACT: Self = Self { is_exact: true, budget: 0, recall: 1.0 };
 }
 
+/// What a search is asked for.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    /// The neighbours of each point: fewer than there are points.
+    pub count: usize,
+    /// `None` leaves the choice to the size of the job.
+    pub exact: Option<bool>,
+    pub seed: u64,
+}
+
 /// Each point's nearest others, at plain distances.
 #[derive(Clone)]
 pub struct Found {

@@ -1,15 +1,19 @@
 //! The points of a problem or a model, as the neighbour search keeps them.
 
 use super::cells::Cells;
-use super::features::{Features, merge, read_sparse, sparse_bytes};
+use super::features::{Features, merge, sparse_bytes};
+use super::groups::Groups;
 use super::index::Index;
-use super::recall::{self, Effort, Found};
+use super::recall::{Effort, Found, Wanted};
+use super::rows::Rows;
+use super::space::Mapped;
 use super::sparse::{SparsePoints, SparseSpace};
 use super::sparse_index::SparseIndex;
 use super::{Metric, Points, Settings, Space};
 use crate::error::Result;
-use crate::exec::{Exec, Phase, memory};
+use crate::exec::{Exec, memory};
 use crate::input::Subject;
+use crate::linalg::csr::Csr;
 use crate::linalg::pca;
 use crate::rng::{Rng, Stream};
 
@@ -25,9 +29,6 @@ const DENSE_ONE_IN: usize = 16;
 /// Dense points are searched as sparse ones if at most one coordinate in this many is not 0.
 const SPARSE_ONE_IN: usize = 32;
 
-/// The radius of a point's neighbours, over its distance from the centre, at which f32 leaves them two digits.
-const BLURRED: f64 = 3e-6;
-
 /// Points from which the axes of a start are found. More would not change the picture.
 const AXIS_SAMPLE: usize = 8192;
 
@@ -40,15 +41,14 @@ pub enum Reference {
     Dense {
         space: Space,
         points: Points,
+        /// As [`Mapped::outside`]. It is empty too if a saved file does not tell.
+        outside: Vec<f32>,
         cells: Cells,
         effort: Effort,
+        groups: Groups,
     },
     /// Sparse features that were not reduced, and any under a discrete metric.
-    Sparse {
-        space: SparseSpace,
-        points: SparsePoints,
-        effort: Effort,
-    },
+    Sparse { space: SparseSpace, points: SparsePoints, effort: Effort, groups: Groups },
 }
 
 /// The form in which a reference keeps its points.
@@ -127,55 +127,59 @@ impl Reference {
         }
     }
 
-    /// The reference, and each point's `count` nearest others at distances in [`Reference::unit`]s. `count` is less than
-    /// the number of points.
-    pub fn fit(
-        exec: &Exec,
-        features: Features<'_>,
-        subject: Subject,
-        settings: &Settings,
-        exact: Option<bool>,
-        count: usize,
-    ) -> Result<(Self, Found)> {
-        let ((rows, cols), Settings { metric, seed, .. }) = (features.shape(), *settings);
+    /// What would let a search of these features take less memory.
+    pub fn way_out(features: &Features<'_>, settings: &Settings) -> &'static str {
+        let (rows, cols) = features.shape();
+        match features {
+            Features::Sparse(matrix) if cols > matrix.entries() => "drop the columns that are empty",
+            _ if settings.components(rows, cols) > 0 => "lower pca, or pass fewer columns",
+            Features::Dense(_) if !settings.metric.is_discrete() => "set pca, or pass fewer columns",
+            _ => "pass fewer columns",
+        }
+    }
+
+    /// Dense points that are yet to be searched.
+    pub fn dense(space: Space, Mapped { points, outside }: Mapped) -> Self {
+        let (cells, groups) = (Cells::one(&points), Groups::default());
+        Self::Dense { space, points, outside, cells, effort: Effort::EXACT, groups }
+    }
+
+    /// Sparse points that are yet to be searched.
+    pub fn sparse(space: SparseSpace, points: SparsePoints) -> Self {
+        Self::Sparse { space, points, effort: Effort::EXACT, groups: Groups::default() }
+    }
+
+    /// A caller's points, yet to be searched.
+    pub(super) fn of(exec: &Exec, features: Features<'_>, subject: Subject, settings: &Settings) -> Result<Self> {
+        let ((rows, cols), metric) = (features.shape(), settings.metric);
         subject.check_shape(rows, cols)?;
         if settings.pca > 0 {
             settings.check_continuous("pca")?;
         }
-        if !Storage::of(&features, settings).dense {
-            let (space, points) = SparseSpace::fit(exec, features.compressed(exec, subject)?, cols, metric)?;
-            return Self::Sparse { space, points, effort: Effort::EXACT }.searched(exec, exact, count, seed);
+        if Storage::of(&features, settings).dense {
+            let (space, mapped) = Space::fit(exec, &Rows::new(exec, features, subject)?, settings)?;
+            return Ok(Self::dense(space, mapped));
         }
-        let (space, points) = match features {
-            Features::Dense(matrix) => Space::fit(exec, &matrix, subject, settings)?,
-            Features::Sparse(matrix) => {
-                Space::fit_sparse(exec, &read_sparse(exec, &matrix, subject)?, cols, subject, settings)?
-            }
-        };
-        Self::Dense { cells: Cells::one(&points), space, points, effort: Effort::EXACT }
-            .searched(exec, exact, count, seed)
+        let (space, points) = SparseSpace::fit(exec, features, subject, metric)?;
+        Ok(Self::sparse(space, points))
     }
 
     /// Points that need no map, under the Euclidean distance.
     pub fn of_plain(points: Points) -> Self {
         let (features, metric) = (points.dims, Metric::Euclidean);
         let space = Space { metric, features, reduction: None, centre: vec![0.0; features], scale: 1.0 };
-        Self::Dense { cells: Cells::one(&points), space, points, effort: Effort::EXACT }
+        Self::dense(space, Mapped { points, outside: Vec::new() })
     }
 
-    /// Each point's `count` nearest others, with the cells, if the points are dense, and the effort that found them.
-    pub fn search(
-        &self,
-        exec: &Exec,
-        exact: Option<bool>,
-        count: usize,
-        seed: u64,
-    ) -> Result<(Found, Option<Cells>, Effort)> {
+    /// Each point's nearest others by the stored coordinates alone, with the cells, if the points are dense, and the
+    /// effort that found them.
+    pub(super) fn search_stored(&self, exec: &Exec, wanted: Wanted) -> Result<(Found, Option<Cells>, Effort)> {
+        let Wanted { count, exact, seed } = wanted;
         let exact = if count + 1 == self.len() { Some(true) } else { exact };
         let sparsely = |points: &SparsePoints, cells| {
             SparseIndex::fit(exec, points, exact, count, seed).map(|(effort, found)| (found, cells, effort))
         };
-        exec.phase(Phase::Neighbors, || match self {
+        match self {
             Self::Sparse { points, .. } => sparsely(points, None),
             Self::Dense { space, points, .. } if is_searched_sparsely(points, space.metric) => {
                 sparsely(&SparsePoints::of_dense(exec, points, space.metric)?, Some(Cells::one(points)))
@@ -186,56 +190,86 @@ impl Reference {
                 let effort = Effort { is_exact: cells.centres.len() == 1, budget: 0, recall };
                 Ok((found, Some(cells), effort))
             }
-        })
+        }
     }
 
-    /// As [`Reference::search`], keeping what a later search for new points needs.
-    pub fn searched(mut self, exec: &Exec, exact: Option<bool>, count: usize, seed: u64) -> Result<(Self, Found)> {
-        let (found, used, spent) = self.search(exec, exact, count, seed)?;
-        if let (Self::Dense { cells, .. }, Some(used)) = (&mut self, used) {
+    /// Keeps what a later search for new points needs of an earlier one.
+    pub fn remember(&mut self, used: Option<Cells>, spent: Effort) {
+        if let (Self::Dense { cells, .. }, Some(used)) = (&mut *self, used) {
             *cells = used;
         }
-        let (Self::Dense { effort, .. } | Self::Sparse { effort, .. }) = &mut self;
+        let (Self::Dense { effort, .. } | Self::Sparse { effort, .. }) = self;
         *effort = spent;
-        Ok((self, found))
     }
 
-    /// These points and then some more, under the same map. It is yet to be [searched](Reference::searched).
-    pub fn joined(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Self> {
-        let rows = features.shape().0;
-        subject.check_shape(self.len() + rows, self.features())?;
-        let copy = if let Features::Sparse(matrix) = &features { sparse_bytes(matrix) } else { 0.0 };
-        let added = 8.0 * rows as f64 * self.points().map_or(0, |points| points.dims) as f64;
-        exec.require(0.0, self.bytes() + copy + added, "a copy of the old and new points", "pass fewer")?;
-        Ok(match self {
-            Self::Dense { space, points, .. } => {
-                let values =
-                    memory::joined(&points.values, &space.apply(exec, features, subject, f64::INFINITY)?.values)?;
-                let points = Points { values, dims: points.dims };
-                Self::Dense { space: space.clone(), cells: Cells::one(&points), points, effort: Effort::EXACT }
+    /// The points that `which` names, which rise. They are yet to be searched.
+    pub fn select(&self, exec: &Exec, which: &[u32]) -> Result<Self> {
+        let mut selected = match self {
+            Self::Dense { space, points, outside, .. } => {
+                let outside = which.iter().filter_map(|&point| outside.get(point as usize).copied()).collect();
+                Self::dense(space.clone(), Mapped { points: points.select(exec, which)?, outside })
             }
-            Self::Sparse { space, points, .. } => {
-                let rows = points.rows.stacked(&space.apply(exec, &features.compressed(exec, subject)?)?.rows)?;
-                let points = SparsePoints::new(points.metric, points.features, rows);
-                Self::Sparse { space: space.clone(), points, effort: Effort::EXACT }
+            Self::Sparse { space, points, .. } => Self::sparse(space.clone(), points.select(exec, which)?),
+        };
+        *selected.groups_mut() = self.groups().select(exec, which)?;
+        Ok(selected)
+    }
+
+    /// Some points' coordinates that are not 0, as precisely as they are known.
+    pub(super) fn precisely(&self, which: &[u32]) -> Csr<f64> {
+        let mut rows = Csr::default();
+        for point in which.iter().map(|&point| point as usize) {
+            match (self.groups().row(point), self) {
+                (Some(row), _) => rows.push(row),
+                (None, Self::Sparse { points, .. }) => rows.push(points.rows.row(point)),
+                (None, Self::Dense { points, .. }) => {
+                    rows.push(
+                        points
+                            .row(point)
+                            .iter()
+                            .map(|&value| f64::from(value))
+                            .enumerate()
+                            .filter(|entry| entry.1 != 0.0),
+                    );
+                }
             }
-        })
+        }
+        rows
+    }
+
+    /// The number of a stored point's coordinates.
+    pub fn dims(&self) -> usize {
+        self.points().map_or(self.features() + 1, |points| points.dims)
+    }
+
+    pub fn metric(&self) -> Metric {
+        match self {
+            Self::Dense { space, .. } => space.metric,
+            Self::Sparse { space, .. } => space.metric,
+        }
+    }
+
+    pub fn groups(&self) -> &Groups {
+        let (Self::Dense { groups, .. } | Self::Sparse { groups, .. }) = self;
+        groups
+    }
+
+    pub fn groups_mut(&mut self) -> &mut Groups {
+        let (Self::Dense { groups, .. } | Self::Sparse { groups, .. }) = self;
+        groups
+    }
+
+    pub fn cells(&self) -> Option<&Cells> {
+        match self {
+            Self::Dense { cells, .. } => Some(cells),
+            Self::Sparse { .. } => None,
+        }
     }
 
     pub fn len(&self) -> usize {
         match self {
             Self::Dense { points, .. } => points.len(),
             Self::Sparse { points, .. } => points.len(),
-        }
-    }
-
-    /// Whether each new point differs from these in ways that their principal components leave out. Empty without those.
-    pub fn are_uncovered(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Vec<bool>> {
-        match self {
-            Self::Dense { space: Space { reduction: Some(reduction), .. }, .. } => {
-                reduction.are_uncovered(exec, features, subject)
-            }
-            _ => Ok(Vec::new()),
         }
     }
 
@@ -266,19 +300,6 @@ impl Reference {
             }
             Self::Sparse { points, .. } => points.difference(a, points, b).into(),
         }
-    }
-
-    /// Whether a tenth of the points have their neighbours within reach of the rounding of their coordinates.
-    pub fn blurs(&self, Found { lists, order }: &Found) -> bool {
-        let Self::Dense { space, points, .. } = self else { return false };
-        let is_blurred = |row: &usize| {
-            let size =
-                points.row(order[*row] as usize).iter().map(|&value| f64::from(value).powi(2)).sum::<f64>().sqrt();
-            let radius = f64::from(recall::radius(&lists.values[lists.span(*row)]));
-            radius > 0.0 && radius < BLURRED * size
-        };
-        let rows = (0..order.len()).step_by(order.len() / 256 + 1);
-        !space.metric.is_angular() && 10 * rows.clone().filter(is_blurred).count() > rows.len()
     }
 
     pub fn effort(&self) -> Effort {
@@ -315,15 +336,16 @@ impl Reference {
     }
 
     pub fn bytes(&self) -> f64 {
-        match self {
-            Self::Dense { space, points, cells, .. } => {
-                let map = space.features * (self.components() + 2);
-                (4 * (points.values.len() + cells.centres.values.len()) + 8 * map) as f64
+        self.groups().bytes()
+            + match self {
+                Self::Dense { space, points, outside, cells, .. } => {
+                    let map = space.features * (self.components() + 2);
+                    (4 * (points.values.len() + outside.len() + cells.centres.values.len()) + 8 * map) as f64
+                }
+                Self::Sparse { space, points, .. } => {
+                    points.rows.bytes() + 8.0 * (space.centre.len() + points.len()) as f64
+                }
             }
-            Self::Sparse { space, points, .. } => {
-                points.rows.bytes() + 8.0 * (space.centre.len() + points.len()) as f64
-            }
-        }
     }
 
     /// The dense points, unless the features are sparse and were not reduced.

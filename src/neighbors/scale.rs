@@ -3,13 +3,16 @@
 use crate::linalg::vector::{median, serial_dot, sum};
 
 /// The largest stored coordinate: its square leaves f32 room for any number of columns.
-const LARGEST: f64 = (1u64 << 32) as f64;
+pub const LARGEST: f64 = (1u64 << 32) as f64;
 
 /// The most by which a usual row may be smaller than that, so that its squared distances do not underflow.
 const DEPTH: f64 = 1e21;
 
 /// Where an outlier beyond that depth is clamped, such as a file's fill value, or a new point far outside the data.
 pub const FARTHEST: f64 = 1e4 * LARGEST;
+
+/// The same for a coordinate that is held in f64, so that sums of squares stay finite.
+pub const FARTHEST_PRECISE: f64 = 1e140;
 
 /// The power of two that brings `reach` near 1.
 pub fn normalizer(reach: f64) -> f64 {

@@ -3,13 +3,19 @@
 use crate::error::Result;
 use crate::exec::{Exec, blocks, memory};
 use crate::linalg::csr::{Csr, invert};
+use crate::simd::Real;
 
 /// Rows in one piece of parallel work.
 const ROWS: usize = 256;
 
 /// The indices and the distances of lists of one length, row after row, the nearest first. The distances are in `unit`s,
 /// and `order` gives the caller's number for each row and column, where those differ.
-pub fn sorted_lists(exec: &Exec, lists: &Csr<f32>, order: Option<&[u32]>, unit: f64) -> Result<(Vec<usize>, Vec<f64>)> {
+pub fn sorted_lists<T: Real>(
+    exec: &Exec,
+    lists: &Csr<T>,
+    order: Option<&[u32]>,
+    unit: f64,
+) -> Result<(Vec<usize>, Vec<f64>)> {
     let (len, count) = (lists.indices.len(), lists.span(0).len());
     exec.require(0.0, 16.0 * len as f64, "a copy of the lists", "ask for fewer neighbors")?;
     let (mut indices, mut distances, place) = (memory::zeros(len)?, memory::zeros(len)?, order.map(invert));
@@ -17,15 +23,14 @@ pub fn sorted_lists(exec: &Exec, lists: &Csr<f32>, order: Option<&[u32]>, unit: 
     exec.map(parts.zip(blocks(lists.rows(), ROWS)), |((indices, distances), rows)| {
         let mut entries = Vec::new();
         for (first, row) in (0..).step_by(count).zip(rows) {
-            let key = |(id, distance): (usize, f32)| {
-                u64::from(distance.to_bits()) << 32 | order.map_or(id as u64, |order| order[id].into())
+            let key = |(id, distance): (usize, T)| {
+                u128::from(distance.wide().to_bits()) << 64 | order.map_or(id as u128, |order| order[id].into())
             };
             entries.clear();
             entries.extend(lists.row(place.as_ref().map_or(row, |place| place[row] as usize)).map(key));
             entries.sort_unstable();
             for (at, &entry) in (first..).zip(&entries) {
-                (indices[at], distances[at]) =
-                    (entry as u32 as usize, unit * f64::from(f32::from_bits((entry >> 32) as u32)));
+                (indices[at], distances[at]) = (entry as u32 as usize, unit * f64::from_bits((entry >> 64) as u64));
             }
         }
     });

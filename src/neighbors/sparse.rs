@@ -1,11 +1,12 @@
 //! Sparse features, kept sparse.
 
-use super::features::merge;
-use super::scale::{FARTHEST, normalize, storage_scale};
+use super::features::{Features, merge};
+use super::scale::{FARTHEST, FARTHEST_PRECISE, normalize, storage_scale};
 use super::shifted::Shifted;
 use super::{Metric, Points};
 use crate::error::Result;
 use crate::exec::Exec;
+use crate::input::Subject;
 use crate::linalg::csr::Csr;
 use crate::linalg::vector::{median, serial_dot, sum};
 
@@ -25,6 +26,8 @@ pub struct SparseSpace {
     /// Each column's median. It is 0 unless half the rows use the column, so taking it away keeps them sparse.
     pub centre: Vec<f64>,
     pub scale: f64,
+    /// Whether the points were 64-bit integers under the Hamming metric, and so were not rounded to f64.
+    pub has_codes: bool,
 }
 
 /// Point n is row n less `offsets[n]` in each of the caller's columns. One more column marks a row with no direction.
@@ -38,8 +41,10 @@ pub struct SparsePoints {
 }
 
 impl SparseSpace {
-    pub fn fit(exec: &Exec, rows: Csr<f64>, cols: usize, metric: Metric) -> Result<(Self, SparsePoints)> {
-        let mut space = Self { metric, centre: vec![0.0; cols], scale: 1.0 };
+    pub fn fit(exec: &Exec, features: Features<'_>, subject: Subject, metric: Metric) -> Result<(Self, SparsePoints)> {
+        let (cols, has_codes) = (features.shape().1, metric == Metric::Hamming && features.as_codes().is_some());
+        let mut space = Self { metric, centre: vec![0.0; cols], scale: 1.0, has_codes };
+        let rows = space.read(exec, features, subject)?;
         if metric == Metric::Hamming {
             space.scale = cols as f64;
         } else if !metric.is_scale_free() {
@@ -56,14 +61,21 @@ impl SparseSpace {
             let largest = |row| rows.row(row).map(|(col, value)| (value - space.centre[col]).abs()).fold(0.0, f64::max);
             space.scale = storage_scale(reach, (0..n).map(largest));
         }
-        let points = space.apply(exec, &rows)?;
+        let mut points = space.apply(exec, &rows)?;
+        points.cut_back();
         Ok((space, points))
+    }
+
+    /// A caller's entries, checked.
+    pub fn read(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Csr<f64>> {
+        features.as_codes().filter(|_| self.has_codes).unwrap_or(features).compressed(exec, subject)
     }
 
     pub fn unit(&self) -> f64 {
         1.0 / self.scale
     }
 
+    /// Points that are yet to be [cut back](SparsePoints::cut_back) to what a search can hold.
     pub fn apply(&self, exec: &Exec, rows: &Csr<f64>) -> Result<SparsePoints> {
         let (metric, features) = (self.metric, self.centre.len());
         let centred: Vec<(usize, f64)> =
@@ -93,7 +105,7 @@ impl SparseSpace {
                     rows.row(row).for_each(|(col, value)| push(col, value));
                 } else {
                     merge(rows.row(row), centred.iter().copied(), |col, value, centre| {
-                        push(col, ((value - centre) * self.scale).clamp(-FARTHEST, FARTHEST));
+                        push(col, ((value - centre) * self.scale).clamp(-FARTHEST_PRECISE, FARTHEST_PRECISE));
                     });
                 }
                 if metric.is_scale_free() && (count == 0 || !normalize(&mut values[..count], filled)) {
@@ -174,18 +186,11 @@ impl SparsePoints {
 
     /// The rows that `which` names, in its order.
     pub fn select(&self, exec: &Exec, which: &[u32]) -> Result<Self> {
-        let span = |row: usize| self.rows.span(which[row] as usize);
-        let rows = Csr::build(
-            exec,
-            (0..which.len()).map(|row| span(row).len()),
-            Vec::<()>::new,
-            |_, row, indices, values| {
-                indices.copy_from_slice(&self.rows.indices[span(row)]);
-                values.copy_from_slice(&self.rows.values[span(row)]);
-                Ok(indices.len())
-            },
-        )?;
-        Ok(Self::new(self.metric, self.features, rows))
+        Ok(Self::new(self.metric, self.features, self.rows.select(exec, which)?))
+    }
+
+    pub fn cut_back(&mut self) {
+        self.rows.values.iter_mut().for_each(|value| *value = value.clamp(-FARTHEST, FARTHEST));
     }
 
     pub fn mean(&self) -> Vec<f64> {

@@ -199,7 +199,11 @@ mod tests {
             *col = first as u32 + u32::from(rng.uniform() < 0.5);
             *value = if entry < 3 { 0.2 } else { 1.0 } * (1.0 + rng.uniform());
         }
-        SparseSpace::fit(exec, rows, n / 4 + 20, metric).unwrap().1
+        crate::neighbors::Features::lend(&rows, n / 4 + 20, |features, subject| {
+            SparseSpace::fit(exec, features, subject, metric)
+        })
+        .unwrap()
+        .1
     }
 
     #[test]

@@ -6,7 +6,7 @@
 
 mod attraction;
 mod curvature;
-mod divergence;
+pub mod divergence;
 pub mod force;
 pub mod hessian;
 pub mod kernel;

@@ -7,4 +7,5 @@ mod optimizer;
 mod options;
 mod problem;
 mod reference;
+mod rows;
 mod values;

@@ -2,7 +2,8 @@
 
 use super::container::{Content, Packer, Sections};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
-use super::reference::{EFFORT, POINTS, RESIDUAL, pack_reference, read_rows, unpack_reference, write_rows};
+use super::reference::{REFERENCE_TAGS, pack_hubs, pack_reference, unpack_hubs, unpack_reference};
+use super::rows::{read_rows, write_rows};
 use super::values::{AMOUNT, ANY, FINITE, POSITIVE, Reader, Tag, Writer};
 use crate::error::Result;
 use crate::input::MAX_POINTS;
@@ -99,8 +100,9 @@ impl Model {
         {
             packer.section(SCALE, |out| _ = out.put(scale));
         }
-        if let Kind::Frozen(Frozen { reference: Some(reference), .. }) = &self.kind {
-            pack_reference(&mut packer, reference);
+        if let Kind::Frozen(Frozen { reference, hubs, .. }) = &self.kind {
+            reference.iter().for_each(|reference| pack_reference(&mut packer, reference));
+            pack_hubs(&mut packer, hubs);
         }
         packer
     }
@@ -109,7 +111,7 @@ impl Model {
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
         let sections =
-            Sections::open(bytes, Content::Model, &[OPTIONS, EMBEDDING, RULE, SCALE, POINTS, EFFORT, RESIDUAL])?;
+            Sections::open(bytes, Content::Model, &[&[OPTIONS, EMBEDDING, RULE, SCALE][..], &REFERENCE_TAGS].concat())?;
         let options = sections.required(OPTIONS, |from| {
             let options = read_options(from)?;
             let kept = options.entries().all(|(name, _)| Key::named(name).is_ok_and(|key| KEPT_OPTIONS.contains(&key)));
@@ -135,7 +137,7 @@ impl Model {
                 b"linear" => return read_linear(from, dims).map(Kind::Linear),
                 _ => return Err(from.invalid("an unknown rule")),
             };
-            Ok(Kind::Frozen(Frozen::new(rule, reference, scale.unwrap_or(1.0))))
+            Ok(Kind::Frozen(Frozen::new(rule, reference, unpack_hubs(&sections, n)?, scale.unwrap_or(1.0))))
         })?;
         Ok(Self { options, dims, embedding, warnings, kind })
     }

@@ -3,9 +3,10 @@
 use super::container::{Content, Packer, Sections};
 use super::optimizer::{ESTIMATE, OPTIMIZER, read_estimate, read_optimizer, write_optimizer};
 use super::options::{OPTIONS, STOPS, read_options, write_options};
-use super::reference::{EFFORT, POINTS, RESIDUAL, pack_reference, read_rows, unpack_reference};
+use super::reference::{REFERENCE_TAGS, pack_hubs, pack_reference, unpack_hubs, unpack_reference};
+use super::rows::{read_rows, write_rows};
 use super::values::{AMOUNT, ANY, COUNT, FINITE, POSITIVE, Reader, Tag, Writer};
-use crate::affinities::{Affinities, Copies, Directed, Union, Weighting, symmetrize};
+use crate::affinities::{Affinities, Copies, Directed, Union, Unpruned, Weighting, symmetrize};
 use crate::error::{Result, error};
 use crate::exec::{self, Exec};
 use crate::input::MAX_POINTS;
@@ -17,6 +18,7 @@ use crate::optimize::{Descent, Spent, Stop};
 use crate::options::{Key, Options};
 use crate::problem::Problem;
 use crate::problem::data::{Data, Given, GivenRepulsion};
+use crate::problem::settings::Choices;
 use crate::problem::stage::{Course, Halt, Path, Stage};
 use crate::problem::state::{Counts, State, TRACED};
 use std::sync::Arc;
@@ -25,10 +27,12 @@ const AFFINITIES: &Tag = b"AFFI";
 const REPULSION: &Tag = b"REPW";
 const LABELS: &Tag = b"LABL";
 const ANCHORS: &Tag = b"ANCH";
+const HOLD: &Tag = b"hold";
 const STATE: &Tag = b"STAT";
 const RESUMPTION: &Tag = b"rsme";
 const COPIES: &Tag = b"copy";
 const PRUNED: &Tag = b"prun";
+const WHOLE: &Tag = b"whol";
 
 /// How far rounding may take a row of the library's weights from a sum of 1.
 const ROUNDING: f64 = 1e-3;
@@ -106,7 +110,7 @@ fn read_data(exec: &Exec, from: &mut Reader<'_>, options: &Options) -> Result<Da
         false => None,
     };
     let affinities = Affinities::assemble(exec, order, directed, union, given_scale, precisions)?;
-    Ok(Data { affinities, reference: None, neighborhood, warnings: from.get()? })
+    Ok(Data { affinities, reference: None, neighborhood, hubs: Vec::new(), warnings: from.get()? })
 }
 
 fn write_state(out: &mut Writer, state: &State) {
@@ -182,6 +186,12 @@ fn read_copies(from: &mut Reader<'_>, n: usize) -> Result<Copies> {
     Ok(Copies::of(from.list(|len| len % 2 == 0, 0..n as u32, "copies")?.as_chunks().0.to_vec()))
 }
 
+fn read_unpruned(from: &mut Reader<'_>, n: usize) -> Result<Unpruned> {
+    let points: Vec<u32> = from.list(|len| (1..=n).contains(&len), 0..n as u32, "sampled points")?;
+    let mut read = || read_rows(from, points.len(), n, 0.0..=(1.0 + ROUNDING) as f32);
+    Ok(Unpruned { outgoing: read()?, incoming: read()?, points })
+}
+
 fn read_anchors(from: &mut Reader<'_>, n: usize) -> Result<Arc<Anchors>> {
     let points: Vec<u32> = from.list(|len| len > 0, 0..n as u32, "anchored points")?;
     from.check(points.is_sorted_by(|a, b| a < b), "anchored points that do not rise")?;
@@ -208,11 +218,17 @@ impl Problem {
         if let Some(reference) = &self.data.reference {
             pack_reference(&mut packer, reference);
         }
+        pack_hubs(&mut packer, &self.data.hubs);
+        if let Some(Unpruned { points, outgoing, incoming }) = &self.data.affinities.unpruned {
+            packer.section(WHOLE, |out| _ = write_rows(write_rows(out.put(points), outgoing), incoming));
+        }
         if let Some(labels) = &self.given.labels {
             packer.section(LABELS, |out| _ = out.list(labels));
         }
-        if let Some(Anchors { points, positions, strengths }) = self.given.anchors.as_deref() {
-            packer.section(ANCHORS, |out| _ = out.put(points).put(positions).put(strengths));
+        for (tag, anchors) in [(ANCHORS, &self.given.anchors), (HOLD, &self.given.hold)] {
+            if let Some(Anchors { points, positions, strengths }) = anchors.as_deref() {
+                packer.section(tag, |out| _ = out.put(points).put(positions).put(strengths));
+            }
         }
         if let Some(given) = &self.given.repulsion {
             packer.section(REPULSION, |out| write_given(out.put(&given.scale), &given.graph));
@@ -240,9 +256,10 @@ impl Problem {
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
         let known = [
-            EFFORT, OPTIONS, AFFINITIES, POINTS, REPULSION, LABELS, ANCHORS, COPIES, PRUNED, STATE, RESUMPTION,
-            OPTIMIZER, ESTIMATE, RESIDUAL,
+            OPTIONS, AFFINITIES, REPULSION, LABELS, ANCHORS, COPIES, PRUNED, STATE, RESUMPTION, OPTIMIZER, ESTIMATE,
+            HOLD, WHOLE,
         ];
+        let known = [&known[..], &REFERENCE_TAGS].concat();
         let sections = Sections::open(bytes, Content::Problem, &known)?;
         let options = sections.required(OPTIONS, read_options)?;
         exec::memory::require(
@@ -258,7 +275,8 @@ impl Problem {
             data.affinities.copies = sections.optional(COPIES, |from| read_copies(from, n))?.unwrap_or_default();
             data.affinities.pruned =
                 sections.optional(PRUNED, |from| from.within(0.0..=0.5, "a share"))?.unwrap_or(0.0);
-            data.reference = unpack_reference(&sections, n)?;
+            data.affinities.unpruned = sections.optional(WHOLE, |from| read_unpruned(from, n))?;
+            (data.reference, data.hubs) = (unpack_reference(&sections, n)?, unpack_hubs(&sections, n)?);
             let repulsion = sections.optional(REPULSION, |from| {
                 // This changes nothing in weights that are symmetric, as saved ones should be.
                 let (scale, weights) = (from.within(POSITIVE, "a scale")?, symmetrize(exec, &read_given(from, n)?)?);
@@ -266,8 +284,13 @@ impl Problem {
             })?;
             let labels = sections.optional(LABELS, |from| from.list(|len| len == n, -1.., "labels"))?.map(Arc::new);
             let anchors = sections.optional(ANCHORS, |from| read_anchors(from, n))?;
-            let mut problem =
-                Self::assemble(options, Arc::new(data), Given { repulsion, labels, anchors }, State::default());
+            let dims = Choices::new(&options, n).dims();
+            let hold = sections.optional(HOLD, |from| {
+                let hold = read_anchors(from, n)?;
+                from.check(hold.dims() == dims, "a hold in other dimensions").map(|()| hold)
+            })?;
+            let given = Given { repulsion, labels, anchors, hold };
+            let mut problem = Self::assemble(options, Arc::new(data), given, State::default());
             let settings = problem.settings();
             settings.check_needs().map_err(|refusal| error!(Corrupt, "the saved bytes are invalid: {refusal}"))?;
             let mut state = sections.required(STATE, |from| read_state(from, n.saturating_mul(settings.dims())))?;

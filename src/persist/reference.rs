@@ -1,48 +1,34 @@
-//! The saved form of sparse rows, and of the points and maps of the neighbour search.
+//! The saved form of the points and maps of the neighbour search.
 
 use super::container::{Packer, Sections};
+use super::rows::{read_rows, write_rows};
 use super::values::{AMOUNT, FINITE, POSITIVE, Reader, Tag, Value, Writer};
 use crate::error::Result;
 use crate::input::MAX_COLUMNS;
-use crate::linalg::csr::Csr;
 use crate::neighbors::{
-    Cells, Effort, FARTHEST, Metric, Points, Reduction, Reference, Space, SparsePoints, SparseSpace, WALKED_PER_RANKED,
+    Cells, Effort, FARTHEST, FARTHEST_PRECISE, Group, Groups, Metric, Points, Reduction, Reference, Space,
+    SparsePoints, SparseSpace, WALKED_PER_RANKED,
 };
 use crate::options::Choice;
-use crate::simd::Real;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-pub const POINTS: &Tag = b"PNTS";
-pub const EFFORT: &Tag = b"srch";
-pub const RESIDUAL: &Tag = b"rsdl";
+const POINTS: &Tag = b"PNTS";
+const EFFORT: &Tag = b"srch";
+const RESIDUAL: &Tag = b"rsdl";
+const OUTSIDE: &Tag = b"outs";
+const CODES: &Tag = b"code";
+const GROUPS: &Tag = b"GRPS";
+const HUBS: &Tag = b"HUBS";
+
+/// The sections that are read here.
+pub const REFERENCE_TAGS: [&Tag; 7] = [POINTS, EFFORT, RESIDUAL, OUTSIDE, CODES, GROUPS, HUBS];
 
 /// The coordinates between which a search's sums stay finite.
 const COORDINATES: RangeInclusive<f64> = -2.0 * FARTHEST..=2.0 * FARTHEST;
 
 /// The entries with which a linear map's sums stay finite.
 const MAP_ENTRIES: RangeInclusive<f64> = -1e100..=1e100;
-
-pub fn write_rows<'a, T: Value>(out: &'a mut Writer, rows: &Csr<T>) -> &'a mut Writer {
-    out.put(&rows.offsets).put(&rows.indices).put(&rows.values)
-}
-
-/// `count` rows of rising indices under `cols`, with values in `range`.
-pub fn read_rows<T: Value + Real>(
-    from: &mut Reader<'_>,
-    count: usize,
-    cols: usize,
-    range: RangeInclusive<T>,
-) -> Result<Csr<T>> {
-    let offsets: Vec<usize> = from.list(|len| len == count + 1, .., "offsets")?;
-    from.check(offsets[0] == 0 && offsets.is_sorted(), "offsets that do not rise from 0")?;
-    let entries = |len| len == offsets[count];
-    let (indices, values) = (from.list(entries, 0..cols as u32, "indices")?, from.list(entries, range, "values")?);
-    let rows = Csr { offsets, indices, values };
-    let rising = (0..count).all(|row| rows.indices[rows.span(row)].is_sorted_by(|a, b| a < b));
-    from.check(rising, "a row whose indices do not rise")?;
-    Ok(rows)
-}
 
 impl Value for Metric {
     fn write(&self, out: &mut Writer) {
@@ -63,7 +49,7 @@ impl Value for Reduction {
         let centre = from.list(|len| (1..=MAX_COLUMNS).contains(&len), FINITE, "centres")?;
         let scale = from.list(|len| len == centre.len(), POSITIVE, "scales")?;
         let basis = from.list(|len| len > 0 && len % centre.len() == 0, MAP_ENTRIES, "entries of axes")?;
-        Ok(Self { centre, scale, basis, unit: from.within(POSITIVE, "a unit")?, most_residual: f64::INFINITY })
+        Ok(Self::new(centre, scale, basis, from.within(POSITIVE, "a unit")?))
     }
 }
 
@@ -92,10 +78,22 @@ fn read_points(from: &mut Reader<'_>, counts: RangeInclusive<usize>, dims: usize
 
 pub fn pack_reference(packer: &mut Packer, reference: &Reference) {
     packer.section(POINTS, |out| write_reference(out, reference));
-    if let Reference::Dense { space: Space { reduction: Some(reduction), .. }, .. } = reference
-        && reduction.most_residual.is_finite()
-    {
-        packer.section(RESIDUAL, |out| _ = out.put(&reduction.most_residual));
+    if let Reference::Dense { space: Space { reduction: Some(reduction), .. }, outside, .. } = reference {
+        if reduction.most_residual.is_finite() {
+            packer.section(RESIDUAL, |out| _ = out.put(&reduction.most_residual));
+        }
+        if !outside.is_empty() {
+            packer.section(OUTSIDE, |out| _ = out.put(&reduction.next_variance).put(outside));
+        }
+    }
+    if let Reference::Sparse { space: SparseSpace { has_codes: true, .. }, .. } = reference {
+        packer.section(CODES, |_| ());
+    }
+    let groups = reference.groups().all();
+    if !groups.is_empty() {
+        packer.section(GROUPS, |out| {
+            groups.iter().for_each(|group| _ = write_rows(out.put(&group.members), &group.rows))
+        });
     }
     let Effort { is_exact, budget, recall } = reference.effort();
     if !is_exact && !recall.is_nan() {
@@ -114,10 +112,49 @@ pub fn unpack_reference(sections: &Sections<'_>, n: usize) -> Result<Option<Arc<
     })?;
     let mut reference = sections.optional(POINTS, |from| read_reference(from, n, effort))?;
     let residual = sections.optional(RESIDUAL, |from| from.within(AMOUNT, "a residual"))?;
-    if let Some(Reference::Dense { space: Space { reduction: Some(reduction), .. }, .. }) = &mut reference {
+    if let Some(Reference::Dense { space: Space { reduction: Some(reduction), .. }, outside, .. }) = &mut reference {
         reduction.most_residual = residual.unwrap_or(f64::INFINITY);
+        let read = |from: &mut Reader<'_>| {
+            Ok((from.within(AMOUNT, "a variance")?, from.list(|len| len == n, 0.0..=f32::MAX, "residuals")?))
+        };
+        (reduction.next_variance, *outside) = sections.optional(OUTSIDE, read)?.unwrap_or_default();
+    }
+    if let Some(Reference::Sparse { space, .. }) = &mut reference {
+        space.has_codes = sections.optional(CODES, |_| Ok(()))?.is_some();
+    }
+    if let Some(reference) = &mut reference {
+        *reference.groups_mut() = sections.optional(GROUPS, |from| read_groups(from, reference))?.unwrap_or_default();
     }
     Ok(reference.map(Arc::new))
+}
+
+fn read_groups(from: &mut Reader<'_>, reference: &Reference) -> Result<Groups> {
+    from.check(reference.may_have_groups(), "groups under a metric that has none")?;
+    let mut groups = Vec::new();
+    while !from.is_empty() {
+        let members: Vec<u32> = from.list(|len| len > 1, 0..reference.len() as u32, "members")?;
+        from.check(members.is_sorted(), "members that do not rise")?;
+        groups.push(Group {
+            rows: read_rows(from, members.len(), reference.dims(), -FARTHEST_PRECISE..=FARTHEST_PRECISE)?,
+            members,
+        });
+    }
+    Groups::new(groups).ok_or_else(|| from.invalid("a point in two groups"))
+}
+
+pub fn pack_hubs(packer: &mut Packer, hubs: &[u32]) {
+    if !hubs.is_empty() {
+        packer.section(HUBS, |out| _ = out.list(hubs));
+    }
+}
+
+/// The hubs among `n` points.
+pub fn unpack_hubs(sections: &Sections<'_>, n: usize) -> Result<Vec<u32>> {
+    let hubs = sections.optional(HUBS, |from| {
+        let hubs: Vec<u32> = from.list(|len| len < n, 0..n as u32, "hubs")?;
+        from.check(hubs.is_sorted_by(|a, b| a < b), "hubs that do not rise").map(|()| hubs)
+    })?;
+    Ok(hubs.unwrap_or_default())
 }
 
 fn write_reference(out: &mut Writer, reference: &Reference) {
@@ -140,8 +177,9 @@ fn read_reference(from: &mut Reader<'_>, n: usize, effort: Option<Effort>) -> Re
         let has_empty = points.rows.lengths().any(|length| length == 0);
         from.check(metric != Metric::Jaccard || !has_empty, "an empty row without its mark")?;
         from.check(!metric.is_discrete() || centre.iter().all(|&centre| centre == 0.0), "centres of categories")?;
-        let (space, effort) = (SparseSpace { metric, centre, scale }, effort.unwrap_or(Effort::EXACT));
-        return Ok(Reference::Sparse { space, points, effort });
+        let (space, effort) =
+            (SparseSpace { metric, centre, scale, has_codes: false }, effort.unwrap_or(Effort::EXACT));
+        return Ok(Reference::Sparse { space, points, effort, groups: Groups::default() });
     }
     let space: Space = from.get()?;
     let (points, centres) =
@@ -149,5 +187,12 @@ fn read_reference(from: &mut Reader<'_>, n: usize, effort: Option<Effort>) -> Re
     let probes = from.within(1..=centres.len(), "a number of probes")?;
     let unknown = Effort { is_exact: false, budget: 0, recall: f64::NAN };
     let effort = effort.unwrap_or(if centres.len() == 1 { Effort::EXACT } else { unknown });
-    Ok(Reference::Dense { space, points, cells: Cells { centres, probes }, effort })
+    Ok(Reference::Dense {
+        space,
+        points,
+        outside: Vec::new(),
+        cells: Cells { centres, probes },
+        effort,
+        groups: Groups::default(),
+    })
 }

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::exec::{Exec, blocks, memory};
 use crate::linalg::csr::Csr;
 use crate::linalg::graph::Graph;
-use crate::linalg::vector::{Extent, median};
+use crate::linalg::vector::{Extent, median, squared_distance};
 use crate::neighbors::Points;
 use crate::rng::{Rng, Stream};
 use clumps::Clumps;
@@ -26,6 +26,9 @@ const BLOCK: usize = 32;
 
 /// The points in a sample that repels a new point for all.
 const SAMPLE: usize = 1024;
+
+/// How far beyond the map a point with no ties is put, over the map's radius: enough to be seen apart from it.
+const OUTSKIRTS: f64 = 0.15;
 
 /// The most by which the Nyström formula stretches an axis. Beyond it the eigenvector is mostly noise.
 pub const MAX_STRETCH: f64 = 20.0;
@@ -59,6 +62,8 @@ pub struct Prepared {
     /// The embedding, at the size at which the rule works.
     pub x: Vec<f64>,
     mean: Vec<f64>,
+    /// Where a point with no ties goes: just beyond the outermost of the old ones.
+    outskirts: Vec<f64>,
     clumps: Option<Clumps>,
     /// In more dimensions than clumps serve, the points that stand for all but a new one's neighbours.
     sample: Vec<u32>,
@@ -80,13 +85,17 @@ impl Prepared {
             }
             _ => Vec::new(),
         };
-        Ok(Self { mean: Extent::of(exec, &x, dims).mean, x, clumps, sample })
+        let mean = Extent::of(exec, &x, dims).mean;
+        let outermost = x.chunks(dims).max_by(|a, b| squared_distance(a, &mean).total_cmp(&squared_distance(b, &mean)));
+        let outskirts =
+            outermost.into_iter().flatten().zip(&mean).map(|(x, mean)| x + OUTSKIRTS * (x - mean)).collect();
+        Ok(Self { mean, outskirts, x, clumps, sample })
     }
 }
 
 /// New points, by their ties to the old.
 pub struct Batch {
-    /// A row for each new point, with some positive weight in it.
+    /// A row for each new point, which is empty or has some positive weight in it.
     pub affinities: Csr<f64>,
     /// Whether the caller gave the weights, whose scale then counts.
     pub given: bool,
@@ -148,6 +157,10 @@ impl<'a> Embedding<'a> {
             let mut newcomer = None;
             for (row, x) in rows.zip(places.chunks_mut(dims)) {
                 let mut ties: Vec<(usize, f64)> = batch.affinities.row(row).collect();
+                if ties.is_empty() {
+                    x.copy_from_slice(&self.prepared.outskirts);
+                    continue;
+                }
                 ties.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
                 self.median(&ties[..ties.len().min(batch.neighbors)], x);
                 if limits.max_iterations == 0 || self.x.len() == dims {

@@ -13,6 +13,7 @@
 use super::methods::Normalization;
 use super::optimizers::{Curvature, Recipe};
 use super::settings::{Choices, Settings, is_pruned_unasked, search_settings};
+use crate::affinities::Unpruned;
 use crate::affinities::Weighting;
 use crate::error::Result;
 use crate::exec::Exec;
@@ -130,7 +131,8 @@ impl<'a> Account<'a> {
         let (choices, making) = (Choices::new(options, n), making + BUILDING_POINT_BYTES * points);
         // Likewise, a graph that is too mutual for the leaner factor has spared more than the other one takes.
         let kappa = choices.kappa_for(is_pruned);
-        let data = kept + POINT_BYTES * points + graphs;
+        let sample = if is_pruned { Unpruned::most_bytes(listed / points) } else { 0.0 };
+        let data = kept + POINT_BYTES * points + graphs + sample;
         Self {
             choices,
             directed: entries,

@@ -24,9 +24,6 @@ const DOTS: f64 = 1e-4;
 /// The share of the usual λ that callers still choose for a picture of tight clusters.
 const EXAGGERATED: f64 = 0.2;
 
-/// The squared distance of a point over a usual one's, from which the covariance keeps too few digits of the others.
-const PCA_OUTLIER: f64 = 1e14;
-
 /// The heaviest tail that the default tolerance serves.
 const LEAST_DOF: f64 = 0.05;
 
@@ -114,14 +111,14 @@ impl Problem {
         ))
     }
 
-    /// A warning if one far point leaves nothing of the others in a step that sums squares over all of them.
+    /// A warning if one far point takes most of the repulsive weights that are made from distances.
     pub(super) fn overwhelming_outlier(&self) -> Option<String> {
-        let reference = self.data.reference.as_ref()?;
-        let (step, most) = match self.settings().repulsive_weights() {
-            RepulsiveWeights::Distances => ("the repulsive weights", self.points() as f64),
-            RepulsiveWeights::Uniform if reference.components() > 0 => ("pca", PCA_OUTLIER),
-            RepulsiveWeights::Uniform => return None,
-        };
+        let reference = self
+            .data
+            .reference
+            .as_ref()
+            .filter(|_| self.settings().repulsive_weights() == RepulsiveWeights::Distances)?;
+        let most = self.points() as f64;
         let points = reference.points().filter(|points| points.len() >= FEWEST_POINTS)?;
         let square = |point: usize| points.row(point).iter().map(|&value| f64::from(value).powi(2)).sum::<f64>();
         let mut squares: Vec<f64> = (0..points.len()).map(square).collect();
@@ -131,7 +128,7 @@ impl Problem {
         let is_far = largest > most * usual
             && squares.iter().filter(|&&square| most * square > largest).count() * 10 < points.len();
         is_far.then(|| {
-            format!("row {row} is so far from the others that it overwhelms {step}: remove it, or mend its values")
+            format!("row {row} is so far from the others that it overwhelms the repulsive weights: remove it, or mend its values")
         })
     }
 

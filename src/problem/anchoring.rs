@@ -17,7 +17,10 @@ const FARTHEST: f64 = 1e12;
 impl Problem {
     /// Ties some points to the rows of `positions`, in place of any earlier anchors. The strength s adds 2sd‖x − p‖² to
     /// the energy, with d the point's degree. An infinite one pins the point, as `None` does for all: it goes to its
-    /// position at once, and nothing moves it. An empty list clears the anchors.
+    /// position at once, and nothing moves it.
+    ///
+    /// The old points of an [extension](Problem::extend) stay held unless they are named, so a strength of 0 frees one.
+    /// An empty list clears the anchors, and that hold too.
     ///
     /// A call that changes only the positions keeps the factor, so a point can be dragged between steps.
     ///
@@ -33,6 +36,7 @@ impl Problem {
     /// ```
     pub fn set_anchors(&mut self, points: &[usize], positions: &Matrix<'_>, strengths: Option<&[f64]>) -> Result<()> {
         let anchors = self.read_anchors(points, positions, strengths)?.map(Arc::new);
+        self.given.hold.take_if(|_| points.is_empty());
         match (self.given.anchors.clone(), &anchors) {
             (old, new) if old == *new => return Ok(()),
             _ if self.has_own_start() => self.undo(Effect::Embedding),
@@ -55,7 +59,7 @@ impl Problem {
         }
     }
 
-    /// Checks a caller's anchors, and puts them in the library's order of the points.
+    /// Checks a caller's anchors, and puts them among those of the hold, in the library's order of the points.
     fn read_anchors(
         &self,
         points: &[usize],
@@ -97,7 +101,9 @@ impl Problem {
             read_coordinates(positions, subject, at, FARTHEST, position)?;
             anchors.push(Anchor { point: place[point] as usize, position, strength });
         }
-        Ok(Anchors::of(anchors))
+        let order = &self.data.affinities.order;
+        let held = self.given.hold.iter().flat_map(|hold| hold.iter());
+        Ok(Anchors::of(held.filter(|anchor| !is_taken[order[anchor.point] as usize]).chain(anchors)))
     }
 
     /// Goes over to anchors that have only moved. The energy and gradient are amended rather than evaluated again, so

@@ -80,6 +80,9 @@ impl Problem {
         if replaced || new.repulsive_weights() != old.repulsive_weights() {
             self.replace_repulsion(None);
         }
+        // The caller has freed every held point, or the new dimensions would have been refused.
+        let dims = super::settings::Choices::new(&options, self.points()).dims();
+        self.given.hold.take_if(|hold| hold.dims() != dims);
         self.options = options;
         self.undo(effect);
         Ok(())

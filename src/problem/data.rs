@@ -13,6 +13,8 @@ pub struct Data {
     pub reference: Option<Arc<Reference>>,
     /// The perplexities and the number of neighbours in effect, if the library made the affinities.
     pub neighborhood: Option<(Vec<f64>, usize)>,
+    /// The caller's numbers, rising, of the points that are left out of the others' lists.
+    pub hubs: Vec<u32>,
     pub warnings: Vec<String>,
 }
 
@@ -29,7 +31,10 @@ pub struct Given {
     pub repulsion: Option<GivenRepulsion>,
     /// A negative one is unknown.
     pub labels: Option<Arc<Vec<i64>>>,
+    /// The caller's anchors, and the hold on the points that those do not name.
     pub anchors: Option<Arc<Anchors>>,
+    /// Where an extension holds its old points.
+    pub hold: Option<Arc<Anchors>>,
 }
 
 impl Given {
@@ -37,7 +42,7 @@ impl Given {
         let labels = self.labels.as_ref().map_or(0, |labels| size_of_val(&labels[..]));
         self.repulsion.as_ref().map_or(0.0, |given| given.graph.bytes())
             + labels as f64
-            + self.anchors.as_deref().map_or(0.0, Anchors::bytes)
+            + self.anchors.iter().chain(&self.hold).map(|anchors| anchors.bytes()).sum::<f64>()
     }
 }
 

@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 impl Problem {
     /// A new problem of these points and then some more, ready to run. The new points join the graph, act on each other
-    /// and on the old, and may form new clusters. The old are anchored where they are, with the strength `hold`.
+    /// and on the old, and may form new clusters. The old are held where they are, with the strength `hold`.
     ///
     /// It inherits the options, which `changes` may amend, the labels and the pins, but not the monitor. The new points'
     /// labels are unknown. This problem must have been made from points.
@@ -103,15 +103,17 @@ impl Problem {
             Arc::new(all)
         });
         // Without a map there is nothing to hold the old points to, but for the anchors that they have.
-        let mut anchors = vec![None; old.points()];
-        for (point, position) in old.state.x().chunks(dims).enumerate().filter(|_| has_map) {
-            anchors[point] = Some(Anchor { point, position, strength: hold });
-        }
-        let kept =
-            old.given.anchors.iter().flat_map(|anchors| anchors.iter()).filter(|anchor| anchor.is_pin() || !has_map);
-        kept.for_each(|anchor| anchors[anchor.point] = Some(anchor));
-        let anchors = anchors.into_iter().flatten().map(|anchor| Anchor { point: renumbered(anchor.point), ..anchor });
-        self.given.anchors = Anchors::of(anchors).map(Arc::new);
+        let holding = |earlier: &Option<Arc<Anchors>>| {
+            let mut anchors = vec![None; old.points()];
+            for (point, position) in old.state.x().chunks(dims).enumerate().filter(|_| has_map) {
+                anchors[point] = Some(Anchor { point, position, strength: hold });
+            }
+            let kept = earlier.iter().flat_map(|anchors| anchors.iter()).filter(|anchor| anchor.is_pin() || !has_map);
+            kept.for_each(|anchor| anchors[anchor.point] = Some(anchor));
+            let anchors = anchors.into_iter().flatten();
+            Anchors::of(anchors.map(|anchor| Anchor { point: renumbered(anchor.point), ..anchor })).map(Arc::new)
+        };
+        (self.given.anchors, self.given.hold) = (holding(&old.given.anchors), holding(&old.given.hold));
         if has_map {
             let rows = memory::joined(
                 &old.data.outward(old.state.x(), dims)?,

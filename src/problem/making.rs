@@ -3,13 +3,13 @@
 use super::account::{Account, Source};
 use super::data::Data;
 use super::settings::{exactness, is_pruned_unasked, search_settings};
-use crate::affinities::lists::{self, Lists};
-use crate::affinities::{Affinities, Neighborhood, Pruning, Weighting};
+use super::vetting::{self, Vetted};
+use crate::affinities::{Affinities, Neighborhood, Pruning, Weighting, lists};
 use crate::error::{Result, ensure};
 use crate::exec::{Exec, Phase};
 use crate::input::{Matrix, Require, SparseMatrix, Subject, Values};
 use crate::linalg::csr::Csr;
-use crate::neighbors::{Features, Found, Reference};
+use crate::neighbors::{Features, Found, Reference, Wanted};
 use crate::options::{Choice, Key, Method, Options};
 use crate::rng::TieBreak;
 use std::sync::Arc;
@@ -18,11 +18,8 @@ const PERPLEXITY: f64 = 30.0;
 /// Where the graph is pruned unasked, so many edges stay for each unit of perplexity.
 const EDGES_PER_PERPLEXITY: f64 = 1.1;
 
-/// The sum of a usual point's affinities, over the largest one, under which the energy's rounding hides the point.
-const LEAST_USUAL_DEGREE: f64 = 1e-9;
-
-/// The share of ordinary new points that may lie outside the old ones' principal components.
-const USUALLY_UNCOVERED: f64 = 0.02;
+/// About what an edge takes in all, from its list to the end of a run.
+const EDGE_BYTES: f64 = 48.0;
 
 /// The options with the affinities that their method takes. Those stay when the method changes, so they are fixed now.
 pub fn with_default_affinity(options: &Options) -> Result<Options> {
@@ -62,8 +59,19 @@ fn require(
 ) -> Result<()> {
     // One triangle is mirrored.
     let entries = (n as f64 * count as f64).min(stored.map_or(f64::INFINITY, |stored| 2.0 * stored as f64));
-    let what = format!("{n} points with {count} neighbours each");
-    Account::require_ahead(exec, options, (n, entries, source), &what, "lower perplexity or neighbors")
+    let (what, way_out) = match source {
+        Source::Points(features) if is_too_wide(options, features, entries) => (
+            format!("{n} points of {} columns", features.shape().1),
+            Reference::way_out(features, &search_settings(options)),
+        ),
+        _ => (format!("{n} points with {count} neighbours each"), "lower perplexity or neighbors"),
+    };
+    Account::require_ahead(exec, options, (n, entries, source), &what, way_out)
+}
+
+/// Whether the points take more memory than a graph of so many edges.
+fn is_too_wide(options: &Options, features: &Features<'_>, edges: f64) -> bool {
+    Reference::sizes(features, &search_settings(options)).1 > EDGE_BYTES * edges
 }
 
 /// The settings for a caller's distances, once the memory for the whole job is known to be there.
@@ -93,7 +101,11 @@ impl Neighbors {
         let n = features.shape().0;
         let (kept, searching) = Reference::sizes(features, &search_settings(options));
         let bytes = searching + Reference::listing_bytes(kept, n as f64 * count as f64) + 128.0 * n as f64;
-        exec.require(0.0, bytes, &format!("finding {count} neighbours for each of {n} points"), "lower neighbors")
+        let way_out = match is_too_wide(options, features, n as f64 * count as f64) {
+            true => Reference::way_out(features, &search_settings(options)),
+            false => "lower neighbors",
+        };
+        exec.require(0.0, bytes, &format!("finding {count} neighbours for each of {n} points"), way_out)
     }
 
     pub fn find(exec: &Exec, options: &Options, features: Features<'_>, count: usize) -> Result<Self> {
@@ -127,8 +139,16 @@ impl Data {
         affinities: Affinities,
         reference: Option<Arc<Reference>>,
         neighborhood: Option<Neighborhood>,
+        hubs: Vec<u32>,
     ) -> Self {
         let mut warnings = neighborhood.as_ref().map_or(Vec::new(), |made| made.warnings.clone());
+        if let Some(&first) = hubs.first() {
+            let (count, first) = (hubs.len(), first as usize + options.index_base());
+            warnings.push(format!(
+                "hubs, which are nearer to many points than those are to each other, and are left out of their \
+                 neighbours: {count}, the first in row {first}"
+            ));
+        }
         let degrees = affinities.order.iter().zip(&affinities.symmetric.degrees);
         let isolated: Vec<u32> = degrees.filter(|pair| *pair.1 == 0.0).map(|pair| *pair.0).collect();
         if let Some(first) = isolated.iter().min().filter(|_| affinities.points() > 1) {
@@ -139,6 +159,7 @@ impl Data {
             affinities,
             reference,
             neighborhood: neighborhood.map(|made| (made.perplexities, made.neighbors)),
+            hubs,
             warnings,
         }
     }
@@ -154,19 +175,9 @@ impl Data {
             Account::require_ahead(exec, options, (n, entries, &Source::Weights), what, way_out)
         };
         let weights = read(options.subject("affinities", Values::Weights), &require)?;
-        let mut data = Self::new(
-            options,
-            exec.phase(Phase::Affinities, || Affinities::given(exec, weights, pruning(options, n, None)))?,
-            None,
-            None,
-        );
-        let degrees = data.affinities.symmetric.degrees.iter().filter(|&&degree| degree > 0.0);
-        if 2 * degrees.clone().filter(|&&degree| degree < LEAST_USUAL_DEGREE).count() > degrees.count() {
-            data.warnings.push(
-                "the largest affinity is over 1e9 times most points' own, which count for nothing beside it".into(),
-            );
-        }
-        Ok(data)
+        let affinities =
+            exec.phase(Phase::Affinities, || Affinities::given(exec, weights, pruning(options, n, None)))?;
+        Ok(Self::new(options, affinities, None, None, Vec::new()))
     }
 
     pub fn from_dense(exec: &Exec, options: &Options, matrix: &Matrix<'_>) -> Result<Self> {
@@ -200,58 +211,58 @@ impl Data {
         Self::from_found(exec, options, neighbors.nearest(exec, neighborhood.neighbors, options.seed())?, neighborhood)
     }
 
-    /// Of a reference's points and then some more, which are mapped as the old ones were.
+    /// Of a reference's points and then some more.
     pub fn joining(exec: &Exec, options: &Options, old: &Reference, features: Features<'_>) -> Result<Self> {
-        let subject = options.subject("new points", Values::Features);
-        let (joined, uncovered) = (old.joined(exec, features, subject)?, old.are_uncovered(exec, features, subject)?);
+        let (subject, seed) = (options.subject("new points", Values::Features), options.seed());
+        let joined = old.joined(exec, features, subject, seed)?;
         let neighborhood = wanted(options, joined.len(), options.count(Key::Neighbors))?;
         require(exec, options, (joined.len(), neighborhood.neighbors), None, &Source::Stored(&joined))?;
-        let (reference, found) = joined.searched(exec, exactness(options), neighborhood.neighbors, options.seed())?;
-        let mut data =
-            Self::from_found(exec, options, Neighbors { reference: Arc::new(reference), found }, neighborhood)?;
-        let count = uncovered.iter().filter(|&&is_uncovered| is_uncovered).count();
-        if count as f64 > USUALLY_UNCOVERED * uncovered.len() as f64 {
-            data.warnings.push(format!(
-                "{count} of the new points differ from the old in ways that the old ones' pca leaves out, so the map may \
-                 hide them: embed all the points afresh, or do without pca"
-            ));
-        }
-        Ok(data)
+        let search = Wanted { count: neighborhood.neighbors, exact: exactness(options), seed };
+        let (reference, found) = joined.searched(exec, (features, subject), search)?;
+        Self::from_found(exec, options, Neighbors { reference: Arc::new(reference), found }, neighborhood)
     }
 
-    fn from_found(exec: &Exec, options: &Options, neighbors: Neighbors, neighborhood: Neighborhood) -> Result<Self> {
-        let is_blurred = neighbors.reference.blurs(&neighbors.found);
-        let Neighbors { reference, found: Found { lists, order: numbering } } = neighbors;
-        let affinities = exec.phase(Phase::Affinities, || {
-            Affinities::from_distances(
-                exec,
-                lists,
-                Some(&numbering),
-                reference.unit(),
-                &neighborhood,
-                pruning(options, numbering.len(), Some(&neighborhood)),
-            )
+    fn from_found(
+        exec: &Exec,
+        options: &Options,
+        neighbors: Neighbors,
+        mut neighborhood: Neighborhood,
+    ) -> Result<Self> {
+        let Neighbors { mut reference, found } = neighbors;
+        let search = Wanted { count: neighborhood.neighbors, exact: exactness(options), seed: options.seed() };
+        let (affinities, hubs) = exec.phase(Phase::Affinities, || {
+            let (Vetted { lists, hubs, is_shortened }, numbering) =
+                vetting::of_found(exec, &mut reference, found, search)?;
+            if is_shortened {
+                neighborhood.relax();
+            }
+            let pruning = pruning(options, numbering.len(), Some(&neighborhood));
+            Ok((
+                Affinities::from_distances(exec, lists, Some(&numbering), reference.unit(), &neighborhood, pruning)?,
+                hubs,
+            ))
         })?;
-        let mut data = Self::new(options, affinities, Some(reference), Some(neighborhood));
-        let warning = "some groups are so tight and so far from the middle of the points that single precision blurs their \
-                       neighbours: embed each alone, or pass distances";
-        data.warnings.extend(is_blurred.then(|| warning.into()));
-        Ok(data)
+        Ok(Self::new(options, affinities, Some(reference), Some(neighborhood), hubs))
     }
 
-    fn from_lists(exec: &Exec, options: &Options, lists: Lists, neighborhood: Neighborhood) -> Result<Self> {
-        let Lists { distances, inverted } = lists;
-        let has_edges = distances.rows() == 1 || !distances.indices.is_empty();
+    /// From a caller's lists, which `read` can make again without some points.
+    fn from_lists(
+        exec: &Exec,
+        options: &Options,
+        (lists, read): (Csr<f64>, vetting::ReadAgain<'_>),
+        mut neighborhood: Neighborhood,
+    ) -> Result<Self> {
+        let has_edges = lists.rows() == 1 || !lists.indices.is_empty();
         ensure!(has_edges, InvalidData, "the distances have no entry off the diagonal that is finite");
-        let pruning = pruning(options, distances.rows(), Some(&neighborhood));
-        let affinities = exec.phase(Phase::Affinities, || {
-            Affinities::from_distances(exec, distances, None, 1.0, &neighborhood, pruning)
+        let (affinities, hubs) = exec.phase(Phase::Affinities, || {
+            let Vetted { lists, hubs, is_shortened } = vetting::of_given(exec, lists, read)?;
+            if is_shortened {
+                neighborhood.relax();
+            }
+            let pruning = pruning(options, lists.rows(), Some(&neighborhood));
+            Ok((Affinities::from_distances(exec, lists, None, 1.0, &neighborhood, pruning)?, hubs))
         })?;
-        let mut data = Self::new(options, affinities, None, Some(neighborhood));
-        let warning =
-            "the distances are large on their diagonal, as similarities are: if they are, pass them as affinities";
-        data.warnings.extend(inverted.then(|| warning.into()));
-        Ok(data)
+        Ok(Self::new(options, affinities, None, Some(neighborhood), hubs))
     }
 
     pub fn from_distances(exec: &Exec, options: &Options, matrix: &Matrix<'_>) -> Result<Self> {
@@ -259,13 +270,16 @@ impl Data {
         subject.check_square(matrix.rows, matrix.cols)?;
         let mut neighborhood = neighborhood(exec, options, matrix.rows, None, &Source::Lists(0.0))?;
         let count = neighborhood.neighbors;
-        let lists = exec.phase(Phase::Neighbors, || lists::from_dense(exec, matrix, subject, count, options.seed()))?;
+        let read = |skipped: &[bool]| {
+            exec.phase(Phase::Neighbors, || lists::from_dense(exec, (matrix, subject), count, options.seed(), skipped))
+        };
+        let lists = read(&vec![false; matrix.rows])?;
         // The caller could not know how many points each can reach, so a short list is no error here.
-        if lists.distances.lengths().any(|length| length < count) {
+        if lists.lengths().any(|length| length < count) {
             neighborhood.relax();
-            neighborhood.check_lists(&lists.distances, subject.base)?;
+            neighborhood.check_lists(&lists, subject.base)?;
         }
-        Self::from_lists(exec, options, lists, neighborhood)
+        Self::from_lists(exec, options, (lists, &read), neighborhood)
     }
 
     pub fn from_neighbors(exec: &Exec, options: &Options, matrix: &SparseMatrix<'_>) -> Result<Self> {
@@ -273,9 +287,11 @@ impl Data {
         subject.check_square(matrix.rows, matrix.cols)?;
         let mut neighborhood = neighborhood(exec, options, matrix.rows, Some(stored), &Source::Lists(stored as f64))?;
         let count = neighborhood.neighbors;
-        let lists =
-            exec.phase(Phase::Neighbors, || lists::from_sparse(exec, matrix, subject, count, options.seed()))?;
-        neighborhood.check_lists(&lists.distances, subject.base)?;
-        Self::from_lists(exec, options, lists, neighborhood)
+        let read = |skipped: &[bool]| {
+            exec.phase(Phase::Neighbors, || lists::from_sparse(exec, (matrix, subject), count, options.seed(), skipped))
+        };
+        let lists = read(&vec![false; matrix.rows])?;
+        neighborhood.check_lists(&lists, subject.base)?;
+        Self::from_lists(exec, options, (lists, &read), neighborhood)
     }
 }

@@ -26,6 +26,7 @@ mod start;
 pub mod state;
 mod step;
 mod terms;
+mod vetting;
 mod warmup;
 
 pub use read::{SparseRows, limit_warning};

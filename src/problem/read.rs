@@ -4,10 +4,12 @@ use super::account::Job;
 use super::methods::Normalization;
 
 use super::{Notice, Problem};
+use crate::affinities::{Factors, Unpruned};
 use crate::error::{Result, ensure};
 use crate::exec::{Exec, memory};
-use crate::linalg::csr::invert;
+use crate::linalg::csr::{Csr, invert};
 use crate::linalg::vector::dot;
+use crate::objective::divergence::WholeRows;
 use crate::optimize::{Limits, Stop};
 use crate::options::{Choice, Value};
 
@@ -120,12 +122,29 @@ impl Problem {
         })
     }
 
+    /// As [`Unpruned::rows`], under this problem's labels.
+    fn whole_rows(&self, exec: &Exec, whole: &Unpruned) -> Result<[Csr<f64>; 2]> {
+        let Some(labels) = &self.given.labels else { return Ok(whole.rows(None)) };
+        let (factors, kept) =
+            (Factors::new(labels, self.settings().label_weight()), self.data.affinities.directed(exec)?);
+        Ok(whole.rows(Some((factors, &kept))))
+    }
+
     pub(super) fn divergences(&mut self) -> Result<Vec<f64>> {
         let method = self.settings().method().name();
         ensure!(self.settings().is_iterative(), InvalidArgument, "{method} has no kernel, so it has no kl");
         self.work(Notice::IfLong, |problem, exec| {
             let (objective, terms) = (problem.objective_here(exec)?, problem.terms(exec)?);
-            objective.divergences(exec, &mut problem.cache.workspace, problem.state.x(), terms.rows.as_ref())
+            let data = problem.data.clone();
+            let sampled = data.affinities.unpruned.as_ref().map(|whole| problem.whole_rows(exec, whole)).transpose()?;
+            let whole =
+                data.affinities.unpruned.as_ref().zip(sampled.as_ref()).map(|(whole, [conditional, symmetric])| {
+                    WholeRows {
+                        points: &whole.points,
+                        weights: if terms.rows.is_some() { conditional } else { symmetric },
+                    }
+                });
+            objective.divergences(exec, &mut problem.cache.workspace, problem.state.x(), terms.rows.as_ref(), whole)
         })
     }
 

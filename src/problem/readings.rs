@@ -45,7 +45,7 @@ const STATS: Table<f64> = &[
     (kept("energy", "The energy of the present X, at the stat lambda."), |p| Ok(p.standing()?.0)),
     (kept("gradient_norm", "The norm of its gradient."), |p| Ok(p.standing()?.1)),
     // The sum is never negative, but for rounding.
-    (computed("kl", "The Kullback-Leibler divergence from the affinities in use, at lambda 1 and with no other term."),
+    (computed("kl", "The Kullback-Leibler divergence from the affinities, at lambda 1 and with no other term."),
         |p| Ok(sum(&p.divergences()?).max(0.0))),
     (computed("recall", "The mean of the vector recall, over the points that have neighbours."), Problem::recall),
     (computed("distance_correlation", "Spearman's correlation of distances before and after, over a seeded sample."),

@@ -6,6 +6,7 @@ use crate::affinities::Weighting;
 use crate::error::{Result, error};
 use crate::exec::Exec;
 use crate::linalg::csr::{Csr, invert};
+use crate::neighbors::Wanted;
 use crate::options::Key;
 use crate::scores::{self, NEIGHBORS};
 
@@ -32,7 +33,8 @@ impl Problem {
             "the search for the recall",
             "free some memory",
         )?;
-        let found = reference.search(exec, exactness(&self.options), count, self.options.seed())?.0;
+        let found =
+            reference.search(exec, Wanted { count, exact: exactness(&self.options), seed: self.options.seed() })?.0;
         let place = invert(&found.order);
         found.lists.renumbered(exec, &Vec::from_iter(affinities.order.iter().map(|&point| place[point as usize])))
     }

@@ -2,9 +2,9 @@
 
 use super::methods::{Form, NEGATIVE_SAMPLES, Normalization};
 use super::settings::Settings;
-use crate::affinities::symmetrize;
+use crate::affinities::{Factors, symmetrize};
 use crate::eigenvectors::lle::Reconstruction;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::exec::Exec;
 use crate::linalg::graph::Graph;
 use crate::objective::repulsion::weights::standardized;
@@ -12,6 +12,9 @@ use crate::objective::terms::Fence;
 use crate::objective::{Attraction, Attractive, Mixture, Repulsive};
 use crate::options::{Method, RepulsiveWeights};
 use std::sync::Arc;
+
+/// The sum of a usual point's affinities, over the largest one, under which the energy's rounding hides the point.
+const LEAST_USUAL_DEGREE: f64 = 1e-9;
 
 /// The settings that a problem's terms follow from.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,15 +50,30 @@ fn conditional(exec: &Exec, directed: &Graph) -> Result<(Arc<Graph>, Arc<Graph>)
     Ok((Arc::new(Graph::from_precise(exec, rows)?), Arc::new(symmetric)))
 }
 
+/// Refuses a caller's weights of which a few leave nothing of most others in a sum over all.
+fn check_range(graph: &Graph, order: &[u32], base: usize) -> Result<()> {
+    let degrees = graph.degrees.iter().filter(|&&degree| degree > 0.0);
+    let heaviest =
+        graph.degrees.iter().zip(order).max_by(|a, b| a.0.total_cmp(b.0)).map_or(0, |point| *point.1 as usize);
+    ensure!(
+        2 * degrees.clone().filter(|&&degree| degree < LEAST_USUAL_DEGREE).count() <= degrees.count(),
+        InvalidData,
+        "the affinities in row {} are over 1e9 times most points' own, which would count for nothing beside them: cut the \
+         largest back, or take logarithms",
+        heaviest + base
+    );
+    Ok(())
+}
+
 impl Terms {
     pub fn new(exec: &Exec, settings: &Settings<'_>) -> Result<Self> {
         let (data, form, n) = (settings.data, settings.form(), settings.points() as f64);
         let affinities = &data.affinities;
         let per_point = form.normalization == Normalization::PerPoint;
         let (labelled, symmetric) = match &settings.given.labels {
-            Some(labels) => {
-                affinities.labelled(exec, labels, settings.label_weight()).map(|[rows, graph]| (Some(rows), graph))?
-            }
+            Some(labels) => affinities
+                .labelled(exec, Factors::new(labels, settings.label_weight()))
+                .map(|[rows, graph]| (Some(rows), graph))?,
             None => (None, affinities.symmetric.clone()),
         };
         let (rows, graph) =
@@ -64,6 +82,9 @@ impl Terms {
                 Some(directed) => conditional(exec, &directed).map(|(rows, graph)| (Some(rows), graph))?,
                 None => (None, symmetric),
             };
+        if affinities.given_scale.is_some() && settings.is_iterative() && !per_point {
+            check_range(&graph, &affinities.order, settings.options.index_base())?;
+        }
         let mixture = match rows.as_ref().filter(|_| form.attraction == Attraction::Mixture) {
             Some(rows) => {
                 let columns = rows.reweighted(exec, |_, _, weight| weight)?.transposed(exec, rows.points())?;

@@ -65,25 +65,23 @@ fn other_programs_names_lead_to_ours() {
 }
 
 #[test]
-fn one_affinity_that_drowns_the_rest_is_reported() {
+fn one_affinity_that_drowns_the_rest_is_refused_unless_rows_are_scaled() {
     let mut weights = ring(40);
     weights[1] = 1e30;
-    assert!(says(&from_weights(&weights, ""), &["largest affinity"]));
+    fails(from_weights(&weights, "").run(), spectral::ErrorKind::InvalidData, &["row 1", "1e9 times"]);
+    solve(&mut from_weights(&weights, "method=sne"));
 }
 
 #[test]
-fn an_outlier_that_overwhelms_a_sum_of_squares_is_reported() {
-    let mut points = clusters(200, 8, 4, 3.0);
-    for (value, settings) in [(1e30, "pca=4"), (1e6, "method=ee repulsive_weights=distances")] {
-        assert!(from_points(&clusters(200, 8, 4, 3.0), 8, settings).warnings().is_empty());
-        points[17 * 8] = value;
-        assert!(says(&from_points(&points, 8, settings), &["row 17", "overwhelms"]), "{settings}");
-    }
+fn an_outlier_that_overwhelms_the_repulsive_weights_is_reported() {
+    let (mut points, settings) = (clusters(200, 8, 4, 3.0), "method=ee repulsive_weights=distances");
+    assert!(from_points(&points, 8, settings).warnings().is_empty());
+    points[17 * 8] = 1e6;
+    assert!(says(&from_points(&points, 8, settings), &["row 17", "overwhelms"]));
 }
 
 #[test]
-fn a_flat_energy_and_blurred_neighbours_are_reported() {
+fn a_flat_energy_is_reported() {
     assert!(says(&from_points(&noise(100 * 5, 1), 5, "dof=0.001"), &["dof = 0.001", "flat"]));
-    assert!(says(&from_points(&clusters(500, 20, 5, 1e7), 20, "perplexity=5"), &["single precision"]));
     assert!(from_points(&clusters(500, 20, 5, 1e4), 20, "perplexity=5 dof=0.3").warnings().is_empty());
 }

@@ -67,9 +67,9 @@ fn infinite_and_huge_distances_are_merely_far() {
 }
 
 #[test]
-fn a_similarity_given_as_distances_is_reported() {
+fn a_similarity_given_as_distances_is_refused() {
     for made in both(&changed(&distances(), |_, _, value| (-value * value).exp())) {
-        assert!(made.unwrap().warnings().iter().any(|warning| warning.contains("similarities")));
+        fails(made, InvalidData, &["similarities as affinities", "diagonal"]);
     }
 }
 
@@ -92,12 +92,11 @@ fn padding_in_neighbour_lists_is_skipped() {
 
 #[test]
 fn ties_are_spread_evenly_over_the_rows() {
-    // One-hot rows in 12 classes: each point has 39 copies, and all others at one distance.
-    let (n, cols) = (480, 12);
-    let points: Vec<f64> = (0..n * cols).map(|at| f64::from(at / cols / 40 == at % cols)).collect();
-    let (offsets, ones): (Vec<i32>, _) = ((0..=n as i32).collect(), vec![1.0; n]);
-    let indices: Vec<i32> = (0..n as i32).map(|row| row / 40).collect();
-    let sparse = SparseMatrix::new([n, cols], &offsets, &indices, &ones, 0, Layout::RowMajor).unwrap();
+    // One-hot rows in 12 classes, with a column that all share: each point has 39 copies, and all others at one distance.
+    let (n, cols) = (480, 13);
+    let points: Vec<f64> = (0..n * cols).map(|at| f64::from([at / cols / 40, 12].contains(&(at % cols)))).collect();
+    let rows = Sparse::of(&points, cols);
+    let sparse = rows.with_columns(cols);
     let dense = square(n, |i, j| squared(&points, cols, i, j).sqrt());
     let chosen = |extra: &str| {
         let settings = options(&format!("method=sne affinity=uniform neighbors=90 {extra}"));

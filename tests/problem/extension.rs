@@ -2,7 +2,7 @@
 
 use super::support::*;
 use spectral::ErrorKind::InvalidArgument;
-use spectral::{Layout, Model, Options, Problem, SparseMatrix};
+use spectral::{Model, Options, Problem};
 
 const COLS: usize = 8;
 const CLASSES: usize = 5;
@@ -67,21 +67,53 @@ fn what_cannot_be_extended_says_why() {
 }
 
 #[test]
-fn a_kind_that_the_old_components_leave_out_is_novel_and_warned_of() {
-    let (cols, points) = (200, clusters(460, 200, 4, 1.0));
-    let (old, ordinary) = points.split_at(400 * cols);
-    let marked = Vec::from_iter(ordinary.iter().enumerate().map(|(at, value)| value + 3.0 * f64::from(at % cols < 10)));
-    let mut problem = from_points(old, cols, "pca=20 max_iterations=5");
-    problem.run().unwrap();
-    let (problem, none) = (Problem::load(&problem.save().unwrap()).unwrap(), Options::new());
-    let model = Model::new(&problem).unwrap();
-    for (new, is_novel) in [(ordinary, false), (&marked, true)] {
-        let novelty = model.novelty(&matrix(new, cols), &none).unwrap();
-        assert!(novelty.iter().all(|&share| (share == 1.0) == is_novel), "{novelty:?}");
-        let rows = Sparse::from_rows(new.chunks(cols).map(|row| row.iter().copied().enumerate().collect()));
-        let sparse = SparseMatrix::new([60, cols], &rows.offsets, &rows.indices, &rows.values, 0, Layout::RowMajor);
-        assert!(model.novelty_sparse(&sparse.unwrap(), &none).unwrap().iter().all(|&share| (share == 1.0) == is_novel));
-        let warnings = problem.extend(&matrix(new, cols), &none).unwrap().warnings();
-        assert_eq!(warnings.iter().any(|warning| warning.contains("60 of the new points")), is_novel);
+fn kinds_that_the_old_components_leave_out_are_novel_and_get_their_own_places() {
+    let (cols, points) = (100, clusters(540, 100, 4, 1.0));
+    let (old, ordinary) = points.split_at(300 * cols);
+    // Three kinds of 20 points, each the first old kind with other features raised.
+    let first_kind = ordinary.chunks(cols).step_by(4).enumerate();
+    let raised = |i: usize, col: usize| 2.5 * f64::from(col / 10 == i / 20);
+    let novel = Vec::from_iter(first_kind.flat_map(|(i, row)| (0..cols).map(move |col| row[col] + raised(i, col))));
+    let kind = |i: usize| if (300..360).contains(&i) { 4 + (i - 300) / 20 } else { i % 4 };
+    for metric in ["euclidean", "manhattan", "cosine", "correlation"] {
+        let mut problem = from_points(old, cols, &format!("method=umap pca=6 metric={metric}"));
+        solve(&mut problem);
+        let (problem, none) = (Problem::load(&problem.save().unwrap()).unwrap(), Options::new());
+        let model = Model::load(&Model::new(&problem).unwrap().save().unwrap()).unwrap();
+        let novelty = |rows: &[f64]| model.novelty(&matrix(rows, cols), &none).unwrap();
+        let (usual, unusual) = (median(novelty(ordinary)), median(novelty(&novel)));
+        assert!((0.3..0.7).contains(&usual) && unusual > 0.95, "{metric}: {usual} and {unusual}");
+        let sparse = model.novelty_sparse(&Sparse::of(ordinary, cols).with_columns(cols), &none).unwrap();
+        assert!(gap(&sparse, &novelty(ordinary)) < 0.01);
+        let new = [&novel[..], ordinary].concat();
+        for grown in [
+            problem.extend(&matrix(&new, cols), &none),
+            problem.extend_sparse(&Sparse::of(&new, cols).with_columns(cols), &none),
+        ] {
+            let mut grown = Problem::load(&grown.unwrap().save().unwrap()).unwrap();
+            assert!(agreement(&solve(&mut grown), 2, kind) > 0.99, "{metric}");
+            assert!(median(Model::new(&grown).unwrap().novelty(&matrix(&novel, cols), &none).unwrap()) < 0.9);
+        }
+        // Rows like the old ones add no axes, so the points take no more room than those of a fresh fit.
+        let size = |problem: &Problem| Model::new(problem).unwrap().save().unwrap().len();
+        let fresh = from_points(&points, cols, &format!("method=umap pca=6 metric={metric}"));
+        assert_eq!(size(&problem.extend(&matrix(ordinary, cols), &none).unwrap()), size(&fresh));
     }
+}
+
+#[test]
+fn the_old_points_stay_held_under_new_anchors_until_they_are_freed() {
+    let ((old, new), none) = (batches(), matrix(&[], 1));
+    let (n, mut first) = (100, from_points(&old[..100 * COLS], COLS, "perplexity=10"));
+    let before = solve(&mut first);
+    let grown = first.extend(&matrix(&new[..50 * COLS], COLS), &options("hold=inf")).unwrap();
+    let mut grown = Problem::load(&grown.save().unwrap()).unwrap();
+    grown.set_anchors(&[n, 0], &matrix(&[5.0, 6.0, 7.0, 8.0], 2), None).unwrap();
+    let x = solve(&mut grown);
+    assert!(x[..2] == [7.0, 8.0] && x[2..2 * n] == before[2..] && x[2 * n..][..2] == [5.0, 6.0]);
+    grown.set_anchors(&[1], &matrix(&[0.0, 0.0], 2), Some(&[0.0])).unwrap();
+    let x = solve(&mut grown);
+    assert!(x[..2] == before[..2] && x[2..4] != before[2..4] && x[4..2 * n] == before[4..]);
+    grown.set_anchors(&[], &none, None).unwrap();
+    assert!(solve(&mut grown).iter().zip(&before).all(|(now, then)| now != then));
 }

@@ -23,7 +23,7 @@ fn the_weakest_edges_go_with_the_share_of_the_mass_that_is_asked() {
 }
 
 #[test]
-fn the_kl_is_that_of_the_graph_in_use() {
+fn the_kl_is_that_of_the_graph_that_was_asked_for() {
     let (n, mut problem) = (200, from_points(&noise(200 * 6, 1), 6, "prune=0.1"));
     let (x, weights) = (solve(&mut problem), affinities(&mut problem));
     let kernel = square(n, |i, j| f64::from(i != j) / (1.0 + squared(&x, 2, i, j)));
@@ -55,5 +55,26 @@ fn only_a_large_t_sne_is_pruned_unasked_and_it_can_still_be_saved_and_changed() 
                 .0
                 .is_finite()
         );
+    }
+}
+
+#[test]
+fn only_a_prune_that_was_asked_for_changes_the_kl() {
+    let (n, points) = (10_001, clusters(10_001, 6, 5, 2.0));
+    let search = spectral::Search::from_points(&matrix(&points, 6), &options("")).unwrap();
+    let mut pruned = Problem::from_search(&search, &options("max_iterations=30")).unwrap();
+    pruned.run().unwrap();
+    let (mut pruned, x) = (Problem::load(&pruned.save().unwrap()).unwrap(), pruned.embedding().unwrap());
+    let mut whole = Problem::from_search(&search, &options("prune=0")).unwrap();
+    whole.set_embedding(&matrix(&x, 2)).unwrap();
+    assert!(pruned.affinities().unwrap().values.len() < whole.affinities().unwrap().values.len() / 2);
+    for classes in [0, 5, 3] {
+        let labels = Vec::from_iter((0..n).filter(|_| classes > 0).map(|i| i % classes));
+        let [estimate, exact] = [&mut pruned, &mut whole].map(|problem| {
+            problem.set_labels(&labels).unwrap();
+            (problem.stat("kl").unwrap(), problem.vector("kl").unwrap())
+        });
+        assert!((estimate.0 / exact.0 - 1.0).abs() < 0.02, "{classes} classes: {} and {}", estimate.0, exact.0);
+        assert!(gap(&estimate.1, &exact.1) < 0.15, "{classes} classes");
     }
 }

@@ -77,9 +77,28 @@ impl Sparse {
         sparse
     }
 
+    /// The values that are not 0.
+    pub fn of(values: &[f64], cols: usize) -> Self {
+        Self::from_rows(
+            values.chunks(cols).map(|row| row.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect()),
+        )
+    }
+
+    /// As a square matrix.
     pub fn view(&self) -> SparseMatrix<'_> {
-        let n = self.offsets.len() - 1;
-        SparseMatrix::new([n, n], &self.offsets, &self.indices, &self.values, 0, Layout::RowMajor).unwrap()
+        self.with_columns(self.offsets.len() - 1)
+    }
+
+    pub fn with_columns(&self, cols: usize) -> SparseMatrix<'_> {
+        SparseMatrix::new(
+            [self.offsets.len() - 1, cols],
+            &self.offsets,
+            &self.indices,
+            &self.values,
+            0,
+            Layout::RowMajor,
+        )
+        .unwrap()
     }
 }
 
@@ -169,4 +188,12 @@ pub fn nearest_others(x: &[f64], dims: usize, i: usize, count: usize) -> Vec<usi
         (0..x.len() / dims).filter(|&j| j != i).map(|j| (squared(x, dims, i, j), j)).collect();
     others.sort_by(|a, b| a.0.total_cmp(&b.0));
     others[..count].iter().map(|other| other.1).collect()
+}
+
+/// The share of new places whose nearest old place has the same label, where both are labelled by their number.
+pub fn placed_rightly(old: &[f64], new: &[f64], dims: usize, label: impl Fn(usize) -> usize) -> f64 {
+    let (all, n) = ([old, new].concat(), old.len() / dims);
+    let nearest =
+        |i: usize| (0..n).min_by(|&a, &b| squared(&all, dims, n + i, a).total_cmp(&squared(&all, dims, n + i, b)));
+    (0..new.len() / dims).filter(|&i| label(nearest(i).unwrap()) == label(i)).count() as f64 / (new.len() / dims) as f64
 }

@@ -116,13 +116,13 @@ end
     @test predict(model, rounded[:, 1:6]) == predict(model, far[:, 1:6]) == predict(model, D[:, 1:6])
 end
 
-@testset "the diagonal of distances serves only to warn of a similarity" begin
+@testset "the diagonal of distances serves only to refuse a similarity" begin
     D = distances(blobs())
     for value in (NaN, Inf, -5.0)
         spoilt = D + Diagonal(fill(value, 120))
         @test quietly(() -> weights_of(spoilt; input=:distances)) == weights_of(D; input=:distances)
     end
-    @test_logs (:warn, r"similarit") Problem(exp.(-D); input=:distances)
+    @test_throws r"similarit" Problem(exp.(-D); input=:distances)
 end
 
 @testset "padding in neighbour lists is skipped" begin

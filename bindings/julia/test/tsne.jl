@@ -69,12 +69,12 @@ end
     @test tsne(rows; rng=Xoshiro(2), seed=1) == tsne(rows; seed=1)
 end
 
-@testset "a distance function may round below 0, and a similarity gets a warning" begin
+@testset "a distance function may round below 0, and a similarity is refused" begin
     copies = [rows; rows[1:30, :]]
     cosine(a, b) = dot(a, b) / (norm(a) * norm(b))
     @test any(row -> cosine(row, row) > 1, eachrow(rows[1:30, :]))
     @test purity((@test_logs tsne(copies; distance=(a, b) -> 1 - cosine(a, b), seed=1))') == 1
-    @test_logs (:warn, r"similarit") match_mode = :any tsne(rows; distance=(a, b) -> exp(-norm(a - b)), seed=1)
+    @test_throws r"similarit" tsne(rows; distance=(a, b) -> exp(-norm(a - b)), seed=1)
     @test_logs (:warn, r"reduce_dims") tsne(distances(rows'), 2, 5; distance=true, seed=1)
 end
 

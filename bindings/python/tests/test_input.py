@@ -125,8 +125,8 @@ def with_value(array, value, place=(3, 2)):
     return changed
 
 
-def test_a_similarity_given_as_distances_is_warned_of():
-    with pytest.warns(se.SpectralWarning, match="similarit"):
+def test_a_similarity_given_as_distances_is_refused():
+    with pytest.raises(ValueError, match="similarit"):
         se.Problem(np.exp(-D / 10), input="distances", perplexity=10)
 
 

@@ -99,6 +99,18 @@ def test_a_metric_of_bits_takes_any_type_without_a_warning():
         assert_true_distances(points, cdist(bits, bits, "dice"), metric="dice")
 
 
+@pytest.mark.parametrize("metric", ["dice", "jaccard"])
+def test_a_new_row_that_shares_nothing_lies_beyond_the_map_and_gets_no_label(metric):
+    kinds = np.arange(90) % 3
+    bits = (np.random.default_rng(0).random((90, 61)) < 0.6) & (np.arange(61) // 20 == kinds[:, None])
+    fit, loner = se.UMAP(metric=metric, random_state=0).fit(bits), np.arange(61)[None] == 60
+    radii = np.linalg.norm(np.vstack([fit.embedding_, fit.transform(loner)]) - fit.embedding_.mean(axis=0), axis=1)
+    assert radii[-1] > 1.1 * radii[:-1].max()
+    if metric == "jaccard":
+        labels, shares = fit.model_.transfer_labels(np.vstack([bits[1], loner]), kinds)
+        assert (list(labels), list(shares)) == ([1, -1], [1, 0])
+
+
 def test_sparse_rows_reach_a_metric_in_the_form_that_it_takes():
     def of_entries(columns, values, other_columns, other_values):
         return manhattan(np.bincount(columns, values, 6), np.bincount(other_columns, other_values, 6))

@@ -352,8 +352,12 @@ mod tests {
         let data: Vec<f64> = (0..n * dims).map(|at| centres[at % centres.len()] + rng.normal()).collect();
         let settings = Settings { metric, pca: 0, pca_center: true, pca_scale: false, seed: 0, room: 0.0 };
         let matrix = Matrix::new(&data, n, dims, Layout::RowMajor).unwrap();
-        let (space, points) =
-            Space::fit(exec, &matrix, Subject::new("points", Values::Features, 0), &settings).unwrap();
+        let rows = crate::neighbors::Rows::Dense {
+            matrix,
+            subject: Subject::new("points", Values::Features, 0),
+            chosen: None,
+        };
+        let (space, crate::neighbors::Mapped { points, .. }) = Space::fit(exec, &rows, &settings).unwrap();
         let Found { lists: found, order } = Index::fit(exec, &points, metric, exact, count, 0).unwrap().1;
         let row = |at: usize| &data[order[at] as usize * dims..][..dims];
         let mut hits = 0;

@@ -109,7 +109,7 @@ fn divergences_match_their_definition() {
             let (mass, z) = if rows.is_some() { (1.0, sum(a)) } else { (weights.total, (0..n).map(sum).sum()) };
             weights.row(a).map(|(b, w)| w / weights.total * ((w / mass) / (kernel(a, b) / z)).ln()).sum::<f64>()
         };
-        let found = objective.divergences(&exec, &mut Workspace::default(), &x, rows).unwrap();
+        let found = objective.divergences(&exec, &mut Workspace::default(), &x, rows, None).unwrap();
         assert!(error(&found, &Vec::from_iter((0..n).map(share)), 0.0) < 1e-10, "{method:?}");
         assert!(found.iter().sum::<f64>() > 0.0);
     }

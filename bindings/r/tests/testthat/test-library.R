@@ -31,13 +31,13 @@ test_that("an infinite distance is far", {
   }
 })
 
-test_that("the diagonal may hold anything, and warns of a similarity", {
+test_that("the diagonal may hold anything, but a similarity is refused", {
   for (input in c("distances", "affinities")) {
     for (value in c(NA, -1, 1e-3)) {
       expect_identical(weights_of(`diag<-`(distances, value), input = input), weights_of(distances, input = input))
     }
   }
-  expect_warning(spectral_problem(exp(-distances / 10), input = "distances"), "similar", class = "spectral_warning")
+  expect_error(spectral_problem(exp(-distances / 10), input = "distances"), "similar", class = "spectral_error")
 })
 
 test_that("padding in neighbour lists is skipped", {

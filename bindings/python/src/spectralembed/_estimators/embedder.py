@@ -178,7 +178,8 @@ class Embedder(Estimator):
                 self._search["unchecked"] = None
             queries = metric.rows(source)
             with source.locating():
-                source = metric.lists(self._search["points"], queries, self._search["count"], options["threads"])
+                lists = metric.lists(self._search["points"], queries, self._search["count"], options["threads"])
+            source = metric.edges(*lists)
         placed = self.model_.transform(source, progress=bool(self.verbose), **options)
         places[new] = self._followed(placed, options["threads"])
         return places

@@ -1,0 +1,28 @@
+//! The saved form of sparse rows.
+
+use super::values::{Reader, Value, Writer};
+use crate::error::Result;
+use crate::linalg::csr::Csr;
+use crate::simd::Real;
+use std::ops::RangeInclusive;
+
+pub fn write_rows<'a, T: Value>(out: &'a mut Writer, rows: &Csr<T>) -> &'a mut Writer {
+    out.put(&rows.offsets).put(&rows.indices).put(&rows.values)
+}
+
+/// `count` rows of rising indices under `cols`, with values in `range`.
+pub fn read_rows<T: Value + Real>(
+    from: &mut Reader<'_>,
+    count: usize,
+    cols: usize,
+    range: RangeInclusive<T>,
+) -> Result<Csr<T>> {
+    let offsets: Vec<usize> = from.list(|len| len == count + 1, .., "offsets")?;
+    from.check(offsets[0] == 0 && offsets.is_sorted(), "offsets that do not rise from 0")?;
+    let entries = |len| len == offsets[count];
+    let (indices, values) = (from.list(entries, 0..cols as u32, "indices")?, from.list(entries, range, "values")?);
+    let rows = Csr { offsets, indices, values };
+    let rising = (0..count).all(|row| rows.indices[rows.span(row)].is_sorted_by(|a, b| a < b));
+    from.check(rising, "a row whose indices do not rise")?;
+    Ok(rows)
+}
