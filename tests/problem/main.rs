@@ -13,6 +13,7 @@ mod minima;
 mod objective;
 mod optimizers;
 mod options;
+mod pairs;
 mod precision;
 mod properties;
 mod pruning;
