@@ -23,7 +23,7 @@ pub use attraction::Attraction;
 pub use kernel::Kernel;
 pub use mixture::Mixture;
 pub use scale::best_scale;
-pub use unfolding::{edge_lengths, is_unfolding};
+pub use unfolding::{Evaluated, edge_lengths, is_unfolding};
 
 use crate::error::Result;
 use crate::exec::Exec;

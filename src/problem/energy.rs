@@ -6,7 +6,7 @@ use crate::affinities::Copies;
 use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::linalg::vector::Extent;
-use crate::objective::{Evaluation, Objective, Steadiness, Workspace, is_unfolding};
+use crate::objective::{Evaluated, Evaluation, Objective, Steadiness, Workspace, is_unfolding};
 use crate::optimize::{Function, Point, linear};
 use crate::precondition::Preconditioner;
 
@@ -73,7 +73,9 @@ impl Function for Energy<'_> {
     fn is_unfolding(&self, exec: &Exec, before: &[f64], after: &Point<Evaluation>, growth: f64) -> Result<bool> {
         // At a kink the gradient does not tell which way the points will go.
         let smooth = self.lambda > 0.0 && !self.objective.kernel.has_kink();
-        Ok(smooth && is_unfolding(exec, self.objective, [before, &after.x], &after.gradient, growth)?)
+        let after =
+            Evaluated { x: &after.x, gradient: &after.gradient, lambda: self.lambda, evaluation: &after.detail };
+        Ok(smooth && is_unfolding(exec, self.objective, before, &after, growth)?)
     }
 
     fn size(&self, exec: &Exec, x: &[f64]) -> f64 {

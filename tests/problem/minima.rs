@@ -164,3 +164,16 @@ fn eigenmaps_of_a_long_curve_converge() {
     let cosine = first.iter().zip(&wave).map(|(a, b)| a * b).sum::<f64>() / (norm(&first) * norm(&wave));
     assert!(cosine.abs() > 0.99, "{cosine}");
 }
+
+/// Each group is a dot by right, which the others strain a little at every step.
+#[test]
+fn many_tight_groups_stop_once_the_energy_has_settled() {
+    let (groups, size) = (2000, 16);
+    let (centres, dust) = (noise(groups * 10, 1), noise(groups * size * 10, 2));
+    let value = |(at, dust): (usize, &f64)| 100.0 * centres[at / (size * 10) * 10 + at % 10] + dust;
+    let mut problem = from_points(&dust.iter().enumerate().map(value).collect::<Vec<f64>>(), 10, "method=umap");
+    solve(&mut problem);
+    let energies = problem.vector("energy").unwrap();
+    let settled = energies.windows(5).filter(|five| (0.0..4e-4 * five[4]).contains(&(five[0] - five[4]))).count();
+    assert!(settled <= 5, "{settled} of {} iterations came after that", energies.len());
+}

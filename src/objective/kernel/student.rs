@@ -12,6 +12,10 @@ const CONFINED_POINTS: f64 = 70_000.0;
 const LARGE_TOLERANCE: f64 = 3e-5;
 const LARGE_POINTS: f64 = 10_000.0;
 
+/// Between these sizes the tolerance grows as N^¼, to about twice that. The few points that lie between groups have ever
+/// further to creep. On 630 000 digits it spares a fifth of the evaluations, for 0.003 of the recall.
+const CREEPING_POINTS: [f64; 2] = [70_000.0, 1e6];
+
 #[derive(Clone, Copy)]
 pub struct Student;
 
@@ -21,6 +25,8 @@ impl Student {
     }
 
     pub(super) fn habits(self, points: f64) -> Habits {
+        let [from, to] = CREEPING_POINTS;
+        let large_tolerance = LARGE_TOLERANCE * (points.clamp(from, to) / from).powf(0.25);
         Habits {
             // It matches t-SNE where this is N²/Z, and Z grows about as N does.
             lambda: (points / 20.0).max(10.0),
@@ -28,7 +34,7 @@ impl Student {
             // At a constant weight, larger layouts would be squeezed.
             tether: 4e-4 * (2000.0 / points).powf(0.6).min(1.0),
             hold: 5e-4,
-            tolerance: if points > LARGE_POINTS { LARGE_TOLERANCE } else { Habits::USUAL.tolerance },
+            tolerance: if points > LARGE_POINTS { large_tolerance } else { Habits::USUAL.tolerance },
             ..Habits::USUAL
         }
     }
