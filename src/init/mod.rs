@@ -1,10 +1,13 @@
 //! Starting layouts: small, so that the first steps follow the graph's smoothest modes, and never degenerate.
 
+mod chart;
 mod known;
 mod symmetry;
+mod unroll;
 
 pub use known::{centre_on, draw_to, place_among};
 pub use symmetry::{Parting, break_symmetry, is_collapsed, shake, variances};
+pub use unroll::Outline;
 
 use crate::error::Result;
 use crate::exec::memory;

@@ -4,6 +4,7 @@ use super::Problem;
 use super::terms::{Basis, Terms};
 use crate::error::Result;
 use crate::exec::Exec;
+use crate::init::Outline;
 use crate::objective::repulsion::curve::select;
 use crate::objective::repulsion::groups::Groups;
 use crate::objective::terms::{Guide, Term};
@@ -25,16 +26,17 @@ impl Problem {
         Ok(self.cache.terms.insert(terms).clone())
     }
 
-    /// The first principal components, in the library's order of the points, if there are points.
-    pub(super) fn principal(&mut self, exec: &Exec) -> Result<Option<Vec<f64>>> {
+    /// The first principal components with their folds unrolled, in the library's order, if there are points.
+    pub(super) fn principal(&mut self, exec: &Exec) -> Result<Option<Outline>> {
         let (Some(reference), dims, seed) = (&self.data.reference, self.dims(), self.options.seed()) else {
             return Ok(None);
         };
         let components = select(exec, &reference.principal(exec, dims, seed)?, dims, &self.data.affinities.order)?;
+        let outline = Outline::new(exec, &self.data.affinities.symmetric, components, dims)?;
         if self.settings().global_structure() > 0.0 {
-            self.cache.guide = Some(((dims, seed), Guide::new(exec, &components, dims).map(Arc::new)));
+            self.cache.guide = Some(((dims, seed), Guide::new(exec, &outline.x, dims).map(Arc::new)));
         }
-        Ok(Some(components))
+        Ok(Some(outline))
     }
 
     fn tether(&mut self, exec: &Exec) -> Result<Option<Term>> {

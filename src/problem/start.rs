@@ -5,8 +5,9 @@ use super::account::Job;
 use crate::eigenvectors::eigenmaps;
 use crate::error::Result;
 use crate::exec::{Exec, Phase};
-use crate::init;
+use crate::init::{self, Outline};
 use crate::linalg::eigen::Outcome;
+use crate::objective::best_scale;
 use crate::optimize::Stop;
 use crate::options::{Init, Key};
 use crate::precondition::FactorKind;
@@ -21,20 +22,43 @@ impl Problem {
         let (kind, deviation) = (settings.init(), settings.habits().start);
         self.require(exec, Job::Start)?;
         self.state.descent.point.x = exec.phase(Phase::Init, || {
-            let components = if kind == Init::Pca { self.principal(exec)? } else { None };
-            let mut x = match components {
-                Some(components) => components,
-                None if kind == Init::Random => init::random(self.points() * dims, deviation, seed)?,
-                None => eigenmaps::sketch(exec, &self.data.affinities.symmetric, dims, seed)?,
+            let mut x = match kind {
+                Init::Random => init::random(self.points() * dims, deviation, seed)?,
+                Init::Pca | Init::Spectral => {
+                    let Outline { mut x, is_unrolled } = self.outline(exec, kind)?;
+                    init::standardize(&mut x, dims, deviation, seed);
+                    if is_unrolled && dims == 1 && self.settings().is_iterative() {
+                        self.stretch(exec, &mut x)?;
+                    }
+                    x
+                }
             };
-            if kind != Init::Random {
-                init::standardize(&mut x, dims, deviation, seed);
-            }
             if let Some(anchors) = &self.given.anchors {
                 init::draw_to(exec, anchors, &self.data.affinities.symmetric, &mut x)?;
             }
             Ok(x)
         })?;
+        Ok(())
+    }
+
+    fn outline(&mut self, exec: &Exec, kind: Init) -> Result<Outline> {
+        if kind == Init::Pca
+            && let Some(components) = self.principal(exec)?
+        {
+            return Ok(components);
+        }
+        let (graph, dims) = (&self.data.affinities.symmetric, self.dims());
+        Outline::new(exec, graph, eigenmaps::sketch(exec, graph, dims, self.options.seed())?, dims)
+    }
+
+    /// Gives a start the size that suits the first λ. On a line, a curve that burst out of a small start would
+    /// overshoot, and fold again.
+    fn stretch(&mut self, exec: &Exec, x: &mut [f64]) -> Result<()> {
+        self.require(exec, Job::Run)?;
+        let lambda = self.warmup().stage(0).map_or(1.0, |(share, _)| share) * self.settings().lambda();
+        let (scale, evaluations) = best_scale(exec, &self.objective(exec)?.unanchored(), x, lambda)?;
+        x.iter_mut().for_each(|value| *value *= scale);
+        self.state.counts.evaluations += evaluations;
         Ok(())
     }
 

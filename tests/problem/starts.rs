@@ -2,6 +2,7 @@
 
 use super::support::*;
 use spectral::{ErrorKind, Stop};
+use std::f64::consts::PI;
 
 #[test]
 fn every_start_leads_to_the_clusters() {
@@ -97,4 +98,87 @@ fn only_the_librarys_start_is_warmed_up_unasked() {
     assert_eq!(lambdas("", true), [1.0; 6]);
     assert_eq!(lambdas("warmup_iterations=0", false), [1.0; 6]);
     assert_eq!(lambdas("warmup_lambda=0.5 warmup_iterations=2 optimizer=fp", true), [0.5, 0.5, 1.0, 1.0, 1.0, 1.0]);
+}
+
+/// Places from 0 to 1, in order and at uneven steps.
+fn places(n: usize) -> Vec<f64> {
+    noise(n, 1 + test_seed()).iter().enumerate().map(|(i, shift)| (i as f64 + 0.3 * shift.tanh()) / n as f64).collect()
+}
+
+/// The point at a share of the length of a spiral of one and a half turns.
+fn spiral(place: f64) -> [f64; 2] {
+    let angle = 1.5 * PI * (1.0 + 8.0 * place).sqrt();
+    [angle * angle.cos(), angle * angle.sin()]
+}
+
+fn helix(place: f64) -> [f64; 3] {
+    [(25.0 * place).cos(), (25.0 * place).sin(), 3.0 * place]
+}
+
+/// Whether every twentieth of some values goes one way.
+fn is_in_order(values: &[f64]) -> bool {
+    let some = || values.iter().step_by(20);
+    some().is_sorted() || some().rev().is_sorted()
+}
+
+#[test]
+fn curves_on_a_line_are_in_order() {
+    let places = places(600);
+    let dust = noise(1200, 2);
+    let noisy = places.iter().zip(dust.chunks(2)).flat_map(|(&place, noise)| {
+        let [a, b] = spiral(place);
+        [a + 0.1 * noise[0], b, 0.1 * noise[1]]
+    });
+    for points in [noisy.collect::<Vec<f64>>(), places.iter().flat_map(|&place| helix(place)).collect()] {
+        for settings in ["method=umap", "method=tsne", "method=ssne", "method=umap init=spectral"] {
+            let x = solve(&mut from_points(&points, 3, &format!("dims=1 perplexity=15 {settings}")));
+            assert!(is_in_order(&x[10..590]), "{settings}");
+        }
+    }
+}
+
+#[test]
+fn curves_that_wind_about_each_other_lie_side_by_side() {
+    let arm = |side: f64| places(500).into_iter().flat_map(spiral).map(move |value| side * value);
+    let points: Vec<f64> = arm(1.0).chain(arm(-1.0)).collect();
+    for method in ["umap", "tsne"] {
+        let x = solve(&mut from_points(&points, 2, &format!("dims=1 perplexity=10 method={method}")));
+        let (first, second) = (&x[10..490], &x[510..990]);
+        let below = |value: &f64| second.iter().filter(|other| *other < value).count();
+        assert!(is_in_order(first) && is_in_order(second), "{method}");
+        assert!(first.iter().all(|value| below(value) == below(&first[0])), "{method}");
+    }
+}
+
+#[test]
+fn a_knot_is_one_loop_in_the_plane() {
+    let trefoil = |t: f64| [t.sin() + 2.0 * (2.0 * t).sin(), t.cos() - 2.0 * (2.0 * t).cos(), (3.0 * t).sin()];
+    let points: Vec<f64> = places(600).into_iter().flat_map(|place| trefoil(2.0 * PI * place)).collect();
+    for method in ["umap", "tsne"] {
+        let x = solve(&mut from_points(&points, 3, &format!("method={method} perplexity=10")));
+        let gaps: Vec<f64> = (0..600).map(|i| squared(&x, 2, i, (i + 3) % 600).sqrt()).collect();
+        let (usual, widest) = (median(gaps.iter().copied()), gaps.iter().copied().fold(0.0, f64::max));
+        assert!(widest < 2.0 * usual, "{method}: {widest} against {usual}");
+    }
+}
+
+#[test]
+fn a_rolled_sheet_is_laid_out_flat() {
+    let (along, across) = (60, 14);
+    let rows = places(along).into_iter().map(spiral);
+    let points: Vec<f64> = rows.flat_map(|[a, b]| (0..across).flat_map(move |k| [a, b, 1.5 * k as f64])).collect();
+    for (method, dims) in [("umap", 2), ("tsne", 2), ("umap", 1)] {
+        let x = solve(&mut from_points(&points, 3, &format!("method={method} dims={dims} perplexity=15")));
+        let middle = |row: usize| row * across + across / 2;
+        let distances: Vec<f64> = (0..along).step_by(6).map(|row| squared(&x, dims, middle(0), middle(row))).collect();
+        assert!(distances.is_sorted(), "{method} in {dims}: {distances:?}");
+    }
+}
+
+#[test]
+fn a_curve_that_lies_flat_keeps_its_shape() {
+    let points: Vec<f64> = places(600).into_iter().flat_map(spiral).collect();
+    let start = from_points(&points, 2, "").embedding().unwrap();
+    let ratio = |i: usize, j: usize| (squared(&start, 2, i, j) / squared(&points, 2, i, j)).sqrt();
+    assert!((100..600).step_by(50).all(|i| (ratio(0, i) / ratio(0, 599) - 1.0).abs() < 0.02));
 }
