@@ -24,11 +24,8 @@ const DOTS: f64 = 1e-4;
 /// The share of the usual λ that callers still choose for a picture of tight clusters.
 const EXAGGERATED: f64 = 0.2;
 
-/// The heaviest tail that the default tolerance serves.
-const LEAST_DOF: f64 = 0.05;
-
-/// The span of some anchors, in the kernel's units, beyond which they spoil a map.
-const STRETCHED: f64 = 2e4;
+/// The span of some anchors, in the kernel's units, beyond which the rounding of their energy hides the map's detail.
+const STRETCHED: f64 = 1e8;
 
 /// Points whose edges are looked at.
 const SAMPLE: usize = 256;
@@ -101,14 +98,6 @@ impl Problem {
         let warning = "the repulsion is summed exactly: in more than 3 dimensions only tsne, umap, ssne, ee and tee have an \
                        approximate one, and only with uniform repulsive weights";
         (is_slow && self.given.repulsion.is_none()).then(|| warning.into())
-    }
-
-    /// A warning if the tail is so heavy that the energy hardly changes while the layout grows.
-    pub(super) fn flat_energy(&self) -> Option<String> {
-        let dof = self.options.real(Key::Dof).filter(|&dof| dof < LEAST_DOF && self.why_unused(Key::Dof).is_none())?;
-        Some(format!(
-            "at dof = {dof} the energy is so flat that a run may stop far from its minimum: raise dof, or lower tolerance"
-        ))
     }
 
     /// A warning if one far point takes most of the repulsive weights that are made from distances.

@@ -57,7 +57,6 @@ impl Problem {
         let recorded = self.data.warnings.iter().chain(&self.state.warnings).cloned();
         recorded
             .chain(self.slow_repulsion())
-            .chain(self.flat_energy())
             .chain(self.overwhelming_outlier())
             .chain(self.unused_options())
             .chain(limit_warning(self.stop(), self.settings().limits(), self.state.counts.iterations))

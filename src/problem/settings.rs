@@ -37,6 +37,9 @@ const MIXTURE_CONFINEMENT: [f64; 2] = [0.02, 30.0];
 /// Below this tolerance the rounding of f32 sums would decide when a run ends.
 const SINGLE_TOLERANCE: f64 = 1e-7;
 
+/// γ times the variance of some anchors, over ΣW⁺, from which they are remote. A map's own points give 0.01 to 0.3.
+const REMOTE: f64 = 2.0;
+
 pub const MAX_ITERATIONS: u64 = 10_000;
 const LLE_NEIGHBORS: usize = 15;
 
@@ -154,26 +157,11 @@ impl<'a> Choices<'a> {
         Ok(())
     }
 
-    /// `None` where it follows the layout's span.
-    pub fn precision(&self) -> Option<Precision> {
-        let tight = self.tolerance() < SINGLE_TOLERANCE || !self.is_iterative();
-        self.options.choice(Key::Precision).or(tight.then_some(Precision::Double))
-    }
-
-    pub fn tolerance(&self) -> f64 {
-        self.options.real(Key::Tolerance).unwrap_or_else(|| self.habits().tolerance)
-    }
-
     pub fn limits(&self) -> Limits {
         Limits {
             iterations: self.options.integer(Key::MaxIterations).unwrap_or(MAX_ITERATIONS),
             seconds: self.options.real(Key::MaxSeconds).unwrap_or(f64::INFINITY),
         }
-    }
-
-    pub fn descent(&self) -> optimize::Settings {
-        let Recipe { rule, line_search, .. } = self.recipe();
-        optimize::Settings { rule, line_search, tolerance: self.tolerance() }
     }
 
     /// The paper's T, or 0 for never.
@@ -189,20 +177,6 @@ impl<'a> Choices<'a> {
         linear::Accuracy {
             tolerance: self.options.real(Key::CgTolerance).unwrap_or(0.1),
             iterations: self.options.integer(Key::CgIterations).unwrap_or(50),
-        }
-    }
-
-    /// For eigenmaps and LLE, where the tolerance is on the residual. The time counts from now.
-    pub fn eigen_accuracy(&self) -> eigen::Accuracy {
-        let max_iterations = self.limits().iterations.try_into().unwrap_or(usize::MAX);
-        let deadline =
-            Duration::try_from_secs_f64(self.limits().seconds).ok().and_then(|limit| Instant::now().checked_add(limit));
-        eigen::Accuracy {
-            tolerance: self.tolerance(),
-            stagnation: 0.0,
-            max_iterations,
-            deadline,
-            seed: self.options.seed(),
         }
     }
 
@@ -237,6 +211,49 @@ impl<'a> Settings<'a> {
         let (directed, symmetric) =
             (affinities.directed_entries() as f64, affinities.symmetric.csr.indices.len() as f64);
         self.kappa_for(affinities.given_scale.is_none() && symmetric > ONE_SIDED * directed)
+    }
+
+    /// If a few anchors lie further apart than the usual confinement lets a map grow, what it costs them, over ΣW⁺.
+    fn remote_confinement(&self) -> Option<f64> {
+        let anchors = self.given.anchors.as_ref().filter(|anchors| 2 * anchors.points.len() < self.points())?;
+        let each = self.habits().confinement * anchors.variance();
+        (each > REMOTE).then(|| each * anchors.points.len() as f64 / self.points() as f64)
+    }
+
+    /// Whether there are such anchors. They cannot take their clusters with them, and say nothing of the map's shape.
+    pub fn has_remote_anchors(&self) -> bool {
+        self.remote_confinement().is_some()
+    }
+
+    /// `None` where it follows the layout's span.
+    pub fn precision(&self) -> Option<Precision> {
+        let tight = self.tolerance() < SINGLE_TOLERANCE || !self.is_iterative();
+        self.options.choice(Key::Precision).or(tight.then_some(Precision::Double))
+    }
+
+    /// The confinement of remote anchors adds a constant to the energy, which must not hide the rest's decrease.
+    pub fn tolerance(&self) -> f64 {
+        let constant = self.remote_confinement().unwrap_or(0.0);
+        self.options.real(Key::Tolerance).unwrap_or_else(|| self.habits().tolerance / (1.0 + constant))
+    }
+
+    pub fn descent(&self) -> optimize::Settings {
+        let Recipe { rule, line_search, .. } = self.recipe();
+        optimize::Settings { rule, line_search, tolerance: self.tolerance() }
+    }
+
+    /// For eigenmaps and LLE, where the tolerance is on the residual. The time counts from now.
+    pub fn eigen_accuracy(&self) -> eigen::Accuracy {
+        let max_iterations = self.limits().iterations.try_into().unwrap_or(usize::MAX);
+        let deadline =
+            Duration::try_from_secs_f64(self.limits().seconds).ok().and_then(|limit| Instant::now().checked_add(limit));
+        eigen::Accuracy {
+            tolerance: self.tolerance(),
+            stagnation: 0.0,
+            max_iterations,
+            deadline,
+            seed: self.options.seed(),
+        }
     }
 
     /// The copies that move as one. A kernel with a kink would lock them in different clumps.
@@ -299,7 +316,9 @@ impl<'a> Settings<'a> {
     }
 
     pub fn global_structure(&self) -> f64 {
-        let usual = f64::from(self.method() == Method::Umap && self.data.reference.is_some());
+        // Remote anchors would set the tether's free scale, and stretch the whole map to the principal components.
+        let usual =
+            f64::from(self.method() == Method::Umap && self.data.reference.is_some() && !self.has_remote_anchors());
         self.options.real(Key::GlobalStructure).filter(|_| self.is_iterative()).unwrap_or(usual)
     }
 

@@ -33,8 +33,14 @@ impl Problem {
                     x
                 }
             };
-            if let Some(anchors) = &self.given.anchors {
-                init::draw_to(exec, anchors, &self.data.affinities.symmetric, &mut x)?;
+            match &self.given.anchors {
+                // Points that were strewn between them would never find their clusters again.
+                Some(anchors) if self.settings().has_remote_anchors() => {
+                    init::centre_on(anchors, &mut x);
+                    anchors.place_pins(&mut x);
+                }
+                Some(anchors) => init::draw_to(exec, anchors, &self.data.affinities.symmetric, &mut x)?,
+                None => (),
             }
             Ok(x)
         })?;

@@ -81,7 +81,6 @@ fn an_outlier_that_overwhelms_the_repulsive_weights_is_reported() {
 }
 
 #[test]
-fn a_flat_energy_is_reported() {
-    assert!(says(&from_points(&noise(100 * 5, 1), 5, "dof=0.001"), &["dof = 0.001", "flat"]));
+fn far_clusters_under_a_heavy_tail_need_no_warning() {
     assert!(from_points(&clusters(500, 20, 5, 1e4), 20, "perplexity=5 dof=0.3").warnings().is_empty());
 }

@@ -118,11 +118,11 @@ fn bad_anchors_are_named_and_leave_the_old_ones() {
 
 #[test]
 fn anchors_too_far_apart_are_warned_of_and_too_far_out_refused() {
-    for (gap, is_warned_of) in [(30.0, false), (1e7, true)] {
+    for (gap, is_warned_of) in [(30.0, false), (1e10, true)] {
         let mut problem = pinned("");
         problem.set_anchors(&[0, 1], &matrix(&[0.0, 0.0, gap, 0.0], 2), None).unwrap();
         problem.run().unwrap();
-        assert_eq!(problem.warnings().iter().any(|warning| warning.contains("anchors are 1.0e7 apart")), is_warned_of);
+        assert_eq!(problem.warnings().iter().any(|warning| warning.contains("anchors are 1.0e10 apart")), is_warned_of);
     }
     fails(pinned("").set_anchors(&[0], &matrix(&[0.0, 1e30], 2), None), InvalidData, &["beyond 1e12"]);
 }

@@ -177,3 +177,27 @@ fn many_tight_groups_stop_once_the_energy_has_settled() {
     let settled = energies.windows(5).filter(|five| (0.0..4e-4 * five[4]).contains(&(five[0] - five[4]))).count();
     assert!(settled <= 5, "{settled} of {} iterations came after that", energies.len());
 }
+
+#[test]
+fn a_very_heavy_tail_grows_to_its_full_size() {
+    for dof in [0.1, 1e-3] {
+        let mut problem = from_points(&clusters(200, 10, 4, 1.0), 10, &format!("dof={dof} perplexity=10"));
+        let before = spread(&solve(&mut problem), 2);
+        problem.configure(&options("tolerance=0 max_iterations=150")).and_then(|()| problem.run()).unwrap();
+        let after = spread(&problem.embedding().unwrap(), 2);
+        assert!(after < 1.2 * before, "{dof}: from {before} to {after}");
+    }
+}
+
+#[test]
+fn remote_anchors_do_not_spoil_the_rest() {
+    for method in ["tsne", "umap"] {
+        let mut problem = from_points(&clusters(300, 10, 5, 1.0), 10, &format!("method={method}"));
+        let mut free = problem.try_clone().unwrap();
+        solve(&mut free);
+        problem.set_anchors(&[0, 1, 2], &matrix(&[0.0, 0.0, 1e6, 0.0, 0.0, 1e6], 2), None).unwrap();
+        solve(&mut problem);
+        let [anchored, free] = [problem, free].map(|mut problem| problem.stat("recall").unwrap());
+        assert!(anchored > free - 0.04, "{method}: {anchored} against {free}");
+    }
+}

@@ -9,6 +9,10 @@ const WIDENING: f64 = 1.5;
 /// The least of those powers. The layout then still fits f32.
 const WIDEST: f64 = -3.0;
 
+/// Below this α the tolerance falls in proportion, as all differences in energy do. With Student's, a run on digits at
+/// α = 0.1 would end at a fifteenth of its size.
+const FLATTENING: f64 = 0.5;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tailed {
     pub alpha: f64,
@@ -22,7 +26,8 @@ impl Tailed {
 
     pub(super) fn habits(self, points: f64) -> Habits {
         let (usual, factor) = (Student.habits(points), 10_f64.powf((WIDENING * (1.0 - 1.0 / self.alpha)).max(WIDEST)));
-        Habits { confinement: factor * usual.confinement, tether: factor * usual.tether, ..usual }
+        let tolerance = usual.tolerance * (self.alpha / FLATTENING).min(1.0);
+        Habits { confinement: factor * usual.confinement, tether: factor * usual.tether, tolerance, ..usual }
     }
 
     /// −log K, and 1/(1 + t/α).

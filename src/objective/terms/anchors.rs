@@ -68,6 +68,13 @@ impl Anchors {
         self.positions.len() / self.points.len()
     }
 
+    /// The mean squared distance of the positions from their mean.
+    pub fn variance(&self) -> f64 {
+        let (dims, count) = (self.dims(), self.points.len() as f64);
+        let mean: Vec<f64> = (0..dims).map(|k| self.positions[k..].iter().step_by(dims).sum::<f64>() / count).collect();
+        self.positions.chunks_exact(dims).map(|position| squared_distance(position, &mean)).sum::<f64>() / count
+    }
+
     pub fn bytes(&self) -> f64 {
         (12 * self.points.len() + 8 * self.positions.len()) as f64
     }
