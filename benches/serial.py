@@ -11,9 +11,14 @@ import subprocess
 import sys
 import tempfile
 from collections import defaultdict
+from pathlib import Path
+
+from compare.tables import judged, table
 
 SAMPLE = re.compile(r"\s*(spectral-\d+)\s+([\d.]+):\s+\S+\s+(.*)")
 IDLE = re.compile("rayon|crossbeam|sched|futex|yield|_raw_spin|syscall", re.IGNORECASE)
+# The target for a run of a million points.
+MOST_SHARE = 0.03
 
 
 def main() -> None:
@@ -29,7 +34,14 @@ def main() -> None:
         if (sample := SAMPLE.match(line)) and not IDLE.search(sample[3]):
             working[int(1000 * float(sample[2]))].add(sample[1])
     alone = sum(len(threads) == 1 for threads in working.values())
-    print(f"One thread works alone in {alone / len(working):.1%} of {len(working)} milliseconds")
+    heading = ["Set", "Options", "Milliseconds", f"Share, ≤ {MOST_SHARE:.0%}"]
+    row = [
+        Path(points).stem,
+        " ".join(options),
+        str(len(working)),
+        judged(alone / len(working), ".1%", most=MOST_SHARE),
+    ]
+    print(table("The time in which one thread works alone", iter([heading, row])), end="")
 
 
 if __name__ == "__main__":

@@ -54,6 +54,7 @@ THYMUS = Case("thymus_cytof", 25_000)
 FLOWSOM = Case("flowsom_flow", 19_225)
 BANKING = Case("banking77_minilm", 5_500, "cosine")
 DEBIAN = Case("debian_minilm", 50_000, "cosine")
+TOKENS = Case("tokens", 250_000, "cosine")
 
 IMAGE_CASES = (COIL, MNIST_SMALL, MNIST_MEDIUM, MNIST, FASHION)
 # Those of the t-SNE comparison.

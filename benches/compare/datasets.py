@@ -1,6 +1,7 @@
 """Makes each case's input once, so that every program reads the same bytes."""
 
 import gzip
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from sklearn.decomposition import PCA
 
 from compare import mixture
-from compare.cases import IMAGE_CASES, PBMC, Case
+from compare.cases import IMAGE_CASES, PBMC, TOKENS, Case
 
 COMPONENTS = 50
 IMAGE_SETS = {case.dataset for case in IMAGE_CASES}
@@ -16,6 +17,7 @@ UNLABELLED = -1
 NOISE = 0.3
 # Where Debian's dataset-fashion-mnist puts its files.
 FASHION_FOLDER = Path("/usr/share/datasets/fashion-mnist")
+TOKENS_MODEL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 
 Bytes = NDArray[np.uint8]
 
@@ -60,6 +62,13 @@ def resample(rows: int, folder: Path) -> tuple[NDArray[np.float32], NDArray[np.i
     return points.astype(np.float32)[drawn] + noise, labels[drawn]
 
 
+def read_tokens(rows: int) -> NDArray[np.float32]:
+    """The first rows of a language model's table of word vectors, from the Hugging Face hub."""
+    weights = import_module("huggingface_hub").hf_hub_download(TOKENS_MODEL, "model.safetensors")
+    with import_module("safetensors").safe_open(weights, "numpy") as tensors:
+        return np.asarray(tensors.get_tensor("embeddings.word_embeddings.weight")[:rows])
+
+
 def prepare(case: Case, folder: Path) -> None:
     # The labels are written last, so they mark a finished case.
     if case.labels.exists():
@@ -71,6 +80,8 @@ def prepare(case: Case, folder: Path) -> None:
         points = PCA(COMPONENTS, random_state=0).fit_transform(pixels.astype(np.float64))
     elif case.dataset == "mixture":
         points, labels = mixture.sample(case.rows)
+    elif case.dataset == TOKENS.dataset:
+        points, labels = read_tokens(case.rows), np.full(case.rows, UNLABELLED)
     elif case.dataset == "resampled":
         points, labels = resample(case.rows, folder)
     else:

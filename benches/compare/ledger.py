@@ -1,8 +1,8 @@
 """Decides which trials to run and which to reuse, and accounts for where each figure came from."""
 
 import sys
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
 from datetime import UTC, datetime
 from math import nan
 from typing import Any
@@ -25,25 +25,31 @@ class Ledger:
         self.fresh: set[Trial] = set()
         self.failures: list[str] = []
 
-    def due(self, runner: Runner, *, again: bool) -> list[Trial]:
-        """The runner's trials that its present version has not made, or all of them."""
-        trials = [trial for trial in self.trials if trial.runner == runner]
+    def due(self, runners: Collection[Runner], *, again: bool) -> list[Trial]:
+        """The runners' trials that their present versions have not made, or all of them."""
+        trials = [trial for trial in self.trials if trial.runner in runners]
         return [
             trial
             for trial in trials
-            if again or trial not in self.records or self.records[trial].version != runner.version()
+            if again or trial not in self.records or self.records[trial].version != trial.runner.version()
         ]
 
-    def measure(self, trials: Iterable[Trial], score: Scorer) -> None:
-        """A trial that fails has no figures in this report, and does not hold up the others."""
-        with closing(Worker(self.store.threads)) as worker:
-            for trial in trials:
+    def measure(self, trials: Sequence[Trial], score: Scorer) -> None:
+        """The programs take turns on each set, so that a change in the machine's speed falls on all alike.
+
+        A trial that fails has no figures in this report, and does not hold up the others.
+        """
+        with ExitStack() as stack:
+            runners = {trial.runner for trial in trials}
+            workers = {runner: stack.enter_context(closing(Worker(self.store.threads))) for runner in runners}
+            sets = [trial.case.dataset for trial in trials]
+            for trial in sorted(trials, key=lambda trial: sets.index(trial.case.dataset)):
                 name = f"{trial.case.name}: {trial.runner.name} {trial.label}"
                 print(name, end=" ", file=sys.stderr, flush=True)
                 self.records.pop(trial, None)
                 try:
                     version = trial.runner.version()
-                    outcome = worker.run(trial)
+                    outcome = workers[trial.runner].run(trial)
                     stats = outcome.stats | score(trial, outcome.array)
                 except Exception as error:
                     print(f"failed: {error}", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""Runs trials with umap-learn. It is given no seed, since a seed holds it to one thread."""
+"""Runs trials with umap-learn. A timed one is given no seed, since a seed holds it to one thread."""
 
 import time
 import warnings
@@ -44,6 +44,8 @@ def run(trial: Trial, threads: int) -> Outcome:
     case, placing = trial.case, trial.task == tasks.TRANSFORM
     points, new = np.split(np.load(case.points), [case.training_rows if placing else case.rows])
     settings = dict(trial.settings)
+    if trial.task == tasks.CLUSTER:
+        return Outcome(UMAP(metric=case.metric, n_jobs=1, **settings).fit_transform(points), {})
     compatibility = settings.get("compatibility_layout")
     warm_up(case.metric, threads, compatibility, approximate=len(points) >= APPROXIMATE_FROM, placing=placing)
     model = UMAP(metric=case.metric, n_jobs=threads, **settings)

@@ -14,14 +14,14 @@ from compare import library
 from compare.cases import Case
 from compare.ledger import Ledger
 from compare.search import baseline, inputs, parts, tasks
-from compare.search.parts import BASELINE, OURS, PARTS, PEERS, TARGETS
+from compare.search.parts import BASELINE, OURS, PARTS, PEERS, SETS, TARGETS
 from compare.store import Store
 from compare.tables import table
 from compare.trials import Runner
 
 GROUPS: dict[str, tuple[Runner, ...]] = {"ours": OURS, "peers": PEERS, "none": ()}
 GROUPS |= {runner.name: (runner,) for runner in PEERS}
-# A tenth of it is enough for 90 neighbours.
+# A tenth of it is enough for the 90 exact neighbours.
 MIN_ROWS = 1_000
 # For each stat, its heading and its format.
 COLUMNS = {
@@ -29,15 +29,15 @@ COLUMNS = {
     "runs": ("Runs", ".0f"),
     "compiling": ("Compiling, s, not counted", ".2f"),
     "recall": ("Recall", ".4f"),
-    "labels": ("Labels", ".4f"),
 }
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/run search", description=__doc__)
-    add = parser.add_argument
+    add, sets = parser.add_argument, [case.dataset for case in SETS]
     add("data", type=Path, metavar="DATA_DIR", help="holds mnist.npy, mnist_labels.npy and SET.npz")
     add("--parts", nargs="+", choices=PARTS, default=PARTS, metavar="PART", help="of %(choices)s (default: all)")
+    add("--sets", nargs="+", choices=sets, default=sets, metavar="SET", help="of %(choices)s")
     add("--programs", nargs="+", choices=GROUPS, default=["ours", "peers"], metavar="NAME", help="of %(choices)s")
     add("--rerun", action="store_true", help="run the chosen programs even where their results are stored")
     add("--library", type=Path, help="the shared library to measure (default: build this checkout's)")
@@ -65,8 +65,12 @@ def main() -> None:
 
     targets = [target for name, make in TARGETS.items() if name in arguments.parts for target in make(cut)]
     pictures = parts.pictures(cut) if "pca" in arguments.parts else []
-    compared = [trial for target in targets for trial in (target.ours, target.other)]
+    targets = [target for target in targets if target.ours.case.dataset in arguments.sets]
+    pictures = [trial for trial in pictures if trial.case.dataset in arguments.sets]
+    compared = [trial for target in targets for trial in (target.ours, *target.others)]
     ledger = Ledger(Store(arguments.threads), compared + pictures)
+    if not ledger.trials:
+        sys.exit("The chosen parts use none of the chosen sets.")
 
     runners = dict.fromkeys(runner for name in arguments.programs for runner in GROUPS[name])
     # The workers inherit both variables.
@@ -77,21 +81,19 @@ def main() -> None:
     else:
         runners.pop(BASELINE, None)
 
-    due = [ledger.due(runner, again=arguments.rerun) for runner in runners]
-    for case in dict.fromkeys(trial.case for trials in due for trial in trials):
+    due = ledger.due(runners, again=arguments.rerun)
+    for case in dict.fromkeys(trial.case for trial in due):
         try:
             inputs.prepare(case, arguments.data)
         except FileNotFoundError as error:
             sys.exit(f"{case.name} needs {error.filename}")
-    for trials in due:
-        ledger.measure(trials, tasks.score)
+    ledger.measure(due, tasks.score)
 
     builds = len(ledger.versions(OURS))
     sections = [
         f"Threads: {arguments.threads}. Trials run now: {len(ledger.fresh)} of {len(ledger.trials)}.\n\n",
         f"**Our figures come from {builds} builds of the library.**\n\n" if builds > 1 else "",
         table("The search", parts.search_rows(ledger, targets)),
-        table("UMAP to five dimensions", parts.whole_rows(ledger, targets)),
         table("t-SNE with and without `pca`: the 10 nearest neighbours kept", parts.picture_rows(ledger, pictures)),
         table("Every run", ledger.rows(COLUMNS)),
     ]

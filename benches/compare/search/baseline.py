@@ -1,12 +1,9 @@
-"""Times the search of another build of libspectral, which need have no search handle."""
+"""Runs searches with another build of libspectral, such as the last release."""
 
 import hashlib
 import os
 from pathlib import Path
 
-import numpy as np
-
-from compare.library import Problem
 from compare.search import ours
 from compare.trials import Outcome, Trial
 
@@ -20,7 +17,4 @@ def version() -> str:
 def run(trial: Trial, threads: int) -> Outcome:
     # Each program has a worker of its own, so this process has loaded no other build.
     os.environ["SPECTRAL_LIBRARY"] = os.environ[VARIABLE]
-    points, options = ours.arguments(trial, threads)
-    problem = Problem(ours.create("problem", points, {**options, "affinity": "uniform"}))
-    seconds = problem.stat("seconds_neighbors")
-    return Outcome(np.empty(0), {"seconds": seconds, "preparation": problem.stat("seconds_affinities")})
+    return ours.run(trial, threads)

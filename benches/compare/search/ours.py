@@ -29,12 +29,6 @@ def create(kind: str, points: Any, options: Options) -> c_void_p:
     return handle
 
 
-def arguments(trial: Trial, threads: int) -> tuple[Any, Options]:
-    """The points and the options. The setting `storage` is the benchmark's, not the library's."""
-    options = {"threads": threads, "metric": trial.case.metric, **dict(trial.settings)}
-    return inputs.load(trial.case, options.pop("storage", None)), options
-
-
 def search(trial: Trial, points: Any, options: Options) -> Outcome:
     native = library.load()
     native.spectral_search_free.restype = None
@@ -62,5 +56,7 @@ def picture(points: Any, options: Options) -> Outcome:
 
 
 def run(trial: Trial, threads: int) -> Outcome:
-    points, options = arguments(trial, threads)
+    options = {"threads": threads, "metric": trial.case.metric, **dict(trial.settings)}
+    # The setting `storage` is the benchmark's, not the library's.
+    points = inputs.load(trial.case, options.pop("storage", None))
     return search(trial, points, options) if trial.task == tasks.SEARCH else picture(points, options)

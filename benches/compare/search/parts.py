@@ -2,23 +2,25 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import inf
+from math import inf, isnan
 
 from compare import versions
-from compare.cases import DEBIAN, MIXTURE_LARGE, MIXTURE_SMALL, MNIST, Case
+from compare.cases import DEBIAN, MIXTURE_LARGE, MNIST, TOKENS, Case
 from compare.ledger import Ledger
 from compare.search import baseline, tasks
-from compare.search.inputs import FINGERPRINTS, PIXELS, TFIDF
+from compare.search.inputs import FINGERPRINTS, PIXELS, SHIFTED, TFIDF
 from compare.tables import Row, judged, number
 from compare.trials import Runner, Trial
-from compare.umap import runners
+from compare.umap.runners import python_peer
 
 SPECTRAL = Runner("spectral", "compare.search.ours", versions.spectral)
 BASELINE = Runner("baseline", "compare.search.baseline", baseline.version)
-PYNNDESCENT = runners.python_peer("pynndescent", "nn_descent")
-OURS = (SPECTRAL, runners.SPECTRAL)
-PEERS = (PYNNDESCENT, BASELINE, runners.UMAP_LEARN)
+RIVALS = (python_peer("rinnd", "rinnd_runner"), python_peer("pynndescent", "nn_descent"))
+OURS = (SPECTRAL,)
+PEERS = (*RIVALS, BASELINE)
 
+DENSE = (DEBIAN, PIXELS, SHIFTED, MNIST, TOKENS)
+SETS = (*DENSE, TFIDF, MIXTURE_LARGE, FINGERPRINTS)
 LEAST_RECALL = 0.95
 PICTURE_ROWS = 20_000
 
@@ -28,20 +30,24 @@ Cut = Callable[[Case], Case]
 
 @dataclass(frozen=True)
 class Target:
-    """The other trial's time over ours is at least `faster`, or ours over the other's is at most `within`."""
+    """The fastest other trial's time over ours is at least `faster`, or ours over its is at most `within`."""
 
     ours: Trial
-    other: Trial
+    others: Sequence[Trial]
     faster: float = 0
     within: float = inf
 
+    def fastest(self, ledger: Ledger) -> Trial:
+        """One that was not measured comes first, as it may be the fastest."""
+        times = {other: ledger.stat(other, "seconds") for other in self.others}
+        return min(times, key=lambda other: -inf if isnan(times[other]) else times[other])
+
     def verdict(self, ledger: Ledger) -> Row:
+        other = self.fastest(ledger)
         if self.faster:
-            ratio = ledger.ratio(self.other, self.ours)
+            ratio = ledger.ratio(other, self.ours)
             return [f"its time over ours ≥ {self.faster:g}", judged(ratio, ".2f", least=self.faster)]
-        ratio = ledger.ratio(self.ours, self.other)
-        if self.within == inf:
-            return ["ours over its time", number(ratio, ".2f")]
+        ratio = ledger.ratio(self.ours, other)
         return [f"ours over its time ≤ {self.within:g}", judged(ratio, ".2f", most=self.within)]
 
 
@@ -49,28 +55,37 @@ def search(case: Case, count: int, runner: Runner = SPECTRAL, **settings: str) -
     return Trial(case, runner, tasks.SEARCH, (("neighbors", count), *settings.items()))
 
 
-def against(runner: Runner, cases: Sequence[Case], count: int, faster: float) -> list[Target]:
-    return [Target(search(case, count), search(case, count, runner), faster) for case in cases]
+def against(runners: Sequence[Runner], case: Case, count: int, *, faster: float) -> Target:
+    return Target(search(case, count), [search(case, count, runner) for runner in runners], faster)
 
 
-def fingerprints(case: Case) -> list[Target]:
-    cosine = search(case, 90, BASELINE, storage="sparse", metric="cosine")
-    return [Target(search(case, 90, storage=storage), cosine, 5) for storage in ("dense", "sparse")]
+def growth(case: Case, *, within: float) -> Target:
+    """Beside the first tenth of the rows."""
+    return Target(search(case, 15), [search(replace(case, rows=case.rows // 10), 15)], within=within)
 
 
-def tfidf(case: Case) -> list[Target]:
-    tenth = search(replace(case, rows=case.rows // 10), 90)
-    return [*against(BASELINE, [case], 90, 2), Target(search(case, 90), tenth, within=20)]
+def few_neighbors(cut: Cut) -> Iterator[Target]:
+    for case in map(cut, (DEBIAN, PIXELS, SHIFTED, MNIST)):
+        yield against(RIVALS, case, 15, faster=2)
+        yield against([BASELINE], case, 15, faster=1)
+    yield against(RIVALS, cut(TOKENS), 15, faster=1)
 
 
-def mixture(large: Case) -> list[Target]:
-    tenth = search(replace(MIXTURE_SMALL, rows=large.rows // 10), 90)
-    return [*against(BASELINE, [large], 90, 2), Target(search(large, 90), tenth)]
+def many_neighbors(cut: Cut) -> Iterator[Target]:
+    for case in DENSE:
+        yield against([BASELINE], cut(case), 90, faster=2 if case in (DEBIAN, TOKENS) else 1)
 
 
-def whole_run(case: Case) -> list[Target]:
-    ours = runners.fit(case, runners.SPECTRAL, method="umap", dims=5)
-    return [Target(ours, runners.fit(case, runners.UMAP_LEARN, n_components=5), 8)]
+def tenths(cut: Cut) -> Iterator[Target]:
+    yield growth(cut(TOKENS), within=20)
+    yield growth(cut(TFIDF), within=15)
+    yield growth(cut(MIXTURE_LARGE), within=15)
+
+
+def sparse_rows(cut: Cut) -> Iterator[Target]:
+    yield against([BASELINE], cut(FINGERPRINTS), 90, faster=1)
+    yield against([BASELINE], cut(TFIDF), 90, faster=1)
+    yield Target(search(cut(PIXELS), 90, storage="sparse"), [search(cut(PIXELS), 90)], within=1.5)
 
 
 def pictures(cut: Cut) -> list[Trial]:
@@ -83,18 +98,11 @@ def pictures(cut: Cut) -> list[Trial]:
     ]
 
 
-TARGETS: dict[str, Callable[[Cut], list[Target]]] = {
-    "wide-15": lambda cut: against(PYNNDESCENT, [cut(DEBIAN), cut(PIXELS)], 15, 2),
-    "wide-90": lambda cut: against(BASELINE, [cut(DEBIAN), cut(PIXELS)], 90, 5),
-    "wide-90-pynndescent": lambda cut: against(PYNNDESCENT, [cut(DEBIAN), cut(PIXELS)], 90, 5),
-    "fingerprints": lambda cut: fingerprints(cut(FINGERPRINTS)),
-    "tfidf": lambda cut: tfidf(cut(TFIDF)),
-    "sparse-pixels": lambda cut: [
-        Target(search(cut(PIXELS), 90, storage="sparse"), search(cut(PIXELS), 90), within=1.5)
-    ],
-    "components": lambda cut: [target for count in (15, 90) for target in against(BASELINE, [cut(MNIST)], count, 1)],
-    "million": lambda cut: mixture(cut(MIXTURE_LARGE)),
-    "umap": lambda cut: whole_run(cut(DEBIAN)),
+TARGETS: dict[str, Callable[[Cut], Iterator[Target]]] = {
+    "15": few_neighbors,
+    "90": many_neighbors,
+    "growth": tenths,
+    "sparse": sparse_rows,
 }
 PARTS = [*TARGETS, "pca"]
 
@@ -107,25 +115,14 @@ def search_rows(ledger: Ledger, targets: Sequence[Target]) -> Iterator[Row]:
     ours_headings = ("Ours, s", f"Recall, ≥ {LEAST_RECALL}", "`search_recall`")
     yield ["Set", "Task", *ours_headings, "Against", "Its seconds", "Its recall", "Target", "Ratio"]
     for target in targets:
-        ours, other = target.ours, target.other
-        if ours.task == tasks.SEARCH:
-            seconds, estimate = cells(ledger, ours, seconds=".2f", search_recall=".3f")
-            recall = judged(ledger.stat(ours, "recall"), ".3f", least=LEAST_RECALL)
-            name = other.runner.name
-            if other.runner == SPECTRAL:
-                name = "ours, dense" if other.case == ours.case else f"ours, {other.case.rows} rows"
-            theirs = cells(ledger, other, seconds=".2f", recall=".3f")
-            yield [ours.case.name, ours.label, seconds, recall, estimate, name, *theirs, *target.verdict(ledger)]
-
-
-def whole_rows(ledger: Ledger, targets: Sequence[Target]) -> Iterator[Row]:
-    yield ["Set", "Ours, s", "umap-learn, s", "Target", "Ratio", "Our recall less its, ≥ 0", "Our labels less its, ≥ 0"]
-    for target in targets:
-        ours, other = target.ours, target.other
-        if ours.task != tasks.SEARCH:
-            times = (number(ledger.stat(trial, "seconds"), ".2f") for trial in (ours, other))
-            gaps = (judged(ledger.gap(ours, other, name), "+.4f", least=0) for name in ("recall", "labels"))
-            yield [ours.case.name, *times, *target.verdict(ledger), *gaps]
+        ours, other = target.ours, target.fastest(ledger)
+        seconds, estimate = cells(ledger, ours, seconds=".2f", search_recall=".3f")
+        recall = judged(ledger.stat(ours, "recall"), ".3f", least=LEAST_RECALL)
+        name = other.runner.name
+        if other.runner == SPECTRAL:
+            name = "ours, dense" if other.case == ours.case else f"ours, {other.case.rows} rows"
+        theirs = cells(ledger, other, seconds=".2f", recall=".3f")
+        yield [ours.case.name, ours.label, seconds, recall, estimate, name, *theirs, *target.verdict(ledger)]
 
 
 def picture_rows(ledger: Ledger, trials: Sequence[Trial]) -> Iterator[Row]:

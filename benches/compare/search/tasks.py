@@ -11,16 +11,17 @@ from compare.cases import Case
 from compare.reference import Floats, Indices
 from compare.search import inputs
 from compare.trials import Stats, Trial
-from compare.umap import tasks as umap_tasks
 
-# The array is the sampled points' lists. It is empty if the program does not give them out.
+# The array is the sampled points' lists.
 SEARCH = "search"
 # The array is a t-SNE embedding.
 PICTURE = "picture"
 
 SAMPLES = {SEARCH: 500, PICTURE: 2_000}
-# The most distances that are held at once.
-BLOCK = 20_000_000
+# The longest lists that are scored.
+MOST_NEIGHBORS = 90
+# The points whose distances to the sample are held at once.
+BLOCK = 10_000
 # Above the rounding of f64 dot products, so that equal distances tie.
 TIE = 1e-9
 
@@ -32,13 +33,12 @@ def sample(trial: Trial) -> Indices:
 class Space:
     def __init__(self, case: Case) -> None:
         self.case = case
-        self.points = inputs.load(case, "sparse" if case.metric == "jaccard" else "dense").astype(np.float64)
-        self.squares = np.asarray((self.points * self.points).sum(axis=1))
+        self.points = inputs.stored(case)
 
-    def distances(self, queries: Indices, others: Indices | None = None) -> Floats:
-        """To the others, or to every point. Euclidean ones are squared, and Jaccard's need features of 0 and 1."""
-        points, squares = (self.points, self.squares) if others is None else (self.points[others], self.squares[others])
-        block, own = self.points[queries], self.squares[queries, None]
+    def distances(self, queries: Indices, others: Indices) -> Floats:
+        """Euclidean ones are squared, and Jaccard's need features of 0 and 1."""
+        block, points = self.points[queries].astype(np.float64), self.points[others].astype(np.float64)
+        own, squares = (block * block).sum(axis=1)[:, None], (points * points).sum(axis=1)
         dots = (block.toarray() if sparse.issparse(block) else block) @ points.T
         if self.case.metric == "euclidean":
             return np.asarray(own + squares - 2 * dots)
@@ -48,16 +48,16 @@ class Space:
     def radii(self, queries: Indices, count: int) -> Floats:
         """Each query's distance to the last of its `count` nearest others."""
 
-        def of_block(block: Indices) -> Floats:
-            distances = self.distances(block)
-            distances[np.arange(len(block)), block] = np.inf
-            return np.partition(distances, count - 1, axis=1)[:, count - 1].copy()
-
         def compute() -> Floats:
-            step = max(1, BLOCK // self.case.rows)
-            return np.concatenate([of_block(queries[start : start + step]) for start in range(0, len(queries), step)])
+            nearest = np.full((len(queries), MOST_NEIGHBORS), np.inf)
+            for start in range(0, self.case.rows, BLOCK):
+                others = np.arange(start, min(start + BLOCK, self.case.rows))
+                distances = np.where(queries[:, None] == others, np.inf, self.distances(queries, others))
+                nearest = np.partition(np.hstack([nearest, distances]), MOST_NEIGHBORS, axis=1)[:, :MOST_NEIGHBORS]
+            return np.sort(nearest, axis=1)
 
-        return reference.cached(self.case.file(f"-radii-{self.case.metric}-{count}-{len(queries)}.npy"), compute)
+        path = self.case.file(f"-nearest-{self.case.metric}-{len(queries)}.npy")
+        return reference.cached(path, compute)[:, count - 1]
 
     def recall(self, queries: Indices, found: Indices) -> float:
         """A neighbour counts once, if it is no farther than the true last one."""
@@ -69,10 +69,6 @@ class Space:
 
 
 def score(trial: Trial, array: NDArray[Any]) -> Stats:
-    if trial.task == umap_tasks.FIT:
-        return umap_tasks.score(trial, array)
-    if not array.size:
-        return {}
     queries = sample(trial)
     found = quality.nearest(array, queries) if trial.task == PICTURE else array
     return {"recall": Space(trial.case).recall(queries, found)}

@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from compare import datasets, library
+from compare.cases import TOKENS
 from compare.ledger import Ledger
 from compare.store import Store
 from compare.trials import Runner
@@ -25,7 +26,7 @@ MIN_ROWS = 200
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/run umap", description=__doc__)
-    add, sets = parser.add_argument, [case.dataset for case in SETS]
+    add, sets = parser.add_argument, [case.dataset for case in (*SETS, TOKENS)]
     add("data", type=Path, metavar="DATA_DIR", help="holds mnist.npy, coil20.npy, their *_labels.npy and SET.npz")
     parts_help = "of %(choices)s (default: all but repulsion-large)"
     add("--parts", nargs="+", choices=PARTS, default=DEFAULT_PARTS, metavar="PART", help=parts_help)
@@ -66,8 +67,7 @@ def main() -> None:
     if any(runner in OURS for runner in runners):
         # The workers inherit it, and so do not build.
         os.environ["SPECTRAL_LIBRARY"] = str(arguments.library or library.path())
-    for runner in runners:
-        ledger.measure(ledger.due(runner, again=arguments.rerun), tasks.score)
+    ledger.measure(ledger.due(runners, again=arguments.rerun), tasks.score)
 
     text = report.markdown(ledger, plan)
     ledger.store.file("umap.md").write_text(text)

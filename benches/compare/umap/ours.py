@@ -32,8 +32,11 @@ def run(trial: Trial, threads: int) -> Outcome:
     problem.solve()
     embedding = problem.embedding()
     fitted = time.perf_counter()
+    if trial.task == tasks.CLUSTER:
+        return Outcome(embedding, {})
     if not placing:
-        stats = {name: problem.stat(name) for name in ("evaluations", *(f"seconds_{phase}" for phase in PHASES))}
+        names = ("evaluations", "search_recall", *(f"seconds_{phase}" for phase in PHASES))
+        stats = {name: problem.stat(name) for name in names}
         return Outcome(embedding, stats | {"seconds": fitted - started})
 
     placed = Model(problem).transform(new, {"threads": threads})

@@ -11,7 +11,7 @@ from compare.cases import BANKING, COIL, DEBIAN, FASHION, FLOWSOM, MNIST, MNIST_
 from compare.ledger import Ledger
 from compare.tables import Row, judged, number
 from compare.trials import Trial
-from compare.umap import graph, pictures, tasks
+from compare.umap import graph, pictures, rival, tasks
 from compare.umap.runners import EXACT, H2PACK, PACMAP, SPECTRAL, UMAP_LEARN, UWOT, fit
 
 SETS = (MNIST, FASHION, COIL, PBMC, PAUL, WORM, THYMUS, FLOWSOM, BANKING, DEBIAN)
@@ -53,13 +53,11 @@ def mean_distance_gap(ledger: Ledger, pairs: Groups) -> float:
 
 
 def speed_trials(case: Case) -> Sequence[Trial]:
-    """umap-learn also runs with the search, start and Adam optimiser that it plans as its next default."""
-    adam = fit(case, UMAP_LEARN, compatibility_layout=False)
-    return [fit(case, SPECTRAL, method="umap"), fit(case, UMAP_LEARN), adam, fit(case, UWOT), fit(case, PACMAP)]
+    return [fit(case, SPECTRAL, method="umap"), fit(case, UMAP_LEARN), fit(case, UWOT), fit(case, PACMAP)]
 
 
 def speed_rows(ledger: Ledger, groups: Groups) -> Iterator[Row]:
-    times = ("Ours, s", "umap-learn, s", "umap-learn with Adam, s", "uwot, s", "PaCMAP, s")
+    times = ("Ours, s", "umap-learn, s", "uwot, s", "PaCMAP, s")
     yield ["Set", *times, "umap-learn over ours, ≥ 12", "The fastest over ours, ≥ 10"]
     for ours, *peers in groups:
         ratios = [ledger.ratio(peer, ours) for peer in peers]
@@ -161,7 +159,14 @@ def tsne_rows(ledger: Ledger, groups: Groups) -> Iterator[Row]:
 
 REPULSION_TITLE = "Five dimensions: the approximate repulsion's scores less the exact one's"
 PARTS = {
-    "speed": Part("UMAP's speed", (MNIST, FASHION), speed_trials, speed_rows),
+    "rival": Part("UMAP beside umap-learn's Adam mode: ours, and then its", [*rival.SPEEDS], rival.trials, rival.rows),
+    "clusters": Part(
+        "HDBSCAN in five dimensions: the mutual information with the labels",
+        (BANKING,),
+        rival.cluster_trials,
+        rival.cluster_rows,
+    ),
+    "speed": Part("UMAP's speed beside each peer's default", (MNIST, FASHION), speed_trials, speed_rows),
     "quality": Part("UMAP: our scores less umap-learn's", SETS, quality_trials, quality_rows),
     "global": Part(
         "t-SNE: the scores at `global_structure` = 1 less those at 0",

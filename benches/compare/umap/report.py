@@ -17,6 +17,7 @@ COLUMNS = {
     "recall": ("Recall", ".4f"),
     "labels": ("Labels", ".4f"),
     "distances": ("Distances", ".3f"),
+    "information": ("Mutual information", ".4f"),
     "span": ("Span", ".0f"),
 }
 
