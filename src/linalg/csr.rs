@@ -110,7 +110,8 @@ impl<T: Real> Csr<T> {
         })
     }
 
-    fn shorten_rows(&mut self, lengths: impl Iterator<Item = usize>) {
+    /// Cuts each row to its first entries, so many for each.
+    pub fn shorten_rows(&mut self, lengths: impl Iterator<Item = usize>) {
         let mut end = 0;
         for (row, length) in lengths.enumerate() {
             let start = std::mem::replace(&mut self.offsets[row], end);
@@ -197,6 +198,15 @@ impl<T: Real> Csr<T> {
             values.copy_from_slice(&self.values[span(row)]);
             Ok(indices.len())
         })
+    }
+
+    /// Overwrites some rows with those of `new`, which are as long.
+    pub fn replace_rows(&mut self, rows: &[usize], new: &Self) {
+        for (at, &row) in rows.iter().enumerate() {
+            let span = self.span(row);
+            self.indices[span.clone()].copy_from_slice(&new.indices[new.span(at)]);
+            self.values[span].copy_from_slice(&new.values[new.span(at)]);
+        }
     }
 
     /// Adds a row below the others.

@@ -1,49 +1,33 @@
 //! From a caller's features to each point's nearest neighbours.
+//!
+//! A [`Metric`] says how rows are compared. `space` maps a caller's rows to stored points, which a `reference` keeps. Its
+//! `searcher` finds lists among them: by `dense` cells, `sparse` columns or `binary` bitmaps, and where those would have
+//! to look at too many points, by a `walk` along the first lists.
 
-mod bitmaps;
-mod cells;
-mod codes;
-mod far;
-mod features;
-mod finder;
-mod groups;
-mod guide;
-mod hubs;
-mod index;
-mod joined;
-mod points;
-mod postings;
-mod projection;
-mod ranking;
-mod recall;
-mod reduce;
+mod binary;
+mod copies;
+mod dense;
+mod lists;
+mod metric;
 mod reference;
-mod rows;
-mod scale;
-mod scan;
-mod search;
-mod settings;
-mod shifted;
-mod shortlist;
-mod sorted;
+mod searcher;
 mod space;
 mod sparse;
-mod sparse_index;
-mod strips;
-mod unshared;
+mod walk;
 
-pub use cells::Cells;
-pub use features::{Features, merge};
-pub use finder::{Finder, Nearest};
-pub use groups::{Group, Groups};
-pub use points::{Metric, Points};
-pub use postings::WALKED_PER_RANKED;
-pub use projection::{Projection, Reduction};
-pub use recall::{Effort, Found, Wanted};
+pub use dense::cells::Cells;
+pub use lists::recall::{Effort, Found, Wanted};
+pub use lists::sorted::sorted_lists;
+pub use metric::Metric;
+pub use reference::finder::{Finder, Nearest};
+pub use reference::groups::{Group, Groups};
 pub use reference::{Reference, Storage};
-pub use rows::Rows;
-pub use scale::{FARTHEST, FARTHEST_PRECISE};
-pub use settings::Settings;
-pub use sorted::sorted_lists;
-pub use space::{Mapped, Space};
-pub use sparse::{SparsePoints, SparseSpace};
+pub use space::dense::{Mapped, Space};
+pub use space::features::{Features, merge};
+pub use space::points::Points;
+pub use space::projection::{Projection, Reduction};
+pub use space::rows::Rows;
+pub use space::scale::{FARTHEST, FARTHEST_PRECISE};
+pub use space::settings::Settings;
+pub use space::sparse::{SparsePoints, SparseSpace};
+pub use sparse::postings::WALKED_PER_RANKED;

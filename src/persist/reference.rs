@@ -179,7 +179,7 @@ fn read_reference(from: &mut Reader<'_>, n: usize, effort: Option<Effort>) -> Re
         from.check(!metric.is_discrete() || centre.iter().all(|&centre| centre == 0.0), "centres of categories")?;
         let (space, effort) =
             (SparseSpace { metric, centre, scale, has_codes: false }, effort.unwrap_or(Effort::EXACT));
-        return Ok(Reference::Sparse { space, points, effort, groups: Groups::default() });
+        return Ok(Reference::Sparse { space, points: Arc::new(points), effort, groups: Groups::default() });
     }
     let space: Space = from.get()?;
     let (points, centres) =
@@ -189,7 +189,7 @@ fn read_reference(from: &mut Reader<'_>, n: usize, effort: Option<Effort>) -> Re
     let effort = effort.unwrap_or(if centres.len() == 1 { Effort::EXACT } else { unknown });
     Ok(Reference::Dense {
         space,
-        points,
+        points: Arc::new(points),
         outside: Vec::new(),
         cells: Cells { centres, probes },
         effort,

@@ -3,7 +3,7 @@
 #[cfg(target_arch = "aarch64")]
 mod neon;
 
-use super::Isa;
+use super::{Isa, prefetch};
 
 /// Candidates side by side.
 pub const WIDTH: usize = 32;
@@ -33,6 +33,9 @@ pub const QUERY_RANGE: Range = Range { code: 63.0, length: 136.0 };
 
 /// The most coordinates whose sum fits 32 bits.
 pub const MAX_DIMS: usize = 1 << 16;
+
+/// A row of codes that stands alone is a multiple of this many long.
+pub const ROW_STEP: usize = 32;
 
 /// Four coordinates of each of [`WIDTH`] candidates.
 pub type Step = [[u8; 4]; WIDTH];
@@ -141,6 +144,35 @@ impl Multiplier {
         }
         portable(panel, queries, out);
     }
+
+    /// The products of a query, whose codes are at most 64 in size, with some rows of a table of biased codes.
+    #[allow(unsafe_code)]
+    pub fn row_dots(self, query: &[i8], table: &[u8], rows: &[u32], out: &mut [f32]) {
+        #[cfg(target_arch = "x86_64")]
+        if self.0 != Kind::Portable {
+            // SAFETY: each of the other kinds was found on a processor that has AVX2.
+            return unsafe { x86::row_dots(query, table, rows, out) };
+        }
+        for (at, (out, &row)) in out.iter_mut().zip(rows).enumerate() {
+            fetch_row(table, query.len(), rows.get(at + ROWS_AHEAD));
+            let pairs = query.iter().zip(&table[row as usize * query.len()..]);
+            *out = pairs.map(|(&a, &b)| i32::from(i16::from(a) * i16::from(b))).sum::<i32>() as f32;
+        }
+    }
+}
+
+/// How many rows before its turn one is fetched.
+const ROWS_AHEAD: usize = 8;
+
+#[inline(always)]
+fn fetch_row(table: &[u8], width: usize, row: Option<&u32>) {
+    if let Some(&row) = row {
+        let mut line = 0;
+        while line < width {
+            prefetch(table, row as usize * width + line);
+            line += 64;
+        }
+    }
 }
 
 fn portable(panel: &[Step], queries: &[&Query], out: &mut Dots) {
@@ -165,7 +197,7 @@ fn portable(panel: &[Step], queries: &[&Query], out: &mut Dots) {
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use super::{Dots, Query, RUN, Step, WIDTH};
+    use super::{Dots, Query, ROW_STEP, ROWS_AHEAD, RUN, Step, WIDTH, fetch_row};
     use bytemuck::{cast, cast_slice, pod_read_unaligned};
     use std::arch::x86_64::*;
 
@@ -248,6 +280,34 @@ mod x86 {
         };
     }
 
+    /// Four rows at a time. The time goes on fetching them, so wider instructions would gain nothing.
+    #[target_feature(enable = "avx2")]
+    pub fn row_dots(query: &[i8], table: &[u8], rows: &[u32], out: &mut [f32]) {
+        let (width, steps, ones) = (query.len(), query.as_chunks::<ROW_STEP>().0, _mm256_set1_epi16(1));
+        (0..ROWS_AHEAD).for_each(|at| fetch_row(table, width, rows.get(at)));
+        for (at, out) in (0..).step_by(4).zip(out.chunks_mut(4)) {
+            let (mut codes, mut sums): ([&[[u8; ROW_STEP]]; 4], _) = ([&[]; 4], [_mm256_setzero_si256(); 4]);
+            for way in 0..4 {
+                fetch_row(table, width, rows.get(at + way + ROWS_AHEAD));
+                let row = rows[(at + way).min(rows.len() - 1)] as usize;
+                codes[way] = &table[row * width..].as_chunks().0[..steps.len()];
+            }
+            for k in 0..steps.len() {
+                for way in 0..4 {
+                    let products = _mm256_maddubs_epi16(cast(codes[way][k]), cast(steps[k]));
+                    sums[way] = _mm256_add_epi32(sums[way], _mm256_madd_epi16(products, ones));
+                }
+            }
+            let halves = _mm256_hadd_epi32(_mm256_hadd_epi32(sums[0], sums[1]), _mm256_hadd_epi32(sums[2], sums[3]));
+            let totals = _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256::<1>(halves));
+            let dots: [f32; 4] = cast(_mm_cvtepi32_ps(totals));
+            match out.first_chunk_mut() {
+                Some(out) => *out = dots,
+                None => out.iter_mut().zip(dots).for_each(|(out, dot)| *out = dot),
+            }
+        }
+    }
+
     #[rustfmt::skip]
     halves_kernel!(avx2, "avx2", 8, 2, _mm256_set1_epi32, _mm256_cvtepi32_ps, _mm256_maddubs_epi16,
         _mm256_add_epi16, _mm256_madd_epi16, _mm256_add_epi32);
@@ -285,6 +345,24 @@ mod tests {
     #[test]
     fn every_path_gives_the_exact_products_even_of_the_largest_codes() {
         [RUN - 3, RUN, WORDS].into_iter().for_each(check_products);
+    }
+
+    #[test]
+    fn every_path_gives_the_exact_products_of_scattered_rows() {
+        let (width, mut rng) = (3 * ROW_STEP, Rng::new(0, Stream::Start));
+        let table =
+            Vec::from_iter((0..20 * width).map(|at| if at < width { 255 } else { (256.0 * rng.uniform()) as u8 }));
+        let query = Vec::from_iter((0..width).map(|k| if k % 8 < 4 { 64 } else { (-64.0 * rng.uniform()) as i8 }));
+        for (multiplier, count) in Multiplier::allowed(Isa::available().next().unwrap())
+            .flat_map(|one| [0, 1, 4, 19].map(|count| (one, count)))
+        {
+            let (rows, mut out) = (Vec::from_iter((0..count).map(|at| at * 7 % 20)), vec![f32::NAN; count as usize]);
+            multiplier.row_dots(&query, &table, &rows, &mut out);
+            let product = |row: &u32| {
+                query.iter().zip(&table[*row as usize * width..]).map(|(&a, &b)| f32::from(a) * f32::from(b)).sum()
+            };
+            assert_eq!(out, rows.iter().map(product).collect::<Vec<f32>>(), "{multiplier:?}");
+        }
     }
 
     fn check_products(words: usize) {

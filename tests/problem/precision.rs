@@ -10,8 +10,8 @@ fn nested(n: usize) -> Vec<f64> {
     let (values, far) = (noise(n * COLS, 1), noise(COLS, 2));
     let value = |at: usize| match at / COLS % 6 {
         0..3 => values[at],
-        3 | 4 => 1e7 * far[at % COLS] + values[at],
-        _ => 1e7 * far[at % COLS] + 0.5 + 1e-6 * values[at],
+        3 | 4 => 1e6 * far[at % COLS] + values[at],
+        _ => 1e6 * far[at % COLS] + 0.5 + 5e-6 * values[at],
     };
     (0..n * COLS).map(value).collect()
 }

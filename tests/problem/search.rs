@@ -200,3 +200,74 @@ fn a_problem_from_a_search_is_that_of_the_points() {
     fails(make("perplexity=50"), InvalidArgument, &["largest allowed is 40"]);
     assert!(of_dense(&points[..12], 12, "").lists().unwrap().0.is_empty());
 }
+
+#[test]
+fn a_crowd_of_copies_has_random_members_for_neighbours() {
+    let (n, cols) = (3000, 8);
+    let mut points = noise(n * cols, 1);
+    points.chunks_mut(cols).step_by(2).for_each(|row| row.fill(0.0));
+    for search in [
+        of_dense(&points, cols, "neighbors=10 search=approximate"),
+        of_sparse(&points, cols, "neighbors=10 search=approximate metric=hamming"),
+    ] {
+        let (indices, distances) = search.lists().unwrap();
+        let mut listed = vec![0; n];
+        for (row, (ids, distances)) in indices.chunks(10).zip(distances.chunks(10)).enumerate().step_by(2) {
+            assert!(
+                ids.is_sorted_by(|a, b| a < b)
+                    && ids.iter().all(|&id| id % 2 == 0 && id != row)
+                    && distances == [0.0; 10]
+            );
+            ids.iter().for_each(|&id| listed[id] += 1);
+        }
+        assert!(listed.iter().all(|&count| count < 35));
+    }
+    meets_its_recall(&of_dense(&points, cols, "neighbors=10 search=approximate"), &points, "euclidean");
+}
+
+#[test]
+fn outlying_points_get_their_neighbours_too() {
+    let (cols, outliers) = (30, 60);
+    let mut points = clusters(6000, cols, 40, 4.0);
+    points.iter_mut().zip(noise(outliers * cols, 7)).for_each(|(value, far)| *value = 6.0 * far);
+    let indices = of_dense(&points, cols, "neighbors=10 search=approximate").lists().unwrap().0;
+    let found = |i: usize| {
+        nearest_others(&points, cols, i, 10).iter().filter(|near| indices[10 * i..][..10].contains(near)).count()
+    };
+    assert!((0..outliers).map(found).sum::<usize>() >= 9 * outliers);
+}
+
+#[test]
+fn sparse_points_whose_full_columns_decide_meet_the_recall_on_any_number_of_threads() {
+    let (n, cols, values) = (12_000, 1003, noise(12_000 * 11, 1));
+    let rare = |values: &[f64], at: usize| (3 + 250 * at + (125.0 * (values[3 + at] + 1.0)) as usize, values[7 + at]);
+    let rows = values
+        .chunks(11)
+        .map(|values| (0..3).map(|col| (col, 5.0 * values[col])).chain((0..4).map(|at| rare(values, at))).collect());
+    let (rows, mut points): (Vec<Vec<(usize, f64)>>, _) = (rows.collect(), vec![0.0; n * cols]);
+    rows.iter().enumerate().for_each(|(i, row)| row.iter().for_each(|&(col, value)| points[i * cols + col] = value));
+    let sparse = Sparse::from_rows(rows);
+    for metric in ["euclidean", "manhattan"] {
+        let search = |threads: usize| {
+            Search::from_sparse_points(
+                &sparse.with_columns(cols),
+                &options(&format!("neighbors=5 metric={metric} threads={threads}")),
+            )
+            .unwrap()
+        };
+        let (one, (indices, distances)) = (search(1), search(3).lists().unwrap());
+        assert!(
+            one.lists().unwrap() == (indices, distances.clone())
+                && (0.95..1.0).contains(&one.stat("search_recall").unwrap()),
+            "{metric}"
+        );
+        let row = |i: usize| &points[i * cols..][..cols];
+        let found = |i: usize| {
+            let radius = *Vec::from_iter((0..n).map(|j| distance(metric, row(i), row(j))))
+                .select_nth_unstable_by(5, f64::total_cmp)
+                .1;
+            distances[5 * i..][..5].iter().filter(|&&distance| distance <= radius * (1.0 + 1e-5)).count()
+        };
+        assert!((0..20).map(found).sum::<usize>() >= 90, "{metric}");
+    }
+}

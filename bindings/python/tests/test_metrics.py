@@ -108,7 +108,7 @@ def test_a_new_row_that_shares_nothing_lies_beyond_the_map_and_gets_no_label(met
     assert radii[-1] > 1.1 * radii[:-1].max()
     if metric == "jaccard":
         labels, shares = fit.model_.transfer_labels(np.vstack([bits[1], loner]), kinds)
-        assert (list(labels), list(shares)) == ([1, -1], [1, 0])
+        assert (list(labels), list(shares)) == ([1, None], [1, 0])
 
 
 def test_sparse_rows_reach_a_metric_in_the_form_that_it_takes():

@@ -1,0 +1,5 @@
+//! Neighbour lists: while they are filled, how good they are, and as callers get them.
+
+pub mod recall;
+pub mod shortlist;
+pub mod sorted;

@@ -1,0 +1,12 @@
+//! The map from a caller's rows to the points that are stored and searched.
+
+pub mod dense;
+pub mod features;
+pub mod points;
+pub mod projection;
+pub mod reduce;
+pub mod rows;
+pub mod scale;
+pub mod settings;
+pub mod shifted;
+pub mod sparse;

@@ -1,0 +1,7 @@
+//! The search of sparse rows, through the lists of their columns.
+
+pub mod index;
+mod packed;
+pub mod postings;
+mod rough;
+pub mod strips;
