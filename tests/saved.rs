@@ -343,6 +343,16 @@ fn the_fixtures_of_version_1_load_and_work() {
     }
 }
 
+/// It was saved when λ was 1 by default, and has no option that sets it.
+#[test]
+fn the_fixture_of_umap_keeps_its_lambda() {
+    let mut old = Problem::load(&std::fs::read(fixture("umap", "problem")).unwrap()).unwrap();
+    assert_eq!(["lambda", "global_structure"].map(|name| old.option(name).unwrap()), ["1", "1"]);
+    assert_eq!(Problem::load(&old.save().unwrap()).unwrap().option("lambda").unwrap(), "1");
+    old.configure(Options::new().set("negative_sample_rate", "auto").unwrap()).unwrap();
+    assert_eq!(Problem::load(&old.save().unwrap()).unwrap().option("lambda").unwrap(), "2");
+}
+
 /// It was saved just after its first point was dragged, with `prune` at 0.1.
 #[test]
 fn the_fixture_with_anchors_keeps_them() {

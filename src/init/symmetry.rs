@@ -39,6 +39,12 @@ impl Parting {
 /// Points from which the variances are taken.
 const SAMPLE: usize = 4096;
 
+/// Points in one block of parallel work.
+const ROWS: usize = 4096;
+
+/// The leading bits of a hash, by which the hashes are parted to be sorted side by side.
+const PART_BITS: u32 = 2;
+
 /// Whether the points' root mean square distance from their mean is under `least`.
 pub fn is_collapsed(exec: &Exec, x: &[f64], dims: usize, least: f64) -> bool {
     x.len() > dims && Extent::of(exec, x, dims).variance < least * least
@@ -60,14 +66,19 @@ fn is_flat(exec: &Exec, x: &[f64], dims: usize, spread: f64) -> Result<bool> {
 }
 
 /// The points that share their place with an earlier one.
-fn coincident(x: &[f64], dims: usize, mean: &[f64], cell: f64) -> Vec<u32> {
+fn coincident(exec: &Exec, x: &[f64], dims: usize, mean: &[f64], cell: f64) -> Vec<u32> {
     let hash = |row: &[f64]| {
         let cells = row.iter().zip(mean).map(|(value, mean)| ((value - mean) / cell) as i64 as u64);
         cells.fold(0, |hash: u64, cell| (hash.rotate_left(29) ^ cell).wrapping_mul(0x9E37_79B9_7F4A_7C15))
     };
-    let mut keys: Vec<(u64, u32)> = x.chunks_exact(dims).map(hash).zip(0..).collect();
-    keys.sort_unstable();
-    keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1).collect()
+    let hashes = exec.map(x.chunks(ROWS * dims), |rows| Vec::from_iter(rows.chunks_exact(dims).map(hash)));
+    let repeats = exec.map(0..1 << PART_BITS, |part: u64| {
+        let all = hashes.iter().flatten().copied().zip(0..);
+        let mut keys: Vec<(u64, u32)> = all.filter(|key| key.0 >> (64 - PART_BITS) == part).collect();
+        keys.sort_unstable();
+        Vec::from_iter(keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1))
+    });
+    repeats.concat()
 }
 
 /// Adds noise where the layout is flat or has coincident points. The layout must not be collapsed.
@@ -83,7 +94,7 @@ pub fn break_symmetry(exec: &Exec, x: &mut [f64], dims: usize, seed: u64, partin
         x.iter_mut().for_each(|value| *value += UNFOLDING * size * rng.normal());
         return Ok(());
     }
-    for point in coincident(x, dims, &mean, parting.resolution * size) {
+    for point in coincident(exec, x, dims, &mean, parting.resolution * size) {
         x[point as usize * dims..][..dims].iter_mut().for_each(|value| *value += parting.noise * size * rng.normal());
     }
     Ok(())

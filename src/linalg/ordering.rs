@@ -6,26 +6,28 @@
 use super::csr::Csr;
 use super::graph::{UnionFind, members};
 use crate::error::Result;
-use crate::exec::Exec;
+use crate::exec::{Exec, blocks};
 use crate::simd::Real;
 
 /// Edges a point that take part. More cost time and hardly change the order.
 const EDGES: usize = 4;
+
+/// Clusters in one block of parallel work.
+const BLOCK: usize = 4096;
 
 pub fn local_order<T: Real>(exec: &Exec, graph: &Csr<T>) -> Result<Vec<u32>> {
     let mut level = graph.strongest(exec, EDGES)?.convert(|weight| weight.wide() as f32)?;
     let mut sizes = vec![1.0_f32; level.rows()];
     let mut tree = Vec::new();
     while !level.indices.is_empty() {
-        let mut sets = UnionFind::new(level.rows());
-        for cluster in 0..level.rows() {
-            exec.check_at(cluster)?;
+        let partner = |cluster: usize| {
             // Dividing by the size keeps one large cluster from swallowing all others in a round.
             let ties = level.row(cluster).map(|(other, weight)| (other, weight / sizes[other]));
-            if let Some((other, _)) = ties.max_by(|a, b| a.1.total_cmp(&b.1)) {
-                sets.join(cluster, other);
-            }
-        }
+            ties.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(cluster, |tie| tie.0) as u32
+        };
+        let partners = exec.try_map(blocks(level.rows(), BLOCK), |block| Ok(Vec::from_iter(block.map(partner))))?;
+        let mut sets = UnionFind::new(level.rows());
+        partners.iter().flatten().enumerate().for_each(|(cluster, &other)| sets.join(cluster, other as usize));
         let (labels, count) = sets.labels();
         let groups = members(&labels, count);
         sizes = groups.iter().map(|group| group.iter().map(|&member| sizes[member as usize]).sum()).collect();
@@ -41,23 +43,28 @@ pub fn local_order<T: Real>(exec: &Exec, graph: &Csr<T>) -> Result<Vec<u32>> {
 /// The graph between the groups, with parallel edges added up.
 fn contract(exec: &Exec, graph: &Csr<f32>, labels: &[u32], groups: &[Vec<u32>]) -> Result<Csr<f32>> {
     let entries = |group: &Vec<u32>| group.iter().map(|&member| graph.span(member as usize).len()).sum::<usize>();
-    let room = groups.iter().map(|group| entries(group).min(groups.len()));
-    Csr::build(exec, room, Vec::new, |ties: &mut Vec<u64>, label, indices, values| {
-        ties.clear();
-        for (other, weight) in groups[label].iter().flat_map(|&member| graph.row(member as usize)) {
-            if labels[other] as usize != label {
-                ties.push(u64::from(labels[other]) << 32 | u64::from(weight.to_bits()));
+    let room = exec.map(groups.chunks(BLOCK), |some| Vec::from_iter(some.iter().map(entries))).concat();
+    Csr::build(
+        exec,
+        room.iter().map(|&entries| entries.min(groups.len())),
+        Vec::new,
+        |ties: &mut Vec<u64>, label, indices, values| {
+            ties.clear();
+            for (other, weight) in groups[label].iter().flat_map(|&member| graph.row(member as usize)) {
+                if labels[other] as usize != label {
+                    ties.push(u64::from(labels[other]) << 32 | u64::from(weight.to_bits()));
+                }
             }
-        }
-        ties.sort_unstable();
-        let mut count = 0;
-        for parallel in ties.chunk_by(|a, b| a >> 32 == b >> 32) {
-            indices[count] = (parallel[0] >> 32) as u32;
-            values[count] = parallel.iter().map(|&tie| f32::from_bits(tie as u32)).sum();
-            count += 1;
-        }
-        Ok(count)
-    })
+            ties.sort_unstable();
+            let mut count = 0;
+            for parallel in ties.chunk_by(|a, b| a >> 32 == b >> 32) {
+                indices[count] = (parallel[0] >> 32) as u32;
+                values[count] = parallel.iter().map(|&tie| f32::from_bits(tie as u32)).sum();
+                count += 1;
+            }
+            Ok(count)
+        },
+    )
 }
 
 #[cfg(test)]

@@ -89,6 +89,7 @@ pub struct Force<P, D, W> {
 
 impl<P: Profile, D: Dims, W: Weighting> Interaction for Force<P, D, W> {
     const FIXED: bool = D::FIXED && W::FIXED;
+    const STAGED: bool = P::STAGED;
 
     #[inline(always)]
     fn dims(self) -> usize {
@@ -106,8 +107,16 @@ impl<P: Profile, D: Dims, W: Weighting> Interaction for Force<P, D, W> {
     }
 
     #[inline(always)]
+    fn stage<V: Lanes>(self, zero: V, values: &mut [V::Real], slopes: &mut [V::Real]) {
+        self.profile.along(zero, values, slopes);
+    }
+
+    #[inline(always)]
     fn add<V: Lanes>(self, pair: Pair<'_, V>, out: &mut [V], mirror: &mut [V]) {
-        let (value, slope) = self.profile.at(pair.t);
+        let (value, slope) = match pair.staged {
+            Some(staged) => staged,
+            None => self.profile.at(pair.t),
+        };
         let (forward, backward) = self.weighting.weights(&pair, self.dims());
         for k in 0..self.dims() {
             let gap = pair.gap(k);

@@ -31,7 +31,7 @@ use crate::linalg::graph::Graph;
 use crate::linalg::vector::Extent;
 use crate::neighbors::Points;
 use crate::simd::Real;
-use pairs::{Dims, with_dims};
+use pairs::unrolled;
 use repulsion::convolution::Convolver;
 use repulsion::groups::Groups;
 use repulsion::plan::{Level, MAX_NODES, NUMBERS_PER_NODE, Rung};
@@ -173,14 +173,18 @@ fn total(exec: &Exec, field: &[f64], dims: usize) -> f64 {
 /// Adds `factor` times a field's forces to `gradient`, and gives the sum of its first column.
 fn add_forces(exec: &Exec, field: &[f64], dims: usize, factor: f64, gradient: &mut [f64]) -> f64 {
     let parts = exec.map(field.chunks(ROWS * (1 + dims)).zip(gradient.chunks_mut(ROWS * dims)), |(field, gradient)| {
-        with_dims!(dims, dims => {
-            let (dims, mut sum) = (dims.get(), 0.0);
-            for (gradient, field) in gradient.chunks_exact_mut(dims).zip(field.chunks_exact(1 + dims)) {
-                (0..dims).for_each(|k| gradient[k] += factor * field[1 + k]);
-                sum += field[0];
-            }
-            sum
-        })
+        unrolled(
+            dims,
+            #[inline(always)]
+            |dims| {
+                let mut sum = 0.0;
+                for (gradient, field) in gradient.chunks_exact_mut(dims).zip(field.chunks_exact(1 + dims)) {
+                    (0..dims).for_each(|k| gradient[k] += factor * field[1 + k]);
+                    sum += field[0];
+                }
+                sum
+            },
+        )
     });
     parts.iter().sum()
 }

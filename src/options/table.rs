@@ -58,7 +58,7 @@ table! {
         "How it is minimised. Eigenmaps and LLE take none.";
     Dims, "dims", Domain::Integer(1, MAX_DIMS as i128), Embedding, "2",
         "The number of coordinates of each point.";
-    Lambda, "lambda", AMOUNT, History, "1 for normalised methods and umap, else from the weights and N",
+    Lambda, "lambda", AMOUNT, History, "1 for normalised methods, 2 for umap, else from the weights and N",
         "The weight of the repulsion. For t-SNE, 1/lambda is the exaggeration. For umap, 1 stands for five negative \
          samples.";
     Kappa, "kappa", COUNT, History, "10; 6 for large data of many dimensions; all for sd on up to 2000 points",
@@ -135,12 +135,12 @@ table! {
         "The b of that similarity. It needs umap_a.";
     NegativeSampleRate, "negative_sample_rate", AMOUNT, History, "5",
         "For umap with lambda unset, the repulsion is in proportion to it, as in the programs that sample it.";
-    RepulsionStrength, "repulsion_strength", AMOUNT, History, "1",
+    RepulsionStrength, "repulsion_strength", AMOUNT, History, "2; 1 if negative_sample_rate is set",
         "For umap with lambda unset, a further factor on the repulsion.";
     Dof, "dof", Domain::Real(1e-6, 1e12), History, "1",
         "For tsne and tee, the kernel is (1 + t/dof)^-dof. Below 1 its tail is heavier, and clusters break into finer ones.";
-    GlobalStructure, "global_structure", AMOUNT, History, "1 for umap with points, else 0",
-        "The pull towards the points' principal components. 1 is the recommended strength.";
+    GlobalStructure, "global_structure", AMOUNT, History, "2 for umap with points, else 0",
+        "The pull towards the points' principal components. 1 is the recommended strength for other methods.";
     LabelWeight, "label_weight", SHARE, History, "0.5",
         "How far labels weaken the edges between different ones. 1 cuts those.";
     Hold, "hold", Domain::Real(0.0, f64::INFINITY), Nothing, "as weak as keeps the old map recognisable",

@@ -15,7 +15,7 @@ use crate::linalg::graph::Graph;
 use crate::objective::MAX_SPAN;
 use crate::objective::terms::Anchors;
 use crate::optimize::{Descent, Spent, Stop};
-use crate::options::{Key, Options};
+use crate::options::{Key, Method, Options};
 use crate::problem::Problem;
 use crate::problem::data::{Data, Given, GivenRepulsion};
 use crate::problem::settings::Choices;
@@ -33,6 +33,10 @@ const RESUMPTION: &Tag = b"rsme";
 const COPIES: &Tag = b"copy";
 const PRUNED: &Tag = b"prun";
 const WHOLE: &Tag = b"whol";
+const DEFAULTS: &Tag = b"dflt";
+
+/// Which defaults the unset options stand for. Bytes that do not say have the first.
+const DEFAULTS_EDITION: u32 = 2;
 
 /// How far rounding may take a row of the library's weights from a sum of 1.
 const ROUNDING: f64 = 1e-3;
@@ -214,6 +218,7 @@ impl Problem {
     fn pack(&self, writer: Writer) -> Packer {
         let mut packer = Packer::new(Content::Problem, writer);
         packer.section(OPTIONS, |out| write_options(out, &self.options));
+        packer.section(DEFAULTS, |out| _ = out.put(&DEFAULTS_EDITION));
         packer.section(AFFINITIES, |out| write_data(out, &self.data));
         if let Some(reference) = &self.data.reference {
             pack_reference(&mut packer, reference);
@@ -251,13 +256,28 @@ impl Problem {
         packer
     }
 
+    /// Sets the options that give a loaded problem the energy that it had under the first edition of the defaults.
+    fn keep_first_defaults(&mut self) -> Result<()> {
+        if self.settings().method() == Method::Umap {
+            self.options.sample_as_usual()?;
+        }
+        if self.settings().is_tethered_unasked() && self.options.get(Key::GlobalStructure).is_none() {
+            self.options.set("global_structure", 1)?;
+        }
+        // The groups were of other sizes, so the optimiser's memory is of another estimate of that energy.
+        if self.settings().has_groups() {
+            self.state.clear_history();
+        }
+        Ok(())
+    }
+
     /// The problem that [`Problem::save`] wrote. With the same version on the same machine, it goes on with the same
     /// bits as the saved one would have. Bytes that are truncated, altered or of a newer format give
     /// [`ErrorKind::Corrupt`](crate::ErrorKind::Corrupt), with a message that says which.
     pub fn load(bytes: &[u8]) -> Result<Self> {
         let known = [
             OPTIONS, AFFINITIES, REPULSION, LABELS, ANCHORS, COPIES, PRUNED, STATE, RESUMPTION, OPTIMIZER, ESTIMATE,
-            HOLD, WHOLE,
+            HOLD, WHOLE, DEFAULTS,
         ];
         let known = [&known[..], &REFERENCE_TAGS].concat();
         let sections = Sections::open(bytes, Content::Problem, &known)?;
@@ -298,6 +318,9 @@ impl Problem {
             sections.optional(OPTIMIZER, |from| read_optimizer(exec, from, &settings, &mut state))?;
             sections.optional(ESTIMATE, |from| read_estimate(from, &mut state))?;
             problem.state = state;
+            if sections.optional(DEFAULTS, |from| from.get::<u32>())?.is_none() {
+                problem.keep_first_defaults()?;
+            }
             problem.place_pins();
             Ok(problem)
         })

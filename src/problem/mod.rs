@@ -80,6 +80,8 @@ struct Cache {
     /// The guide of the tether and the groups of the repulsion, with the dimensions and the seed that they are for.
     guide: Keyed<Option<Arc<Guide>>>,
     groups: Keyed<Arc<Groups>>,
+    /// Where each of the caller's points is in the library's order, once a monitor has been shown the embedding.
+    places: Option<Vec<u32>>,
     workspace: Workspace,
 }
 

@@ -5,8 +5,9 @@ use super::terms::{Basis, Terms};
 use crate::error::Result;
 use crate::exec::Exec;
 use crate::init::Outline;
+use crate::objective::kernel::Grouping;
 use crate::objective::repulsion::curve::select;
-use crate::objective::repulsion::groups::Groups;
+use crate::objective::repulsion::groups::{Groups, graph_of_copies};
 use crate::objective::terms::{Guide, Term};
 use crate::objective::{Objective, Sum};
 use crate::options::Key;
@@ -14,6 +15,15 @@ use std::sync::Arc;
 
 /// The size of a group under a kernel whose pairs are cheap. A dearer one gets smaller groups.
 const GROUP: f64 = 1024.0;
+
+/// Beyond so many points the groups shrink, which keeps the number of pairs.
+const WHOLE_GROUP_POINTS: f64 = 8000.0;
+
+/// The size at which that ends. Beside the edges' own sum, smaller groups would save little, and t-SNE of digits loses
+/// 0.002 of its recall at the first. Without that sum, UMAP of sentences loses 0.012 at the second, and none of its
+/// labels.
+const LEAST_GROUP: f64 = 512.0;
+const LEAST_LONE_GROUP: f64 = 96.0;
 
 impl Problem {
     pub(super) fn terms(&mut self, exec: &Exec) -> Result<Arc<Terms>> {
@@ -50,22 +60,31 @@ impl Problem {
         Ok(self.cache.guide.clone().and_then(|guide| guide.1).map(|guide| Term::Tether(weight, guide)))
     }
 
-    fn sum(&mut self, terms: &Terms) -> Sum {
+    fn sum(&mut self, exec: &Exec, terms: &Terms) -> Result<Sum> {
         let settings = self.settings();
         if !settings.has_groups() {
-            return if settings.has_meshes() { Sum::Meshes(self.account().mesh_bytes()) } else { Sum::Exact };
+            return Ok(if settings.has_meshes() { Sum::Meshes(self.account().mesh_bytes()) } else { Sum::Exact });
         }
-        let size = (GROUP / settings.kernel().facts().pair_cost.sqrt()) as usize;
-        let key = (size, self.options.seed());
-        let groups = self.cache.groups.take().filter(|groups| groups.0 == key).unwrap_or_else(|| {
-            (key, Arc::new(Groups::new(terms.attractive.graph.clone(), &self.data.affinities.copies, size, key.1)))
-        });
-        Sum::Groups(self.cache.groups.insert(groups).1.clone())
+        let (facts, n, seed) = (settings.kernel().facts(), self.points(), self.options.seed());
+        let least = if facts.grouping == Some(Grouping::WithCopies) { LEAST_LONE_GROUP } else { LEAST_GROUP };
+        let largest = GROUP / facts.pair_cost.sqrt();
+        let size = (largest * WHOLE_GROUP_POINTS / n as f64).max(least).min(largest) as usize;
+        if let Some((_, groups)) = self.cache.groups.as_ref().filter(|groups| groups.0 == (size, seed)) {
+            return Ok(Sum::Groups(groups.clone()));
+        }
+        let copies = &self.data.affinities.copies;
+        let exact = match facts.grouping {
+            Some(Grouping::WithCopies) => Arc::new(graph_of_copies(exec, copies, n)?),
+            _ => terms.attractive.graph.clone(),
+        };
+        let groups = Arc::new(Groups::new(exact, copies, size, seed));
+        self.cache.groups = Some(((size, seed), groups.clone()));
+        Ok(Sum::Groups(groups))
     }
 
     pub(super) fn objective(&mut self, exec: &Exec) -> Result<Objective> {
         let terms = self.terms(exec)?;
-        let (tether, sum, settings) = (self.tether(exec)?, self.sum(&terms), self.settings());
+        let (tether, sum, settings) = (self.tether(exec)?, self.sum(exec, &terms)?, self.settings());
         let confinement = Some(settings.confinement()).filter(|&weight| weight > 0.0).map(Term::Confinement);
         let fence = terms.fence.clone().filter(|_| self.options.get(Key::Confinement).is_none()).map(Term::Fence);
         Ok(Objective {

@@ -6,7 +6,9 @@ use super::stage::{Halt, Path, Stage};
 use super::{Notice, Problem};
 use crate::error::{ErrorKind, Result, ensure};
 use crate::exec::{Exec, Phase};
+use crate::linalg::csr::invert;
 use crate::linalg::vector::dot;
+use crate::objective::repulsion::curve::select;
 use crate::optimize::{Spent, Stop};
 use crate::options::Choice;
 use std::time::Instant;
@@ -190,6 +192,7 @@ impl Problem {
             (progress.lambda, progress.energy, progress.gradient_norm) = (lambda, energy, gradient_norm);
             (progress.step_size, progress.dims) = (state.descent.step_size, dims);
         });
-        self.data.outward(state.x(), dims).map(Some)
+        let places = self.cache.places.get_or_insert_with(|| invert(&self.data.affinities.order));
+        select(exec, state.x(), dims, places).map(Some)
     }
 }

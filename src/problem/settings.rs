@@ -40,6 +40,10 @@ const SINGLE_TOLERANCE: f64 = 1e-7;
 /// γ times the variance of some anchors, over ΣW⁺, from which they are remote. A map's own points give 0.01 to 0.3.
 const REMOTE: f64 = 2.0;
 
+/// In proportion to umap's usual λ. On cells and sentences the distances' correlation is 0.01 higher than at 1, for
+/// 0.002 of the recall.
+const UMAP_GLOBAL_STRUCTURE: f64 = 2.0;
+
 pub const MAX_ITERATIONS: u64 = 10_000;
 const LLE_NEIGHBORS: usize = 15;
 
@@ -306,7 +310,7 @@ impl<'a> Settings<'a> {
     pub fn has_groups(&self) -> bool {
         let uniform = self.given.repulsion.is_none() && self.repulsive_weights() == RepulsiveWeights::Uniform;
         let served = self.is_iterative()
-            && self.kernel().facts().suits_groups
+            && self.kernel().facts().grouping.is_some()
             && self.form().normalization != Normalization::PerPoint;
         self.dims() >= MESH_POINTS.len() && self.wants_approximate() && uniform && served
     }
@@ -315,10 +319,14 @@ impl<'a> Settings<'a> {
         self.has_meshes() || self.has_groups()
     }
 
-    pub fn global_structure(&self) -> f64 {
+    /// Whether there is a tether if no option speaks of it.
+    pub fn is_tethered_unasked(&self) -> bool {
         // Remote anchors would set the tether's free scale, and stretch the whole map to the principal components.
-        let usual =
-            f64::from(self.method() == Method::Umap && self.data.reference.is_some() && !self.has_remote_anchors());
+        self.method() == Method::Umap && self.data.reference.is_some() && !self.has_remote_anchors()
+    }
+
+    pub fn global_structure(&self) -> f64 {
+        let usual = if self.is_tethered_unasked() { UMAP_GLOBAL_STRUCTURE } else { 0.0 };
         self.options.real(Key::GlobalStructure).filter(|_| self.is_iterative()).unwrap_or(usual)
     }
 

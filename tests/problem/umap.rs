@@ -184,7 +184,8 @@ fn clumps_of_near_copies_do_not_hold_up_a_run() {
         let mut problem = from_points(&points, 12, "method=umap");
         solve(&mut problem);
         let energies = problem.vector("energy").unwrap();
-        let is_settled = |window: &[f64]| (0.0..4e-4 * window[4]).contains(&(window[0] - window[4]));
+        let tolerance: f64 = problem.option("tolerance").unwrap().parse().unwrap();
+        let is_settled = |window: &[f64]| (0.0..4.0 * tolerance * window[4]).contains(&(window[0] - window[4]));
         let settled = 24 + energies[20..].windows(5).position(is_settled).unwrap();
         assert!(energies.len() <= settled + 10, "settled at {settled}, and ended at {}", energies.len());
     }

@@ -69,7 +69,8 @@ UMAP with the arguments of UMAP.jl: the points are the columns of `X`, and of th
 - `init=:spectral`, or `:random`, `:pca`, a matrix, or one of UMAP.jl's initialization objects.
 - `min_dist=0.1`, `spread=1`: how closely neighbours may pack, and the layout's scale. `a` and `b` together give the
   kernel 1/(1 + a r²ᵇ) in their place.
-- `repulsion_strength=1`, `neg_sample_rate=5`: their product over 5 is the weight of the repulsion, `lambda`.
+- `repulsion_strength`, `neg_sample_rate`: their product over 5 is the weight of the repulsion, `lambda`. One that is
+  left out counts as 1 or 5. With neither, `lambda` is 2.
 - `n_epochs=0` or `learning_rate=0` returns the start. Other values have no effect: nothing is sampled, and the run ends
   when it converges.
 - `set_operation_ratio`, `local_connectivity` and `bandwidth` are not supported: any value but 1 is an error.
@@ -90,8 +91,8 @@ function umap(
     set_operation_ratio::Real=1,
     local_connectivity::Real=1,
     bandwidth::Real=1,
-    repulsion_strength::Real=1,
-    neg_sample_rate::Real=5,
+    repulsion_strength::Union{Real,Nothing}=nothing,
+    neg_sample_rate::Union{Real,Nothing}=nothing,
     a::Union{Real,Nothing}=nothing,
     b::Union{Real,Nothing}=nothing,
     progress::Union{Bool,IO}=isinteractive(),
@@ -103,7 +104,7 @@ function umap(
         value == 1 || throw(ArgumentError("`$name` is not supported: it can only be 1"))
     end
     for (name, value) in pairs((; repulsion_strength, neg_sample_rate))
-        value >= 0 || throw(ArgumentError("`$name` must be 0 or more, not $value"))
+        isnothing(value) || value >= 0 || throw(ArgumentError("`$name` must be 0 or more, not $value"))
     end
     most = max(1, other_points(X))
     1 <= n_neighbors <= most || throw(ArgumentError("`n_neighbors` must be from 1 to $most, not $n_neighbors"))

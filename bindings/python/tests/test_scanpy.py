@@ -168,8 +168,9 @@ def test_the_arguments_are_those_of_scanpy_and_umap_learn(cells):
     pairs = (se.scanpy.neighbors, sc.pp.neighbors), (se.scanpy.umap, sc.tl.umap), (se.scanpy.tsne, sc.tl.tsne)
     for pair in (*pairs, (se.UMAP, umap.UMAP)):
         ours, theirs = ([(p.name, p.default) for p in inspect.signature(f).parameters.values()] for f in pair)
-        # Those of later versions follow.
-        assert ours[: len(theirs)] == theirs
+        # The library weighs the repulsion unless the caller does. The arguments of later versions follow.
+        unset = ("repulsion_strength", "gamma", "negative_sample_rate")
+        assert ours[: len(theirs)] == [(name, None if name in unset else default) for name, default in theirs]
     se.scanpy.umap(cells)
     fitted = cells.uns["umap"]["params"]
     np.testing.assert_allclose([fitted["a"], fitted["b"]], umap.umap_.find_ab_params(1, 0.5), rtol=1e-4)

@@ -104,6 +104,14 @@ def test_results_have_umap_learn_s_type(given, expected):
     assert estimator.embedding_.dtype == np.float32
 
 
+@pytest.mark.parametrize(
+    ("given", "weight"), [({}, 2), ({"repulsion_strength": 1.0}, 1), ({"negative_sample_rate": 15}, 3)]
+)
+def test_the_repulsion_is_the_library_s_unless_the_caller_weighs_it(given, weight):
+    expected = se.embed(X, method="umap", lambda_=weight, seed=1).embedding
+    assert_same(fit(**given).embedding_, expected.astype(np.float32))
+
+
 def test_the_arguments_reach_the_library():
     estimator = fit(
         n_components=3, min_dist=0.3, spread=2, repulsion_strength=2, negative_sample_rate=10, init="random"

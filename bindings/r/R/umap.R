@@ -28,6 +28,8 @@ spectral_umap <- function(X, n_neighbors = 15, n_components = 2, metric = "eucli
   if (!missing(n_neighbors) && is.null(source$neighbors)) {
     check_number(n_neighbors, "n_neighbors", 2, point_count(source$data), whole = TRUE)
   }
+  # The library's own weight of the repulsion holds unless the caller gives one.
+  if (missing(repulsion_strength) && missing(negative_sample_rate)) repulsion_strength <- negative_sample_rate <- NULL
   options <- c(
     list(
       method = "umap", dims = check_number(n_components, "n_components", 1, whole = TRUE), init = umap_init(init),
@@ -52,7 +54,8 @@ spectral_umap <- function(X, n_neighbors = 15, n_components = 2, metric = "eucli
   if (!start_only) spectral_run(problem, progress = progress)
   if (verbose && !start_only) message("UMAP: ", state_text(problem))
   echoed <- list(
-    alpha = learning_rate, gamma = repulsion_strength, negative_sample_rate = negative_sample_rate, seed = seed
+    alpha = learning_rate, gamma = problem$options[["repulsion_strength"]],
+    negative_sample_rate = problem$options[["negative_sample_rate"]], seed = seed
   )
   umap_result(problem, source, wanted, echoed, progress)
 }

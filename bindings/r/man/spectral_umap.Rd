@@ -50,7 +50,8 @@ spectral_umap(X, n_neighbors = 15, n_components = 2, metric = "euclidean",
 \item{spread, min_dist}{The scale of the layout, and how closely neighbours may pack.}
 \item{a, b}{The kernel \eqn{1 / (1 + a r^{2b})}{1 / (1 + a r^(2b))}, in place of the one that is fitted to
   \code{spread} and \code{min_dist}. One without the other is not used, and gives a warning.}
-\item{repulsion_strength, negative_sample_rate}{Their product over 5 is the weight of the repulsion, \code{lambda}.}
+\item{repulsion_strength, negative_sample_rate}{Their product over 5 is the weight of the repulsion, \code{lambda}.
+If neither is given, that is 2, which keeps more neighbours.}
 \item{nn_method}{\code{"fnn"} for the library's exact search; \code{"annoy"}, \code{"hnsw"} or \code{"nndescent"} for
   its approximate one; \code{NULL} to choose by size. Or the neighbours themselves: a list of the matrices \code{idx}
   and \code{dist}, or a sparse matrix of distances with a column for each point. All of them are then used, and

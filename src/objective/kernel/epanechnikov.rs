@@ -8,7 +8,7 @@ pub struct Epanechnikov;
 
 impl Epanechnikov {
     pub(super) fn facts(self) -> Facts {
-        Facts { tail: Tail::Kink(1.0), width: 1.0, unit: 1.0, pair_cost: 1.0, suits_groups: false }
+        Facts { tail: Tail::Kink(1.0), width: 1.0, unit: 1.0, pair_cost: 1.0, grouping: None }
     }
 
     pub(super) fn habits(self, _: f64) -> Habits {

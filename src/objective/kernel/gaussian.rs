@@ -1,6 +1,6 @@
 //! The Gaussian kernel, K = e⁻ᵗ, of the elastic embedding and SNE.
 
-use super::{Curved, Facts, Habits, Profile, Tail};
+use super::{Curved, Facts, Grouping, Habits, Profile, Tail};
 use crate::simd::{Lanes, exp};
 
 /// K is 2e-9 there.
@@ -11,7 +11,13 @@ pub struct Gaussian;
 
 impl Gaussian {
     pub(super) fn facts(self) -> Facts {
-        Facts { tail: Tail::Exponential(REACH), width: 1.0, unit: 1.0, pair_cost: 1.0, suits_groups: true }
+        Facts {
+            tail: Tail::Exponential(REACH),
+            width: 1.0,
+            unit: 1.0,
+            pair_cost: 1.0,
+            grouping: Some(Grouping::WithEdges),
+        }
     }
 
     pub(super) fn habits(self, _: f64) -> Habits {

@@ -12,13 +12,17 @@ mod umap;
 
 pub use epanechnikov::Epanechnikov;
 pub use gaussian::{Gaussian, Quadratic};
+pub use near::Near;
 pub use student::{Logarithmic, Student};
 pub use tailed::{Tailed, TailedCost};
 pub use umap::{Umap, UmapCost};
 
-use crate::simd::Lanes;
+use crate::simd::{Isa, Lanes, Real, Task};
 
 pub trait Profile: Copy + Send + Sync {
+    /// Whether a loop over pairs gains by leaving it to a pass of its own, [`Profile::along`].
+    const STAGED: bool = false;
+
     /// f(t) and |f′(t)|. Kernels fall and attractions rise, so the sign is known.
     fn at<V: Lanes>(self, t: V) -> (V, V);
 
@@ -30,6 +34,26 @@ pub trait Profile: Copy + Send + Sync {
             value.store(values);
             slope.store(slopes);
         }
+    }
+}
+
+/// [`Profile::along`] from code that has no vectors. The length must be a multiple of the widest one's.
+pub fn along<T: Real>(isa: Isa, profile: impl Profile, values: &mut [T], slopes: &mut [T]) {
+    isa.run(Along { profile, values, slopes });
+}
+
+struct Along<'a, T, P> {
+    profile: P,
+    values: &'a mut [T],
+    slopes: &'a mut [T],
+}
+
+impl<T: Real, P: Profile> Task<T> for Along<'_, T, P> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes<Real = T>>(self, zero: V) {
+        self.profile.along(zero, self.values, self.slopes);
     }
 }
 
@@ -50,6 +74,15 @@ pub enum Tail {
     Kink(f64),
 }
 
+/// What a sum within random groups needs beside it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grouping {
+    /// The graph's edges, summed exactly. One that stood for many pairs would repel harder than it attracts.
+    WithEdges,
+    /// Only the pairs of copies, since the repulsion is weak beside an edge's attraction.
+    WithCopies,
+}
+
 /// What the rest of the library needs to know about a kernel.
 #[derive(Clone, Copy)]
 pub struct Facts {
@@ -60,8 +93,8 @@ pub struct Facts {
     pub unit: f64,
     /// The time of one pair, over that of Student's.
     pub pair_cost: f64,
-    /// Whether a sum within random groups can stand for the whole.
-    pub suits_groups: bool,
+    /// How a sum within random groups can stand for the whole, if it can.
+    pub grouping: Option<Grouping>,
 }
 
 /// The settings that suit a kernel, for some number of points and a W⁺ that sums to 1.
@@ -130,9 +163,19 @@ macro_rules! with_kernel {
 
 /// The kernel is chosen inside the loop, so that the loop is compiled once for all. Beside an exp the branch is free.
 impl Profile for Kernel {
+    const STAGED: bool = true;
+
     #[inline(always)]
     fn at<V: Lanes>(self, t: V) -> (V, V) {
         with_kernel!(self, kernel => kernel.at(t))
+    }
+
+    #[inline(never)]
+    fn along<V: Lanes>(self, zero: V, values: &mut [V::Real], slopes: &mut [V::Real]) {
+        zero.vectorize(
+            #[inline(always)]
+            || with_kernel!(self, kernel => kernel.along(zero, values, slopes)),
+        );
     }
 }
 
@@ -177,6 +220,8 @@ impl Kernel {
             Tail::Kink(_) => (spacing < width * if dims == 1 { 0.001 } else { 0.02 }).then_some(0.0),
             // The force's error is near 0.2%, as it is with the near part below.
             _ if spacing < 0.26 * width => Some(0.0),
+            // UMAP's is about a logarithm at that scale, and so is smoother: the error is up to 0.5% in the plane.
+            _ if matches!(self, Kernel::Umap(_)) && spacing < width * if dims < 3 { 0.375 } else { 0.27 } => Some(0.0),
             // At a cut-off of two spacings the force's error is 0.5%, and the sum's nears 1e-3.
             Tail::Power => Some(2.5 * spacing + 0.6 * width),
             Tail::Exponential(_) => None,

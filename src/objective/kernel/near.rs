@@ -42,17 +42,47 @@ impl Near {
     }
 }
 
+/// A kernel's value and slope at t, less those of its Taylor polynomial about `square`. Beyond that they are 0.
+#[inline(always)]
+fn remainder<V: Lanes>(t: V, (value, slope): (V, V), square: f64, [first, second, third]: [f64; 3]) -> (V, V) {
+    let (zero, within) = (t.constant(0.0), t.constant(square) - t);
+    let rest = within.mul_add(within.mul_add(t.constant(0.5 * third), t.constant(second)), t.constant(first));
+    let rest_slope = within.mul_add(t.constant(third), t.constant(second));
+    (zero.if_below(within, value - rest, zero), zero.if_below(within, slope - rest_slope, zero))
+}
+
 impl Profile for Near {
+    const STAGED: bool = true;
+
     #[inline(always)]
     fn at<V: Lanes>(self, t: V) -> (V, V) {
-        if let Form::Student(near) = self.form {
-            return near.at(t);
+        match self.form {
+            Form::Whole => self.kernel.at(t),
+            Form::Student(near) => near.at(t),
+            Form::Remainder(square, taylor) => remainder(t, self.kernel.at(t), square, taylor),
         }
-        let (value, slope) = self.kernel.at(t);
-        let Form::Remainder(square, [first, second, third]) = self.form else { return (value, slope) };
-        let (zero, within) = (t.constant(0.0), t.constant(square) - t);
-        let rest = within.mul_add(within.mul_add(t.constant(0.5 * third), t.constant(second)), t.constant(first));
-        let rest_slope = within.mul_add(t.constant(third), t.constant(second));
-        (zero.if_below(within, value - rest, zero), zero.if_below(within, slope - rest_slope, zero))
+    }
+
+    #[inline(always)]
+    fn along<V: Lanes>(self, zero: V, values: &mut [V::Real], slopes: &mut [V::Real]) {
+        const VECTORS: usize = 32;
+        let (square, taylor) = match self.form {
+            Form::Whole => return self.kernel.along(zero, values, slopes),
+            Form::Student(near) => return near.along(zero, values, slopes),
+            Form::Remainder(square, taylor) => (square, taylor),
+        };
+        let mut distances = [zero; VECTORS];
+        for (values, slopes) in values.chunks_mut(VECTORS * V::LANES).zip(slopes.chunks_mut(VECTORS * V::LANES)) {
+            for (t, values) in distances.iter_mut().zip(values.chunks_exact(V::LANES)) {
+                *t = zero.load(values);
+            }
+            self.kernel.along(zero, values, slopes);
+            let vectors = values.chunks_exact_mut(V::LANES).zip(slopes.chunks_exact_mut(V::LANES));
+            for ((values, slopes), &t) in vectors.zip(&distances) {
+                let (value, slope) = remainder(t, (zero.load(values), zero.load(slopes)), square, taylor);
+                value.store(values);
+                slope.store(slopes);
+            }
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Student's kernel, K = 1/(1 + t), of t-SNE.
 
-use super::{Curved, Facts, Habits, Profile, Tail};
+use super::{Curved, Facts, Grouping, Habits, Profile, Tail};
 use crate::simd::{Lanes, ln};
 
 /// γ up to [`CONFINED_POINTS`]. Beyond, it falls so that the layout's area keeps growing with N.
@@ -21,7 +21,7 @@ pub struct Student;
 
 impl Student {
     pub(super) fn facts(self) -> Facts {
-        Facts { tail: Tail::Power, width: 1.0, unit: 1.0, pair_cost: 1.0, suits_groups: true }
+        Facts { tail: Tail::Power, width: 1.0, unit: 1.0, pair_cost: 1.0, grouping: Some(Grouping::WithEdges) }
     }
 
     pub(super) fn habits(self, points: f64) -> Habits {

@@ -3,7 +3,7 @@
 //! An edge costs −log q = log(1 + a(t + δ)ᵇ), and any pair −log(1 − q) = log(1 + 1/(a(t + ε)ᵇ)). With y = log(a·tᵇ) these
 //! are log(1 + eʸ) and log(1 + e⁻ʸ), which is how they are computed, so that no power overflows.
 
-use super::{Curved, Facts, Habits, Profile, Tail};
+use super::{Curved, Facts, Grouping, Habits, Profile, Tail};
 use crate::simd::{Lanes, exp, ln, ln_1p};
 use std::cell::Cell;
 
@@ -12,6 +12,12 @@ const DELTA: f64 = 0.01;
 
 /// ε over spread². It stands for umap-learn's clipping of the force. Less keeps more neighbours in more evaluations.
 const EPSILON: f64 = 0.04;
+
+/// The tolerance up to [`STRICT_POINTS`]. It then grows as N, to [`LOOSEST`] times that. On digits, cells and sentences
+/// this spares a third of the evaluations, for at most 0.003 of the recall.
+const TOLERANCE: f64 = 1e-4;
+const STRICT_POINTS: f64 = 1000.0;
+const LOOSEST: f64 = 4.0;
 
 /// The places, from 0 to 3 spreads, at which a and b are fitted.
 const PLACES: usize = 300;
@@ -60,16 +66,16 @@ impl Umap {
 
     pub(super) fn facts(self) -> Facts {
         let width = 1.2 * EPSILON.sqrt() * self.spread;
-        Facts { tail: Tail::Power, width, unit: self.spread, pair_cost: 4.0, suits_groups: true }
+        Facts { tail: Tail::Power, width, unit: self.spread, pair_cost: 4.0, grouping: Some(Grouping::WithCopies) }
     }
 
-    pub(super) fn habits(self, _: f64) -> Habits {
+    pub(super) fn habits(self, points: f64) -> Habits {
         let area = self.spread * self.spread;
         Habits {
             confinement: 3e-4 / area,
             tether: 1e-3 / area,
             hold: 0.015 / area,
-            tolerance: 1e-4,
+            tolerance: TOLERANCE * (points / STRICT_POINTS).clamp(1.0, LOOSEST),
             start: self.spread,
             warmup: [(0.1, 15.0), (0.3, 0.0)],
             ..Habits::USUAL
@@ -90,6 +96,30 @@ impl Umap {
         let (value, slope) = softplus(y, exp(t.constant(0.0) - y.abs()));
         [value, slope, rate]
     }
+
+    /// [`Profile::along`] for either half. Each log and exp has a loop of its own, which is short enough for the
+    /// processor to overlap its turns.
+    #[inline(always)]
+    fn in_passes<V: Lanes>(self, zero: V, softening: f64, sign: f64, values: &mut [V::Real], slopes: &mut [V::Real]) {
+        const VECTORS: usize = 32;
+        let mut smalls = [zero; VECTORS];
+        for (values, slopes) in values.chunks_mut(VECTORS * V::LANES).zip(slopes.chunks_mut(VECTORS * V::LANES)) {
+            for (values, slopes) in values.chunks_exact_mut(V::LANES).zip(slopes.chunks_exact_mut(V::LANES)) {
+                let (y, rate) = self.exponent(zero.load(values), softening, sign);
+                y.store(values);
+                rate.store(slopes);
+            }
+            for (small, y) in smalls.iter_mut().zip(values.chunks_exact(V::LANES)) {
+                *small = exp(zero - zero.load(y).abs());
+            }
+            let vectors = values.chunks_exact_mut(V::LANES).zip(slopes.chunks_exact_mut(V::LANES));
+            for ((values, slopes), &small) in vectors.zip(&smalls) {
+                let (value, slope) = softplus(zero.load(values), small);
+                value.store(values);
+                (slope * zero.load(slopes)).store(slopes);
+            }
+        }
+    }
 }
 
 /// log(1 + eʸ) and its derivative, given e^−|y|.
@@ -104,6 +134,11 @@ impl Profile for Umap {
     fn at<V: Lanes>(self, t: V) -> (V, V) {
         let [value, q, rate] = self.parts(t, EPSILON, -1.0);
         (value, q * rate)
+    }
+
+    #[inline(always)]
+    fn along<V: Lanes>(self, zero: V, values: &mut [V::Real], slopes: &mut [V::Real]) {
+        self.in_passes(zero, EPSILON, -1.0, values, slopes);
     }
 }
 
@@ -126,27 +161,9 @@ impl Profile for UmapCost {
         (value, unlike * rate)
     }
 
-    /// Each log and exp has a loop of its own, which is short enough for the processor to overlap its turns.
     #[inline(always)]
     fn along<V: Lanes>(self, zero: V, values: &mut [V::Real], slopes: &mut [V::Real]) {
-        const VECTORS: usize = 32;
-        let mut smalls = [zero; VECTORS];
-        for (values, slopes) in values.chunks_mut(VECTORS * V::LANES).zip(slopes.chunks_mut(VECTORS * V::LANES)) {
-            for (values, slopes) in values.chunks_exact_mut(V::LANES).zip(slopes.chunks_exact_mut(V::LANES)) {
-                let (y, rate) = self.0.exponent(zero.load(values), DELTA, 1.0);
-                y.store(values);
-                rate.store(slopes);
-            }
-            for (small, y) in smalls.iter_mut().zip(values.chunks_exact(V::LANES)) {
-                *small = exp(zero - zero.load(y).abs());
-            }
-            let vectors = values.chunks_exact_mut(V::LANES).zip(slopes.chunks_exact_mut(V::LANES));
-            for ((values, slopes), &small) in vectors.zip(&smalls) {
-                let (value, unlike) = softplus(zero.load(values), small);
-                value.store(values);
-                (unlike * zero.load(slopes)).store(slopes);
-            }
-        }
+        self.0.in_passes(zero, DELTA, 1.0, values, slopes);
     }
 }
 

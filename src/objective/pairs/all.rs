@@ -3,13 +3,10 @@
 //! The points are cut into tiles. In round r, tile a meets tile (r − a) mod the number of tiles, so the meetings of
 //! one round write to different points and can run on different threads, and each point's sum has a fixed order.
 
-use super::{Channels, Interaction, flush, lane_numbers, meet, vectors};
+use super::{Channels, Interaction, SOURCES, Stage, flush, lane_numbers, meet, vectors};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
 use crate::simd::{Lanes, MAX_LANES, Real, Task};
-
-/// Sources whose mirrored sums stay in the level-1 cache. It also bounds the length of a sum in f32.
-const SOURCES: usize = 128;
 
 /// Which points meet.
 #[derive(Clone, Copy)]
@@ -90,7 +87,7 @@ impl<T: Real, I: Interaction> Task<T> for Meeting<'_, T, I> {
         };
         vectors!(target, I::FIXED, zero, stride);
         vectors!(sums, I::FIXED, zero, outputs);
-        let mut mirrors = vec![zero; SOURCES * outputs];
+        let (mut mirrors, mut stage) = (vec![zero; SOURCES.min(source_end - source_first) * outputs], Stage::new());
         for start in (source_first..source_end).step_by(SOURCES) {
             let stop = (start + SOURCES).min(source_end);
             for block in (first.max(start)..end).step_by(V::LANES) {
@@ -99,10 +96,17 @@ impl<T: Real, I: Interaction> Task<T> for Meeting<'_, T, I> {
                 let (lanes, last) = (end - block, stop.min(block + V::LANES));
                 let plain = if lanes >= V::LANES { last.min(block) - start } else { 0 };
                 let rows = channels.values[start * stride..last * stride].chunks_exact(stride);
+                if const { I::STAGED } {
+                    for (at, source) in rows.clone().enumerate() {
+                        stage.put(at, interaction.dims(), target, source);
+                    }
+                    stage.run(interaction, zero, last - start);
+                }
                 // Only a loop of fixed size is short enough to gain from a copy with no mask.
                 if const { I::FIXED } {
-                    for (source, mirror) in rows.clone().zip(mirrors[..plain * outputs].chunks_exact_mut(outputs)) {
-                        meet(interaction, one, target, source, sums, mirror);
+                    let unmasked = rows.clone().zip(mirrors[..plain * outputs].chunks_exact_mut(outputs));
+                    for (at, (source, mirror)) in unmasked.enumerate() {
+                        meet(interaction, (one, stage.get(interaction, zero, at)), target, source, sums, mirror);
                     }
                 }
                 let done = if I::FIXED { plain } else { 0 };
@@ -113,7 +117,7 @@ impl<T: Real, I: Interaction> Task<T> for Meeting<'_, T, I> {
                         true => one,
                         false => zero.constant((start + at) as f64 - block as f64).if_below(numbers, present, zero),
                     };
-                    meet(interaction, weight, target, source, sums, mirror);
+                    meet(interaction, (weight, stage.get(interaction, zero, at)), target, source, sums, mirror);
                 }
                 flush(sums, I::FIXED, &mut out[(block - first) * outputs..]);
             }

@@ -105,7 +105,8 @@ impl<T: Real, I: Interaction> Task<T> for Rows<'_, T, I> {
                 prefetch(neighbors, AHEAD);
                 prefetch(weights, AHEAD);
                 channels.gather(neighbors, target);
-                meet(interaction, beyond.if_below(zero, zero.load(weights), zero), target, source, unused, sums);
+                let weight = beyond.if_below(zero, zero.load(weights), zero);
+                meet(interaction, (weight, None), target, source, unused, sums);
                 beyond = beyond + zero.constant(V::LANES as f64);
             }
             for k in 0..outputs {

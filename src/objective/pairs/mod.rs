@@ -71,12 +71,26 @@ macro_rules! with_five_or {
 }
 pub(crate) use with_five_or;
 
+/// Calls `body`, a plain loop that is marked `#[inline(always)]`, with the commonest numbers of coordinates as
+/// constants.
+#[inline(always)]
+pub fn unrolled<R>(dims: usize, body: impl FnOnce(usize) -> R) -> R {
+    match dims {
+        2 => body(2),
+        3 => body(3),
+        5 => body(5),
+        _ => body(dims),
+    }
+}
+
 /// Some targets and one source.
 pub struct Pair<'a, V: Lanes> {
     /// An edge's weight; elsewhere 1, or 0 in a lane that is no pair.
     pub weight: V,
     /// The squared distance.
     pub t: V,
+    /// What [`Interaction::stage`] made of it, in a loop that calls that.
+    pub staged: Option<(V, V)>,
     pub target: &'a [V],
     pub source: &'a [V::Real],
 }
@@ -92,9 +106,16 @@ impl<V: Lanes> Pair<'_, V> {
 pub trait Interaction: Copy + Send + Sync {
     /// Whether the counts below are constants of at most [`REGISTERS`].
     const FIXED: bool;
+    /// Whether it has a [`stage`](Self::stage).
+    const STAGED: bool = false;
     fn dims(self) -> usize;
     fn inputs(self) -> usize;
     fn outputs(self) -> usize;
+
+    /// Replaces whole vectors of squared distances by a function's values, and writes its slopes. A long chain of
+    /// dependent steps is several times as fast in such a pass as in the loop that adds the terms.
+    #[inline(always)]
+    fn stage<V: Lanes>(self, _zero: V, _values: &mut [V::Real], _slopes: &mut [V::Real]) {}
 
     /// Adds the pair's terms to the targets' outputs, and to the source's in `mirror`.
     fn add<V: Lanes>(self, pair: Pair<'_, V>, out: &mut [V], mirror: &mut [V]);
@@ -155,11 +176,11 @@ impl<T: Real> Channels<T> {
         );
         let mut values = exec.scratch::<T>(len * stride)?;
         exec.map(values.chunks_mut(ROWS * stride).zip(x.chunks(ROWS * dims)).enumerate(), |(block, (values, x))| {
-            match (dims, stride) {
-                (2, 2) => centre_rows(x, &centre[..2], values, 2),
-                (3, 4) => centre_rows(x, &centre[..3], values, 4),
-                _ => centre_rows(x, centre, values, stride),
-            }
+            unrolled(
+                dims,
+                #[inline(always)]
+                |dims| centre_rows(x, &centre[..dims], values, stride),
+            );
             if extra > 0 {
                 values
                     .chunks_exact_mut(stride)
@@ -234,23 +255,65 @@ fn centre_rows<T: Real>(x: &[f64], centre: &[f64], rows: &mut [T], stride: usize
     }
 }
 
+#[inline(always)]
+fn squared_distances<V: Lanes>(dims: usize, target: &[V], source: &[V::Real]) -> V {
+    let (target, source) = (&target[..dims], &source[..dims]);
+    let gap = target[0] - target[0].splat(source[0]);
+    let mut t = gap * gap;
+    for k in 1..dims {
+        let gap = target[k] - t.splat(source[k]);
+        t = gap.mul_add(gap, t);
+    }
+    t
+}
+
 /// The one place where points meet.
 #[inline(always)]
 fn meet<V: Lanes, I: Interaction>(
     interaction: I,
-    weight: V,
+    (weight, staged): (V, Option<(V, V)>),
     target: &[V],
     source: &[V::Real],
     out: &mut [V],
     mirror: &mut [V],
 ) {
-    let gap = target[0] - weight.splat(source[0]);
-    let mut t = gap * gap;
-    for k in 1..interaction.dims() {
-        let gap = target[k] - weight.splat(source[k]);
-        t = gap.mul_add(gap, t);
+    let t = squared_distances(interaction.dims(), target, source);
+    interaction.add(Pair { weight, t, staged, target, source }, out, mirror);
+}
+
+/// The sources that meet a vector of targets in one run. Their sums stay in the level-1 cache, and are short enough for
+/// f32.
+const SOURCES: usize = 128;
+
+/// What an interaction's stage makes of a run of sources.
+#[repr(align(64))]
+struct Stage<T> {
+    values: [T; SOURCES * MAX_LANES],
+    slopes: [T; SOURCES * MAX_LANES],
+}
+
+impl<T: Real> Stage<T> {
+    #[inline(always)]
+    fn new() -> Self {
+        Self { values: [T::zero(); SOURCES * MAX_LANES], slopes: [T::zero(); SOURCES * MAX_LANES] }
     }
-    interaction.add(Pair { weight, t, target, source }, out, mirror);
+
+    /// Takes the run's source number `at`.
+    #[inline(always)]
+    fn put<V: Lanes<Real = T>>(&mut self, at: usize, dims: usize, target: &[V], source: &[T]) {
+        squared_distances(dims, target, source).store(&mut self.values[at % SOURCES * V::LANES..]);
+    }
+
+    #[inline(always)]
+    fn run<V: Lanes<Real = T>>(&mut self, interaction: impl Interaction, zero: V, sources: usize) {
+        interaction.stage(zero, &mut self.values[..sources * V::LANES], &mut self.slopes[..sources * V::LANES]);
+    }
+
+    #[inline(always)]
+    fn get<V: Lanes<Real = T>, I: Interaction>(&self, _: I, zero: V, at: usize) -> Option<(V, V)> {
+        let at = at % SOURCES * V::LANES;
+        if I::STAGED { Some((zero.load(&self.values[at..]), zero.load(&self.slopes[at..]))) } else { None }
+    }
 }
 
 /// 0, 1, 2, …

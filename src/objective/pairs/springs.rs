@@ -9,7 +9,7 @@ use super::{Channels, Dims, Table, lane_numbers, vectors, with_dims, with_five_o
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
 use crate::linalg::graph::Graph;
-use crate::objective::kernel::Profile;
+use crate::objective::kernel::{Profile, along};
 use crate::simd::{Lanes, MAX_LANES, Real, Task, prefetch};
 use std::ops::Range;
 
@@ -27,7 +27,7 @@ pub fn sum<T: Real>(
     dims: usize,
     graph: &Graph,
 ) -> Result<Buffer<f64>> {
-    sum_with(exec, &|values, slopes| exec.isa.run(Along { profile, values, slopes }), channels, dims, graph)
+    sum_with(exec, &|values, slopes| along(exec.isa, profile, values, slopes), channels, dims, graph)
 }
 
 fn sum_with<T: Real>(
@@ -43,21 +43,6 @@ fn sum_with<T: Real>(
             with_dims!(dims, dims => exec.isa.run(Rows { profile, dims, channels, graph, rows, out })))
     })?;
     Ok(out)
-}
-
-struct Along<'a, T, P> {
-    profile: P,
-    values: &'a mut [T],
-    slopes: &'a mut [T],
-}
-
-impl<T: Real, P: Profile> Task<T> for Along<'_, T, P> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Lanes<Real = T>>(self, zero: V) {
-        self.profile.along(zero, self.values, self.slopes);
-    }
 }
 
 struct Rows<'a, T, D> {

@@ -67,8 +67,8 @@ fn cosine_transform<T: Real>(exec: &Exec, mut values: Vec<T>, plans: &[Plan<T>],
 }
 
 impl<T: Real> Convolver<T> {
-    /// The spectrum of `kernel`, a function of the squared distance that `key` identifies.
-    pub fn spectrum(&mut self, exec: &Exec, key: Key, kernel: impl Fn(f64) -> f64 + Sync) -> Result<Arc<Spectrum<T>>> {
+    /// The spectrum of `kernel`, a function of the squared distance that `key` identifies. It replaces many at once.
+    pub fn spectrum(&mut self, exec: &Exec, key: Key, kernel: impl Fn(&mut [f64]) + Sync) -> Result<Arc<Spectrum<T>>> {
         if let Some(at) = self.0.iter().position(|spectrum| spectrum.key == key) {
             self.0[..=at].rotate_right(1);
             return Ok(self.0[0].clone());
@@ -76,13 +76,30 @@ impl<T: Real> Convolver<T> {
         let halves = key.periods.map(half);
         let squares = halves.map(|half| (0..half).map(|i| (i as f64 * key.spacing).powi(2)).collect());
         let mut samples = memory::zeros(halves.iter().product())?;
-        for_each_node(exec, &mut samples, &squares, |a, b| a + b, |value, t| *value = T::of(kernel(t)));
+        for_each_node(
+            exec,
+            &mut samples,
+            &squares,
+            |a, b| a + b,
+            |values, squares| {
+                kernel(squares);
+                values.iter_mut().zip(squares).for_each(|(value, sample)| *value = T::of(*sample));
+            },
+        );
         let plans: Vec<Plan<T>> = key.periods.into_iter().filter(|&period| period > 1).map(Plan::new).collect();
         let mut values = cosine_transform(exec, samples, &plans, usize::MAX)?;
         let spline = |i: usize, period: usize| (2.0 + (std::f64::consts::TAU * i as f64 / period as f64).cos()) / 3.0;
         let factors =
             key.periods.map(|period| (0..half(period)).map(|i| spline(i, period).powi(-2) / period as f64).collect());
-        for_each_node(exec, &mut values, &factors, |a, b| a * b, |value, factor| *value = *value * T::of(factor));
+        for_each_node(
+            exec,
+            &mut values,
+            &factors,
+            |a, b| a * b,
+            |values, factors| {
+                values.iter_mut().zip(factors).for_each(|(value, factor)| *value = *value * T::of(*factor));
+            },
+        );
         let near = cosine_transform(exec, memory::copy(&values)?, &plans, 4)?;
         let sides = halves.map(|half| half.min(4));
         let mut corner = [T::zero(); 64];
@@ -130,20 +147,21 @@ impl<T: Real> Spectrum<T> {
     }
 }
 
-/// Calls `change` on each value of an array whose last axis is innermost, with its three axes' terms joined.
+/// Calls `change` on runs of an array whose last axis is innermost, with each value's three terms joined, one from each
+/// axis.
 fn for_each_node<T: Real>(
     exec: &Exec,
     values: &mut [T],
     terms: &[Vec<f64>; 3],
     join: impl Fn(f64, f64) -> f64 + Sync,
-    change: impl Fn(&mut T, f64) + Sync,
+    change: impl Fn(&mut [T], &mut [f64]) + Sync,
 ) {
     let join = &join;
     let slab: Vec<f64> = terms[1].iter().flat_map(|&y| terms[2].iter().map(move |&z| join(y, z))).collect();
     let slabs = 4096_usize.div_ceil(slab.len());
     exec.map(values.chunks_mut(slabs * slab.len()).zip(terms[0].chunks(slabs)), |(values, xs)| {
-        for (values, &x) in values.chunks_mut(slab.len()).zip(xs) {
-            values.iter_mut().zip(&slab).for_each(|(value, &rest)| change(value, join(x, rest)));
-        }
+        let mut joined = Vec::with_capacity(values.len());
+        xs.iter().for_each(|&x| joined.extend(slab.iter().map(|&rest| join(x, rest))));
+        change(values, &mut joined);
     });
 }

@@ -214,6 +214,8 @@ pub fn select_into<R: DerefMut<Target = [f64]>>(exec: &Exec, x: &[f64], dims: us
         2 => copy_rows(x, 2, ids, rows),
         3 => copy_rows(x, 3, ids, rows),
         4 => copy_rows(x, 4, ids, rows),
+        5 => copy_rows(x, 5, ids, rows),
+        6 => copy_rows(x, 6, ids, rows),
         _ => copy_rows(x, dims, ids, rows),
     });
     rows

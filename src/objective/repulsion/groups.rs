@@ -1,7 +1,7 @@
 //! The repulsion in any number of dimensions, in time linear in N.
 //!
 //! The points are shuffled into groups. The sum within the groups, times the ratio c of all pairs to theirs, estimates
-//! the whole. The graph's edges are the nearest pairs and would make most of its error, so they are taken out of the
+//! the whole. The nearest pairs would make most of its error, so some, the edges of a graph, are taken out of the
 //! estimate and added exactly: Σ ≈ c Σ(groups) + Σ(edges) (1 − c · [same group]). With the groups fixed this is a smooth
 //! energy with an exact gradient.
 
@@ -10,7 +10,7 @@ use super::weights::Weights;
 use crate::affinities::Copies;
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
-use crate::linalg::csr::invert;
+use crate::linalg::csr::{Csr, invert};
 use crate::linalg::graph::Graph;
 use crate::linalg::vector::combine;
 use crate::objective::force::{Force, Weighting};
@@ -54,12 +54,29 @@ impl Weighting for Correction {
     }
 }
 
+/// The sets of copies that share a group, as [`Copies`] lists them.
+fn small_sets(copies: &Copies) -> impl Iterator<Item = &[[u32; 2]]> {
+    copies.0.chunk_by(|a, b| a[0] == b[0]).filter(|set| set.len() <= FEW_COPIES)
+}
+
+/// The graph on `n` points whose edges join the copies that share a group.
+pub fn graph_of_copies(exec: &Exec, copies: &Copies, n: usize) -> Result<Graph> {
+    let mut sets: Vec<&[[u32; 2]]> = vec![&[]; n];
+    small_sets(copies).for_each(|set| set.iter().for_each(|member| sets[member[1] as usize] = set));
+    let (mut offsets, mut indices) = (vec![0], Vec::new());
+    for (set, point) in sets.into_iter().zip(0..) {
+        indices.extend(set.iter().map(|member| member[1]).filter(|&other| other != point));
+        offsets.push(indices.len());
+    }
+    Graph::new(exec, Csr { offsets, values: vec![1.0; indices.len()], indices }, Vec::new())
+}
+
 impl Groups {
-    /// Groups of at most about `size` of a symmetric graph's points.
+    /// Groups of at most about `size` of the points of a symmetric graph, whose edges are summed exactly.
     pub fn new(graph: Arc<Graph>, copies: &Copies, size: usize, seed: u64) -> Self {
         let (n, shuffle) = (graph.points(), TieBreak::new(seed, [size as u64]));
         let mut keys: Vec<[u32; 2]> = (0..n as u32).map(|point| [shuffle.rank(point), point]).collect();
-        for set in copies.0.chunk_by(|a, b| a[0] == b[0]).filter(|set| set.len() <= FEW_COPIES) {
+        for set in small_sets(copies) {
             set.iter().for_each(|member| keys[member[1] as usize][0] = shuffle.rank(set[0][1]));
         }
         keys.sort_unstable();
@@ -87,6 +104,10 @@ impl Groups {
         let within = super::sum_pairs(exec, kernel, *dims, Weights::Unit, &channels, Scope::Groups(self.size))?;
         let mut field = select_into(exec, &within, 1 + dims, &self.places, exec.scratch(within.len())?);
         drop((shuffled, channels, within));
+        if self.graph.csr.indices.is_empty() {
+            combine(exec, &mut field, self.factor, &[]);
+            return Ok(field);
+        }
         let number = |point: usize, out: &mut [T]| out[0] = T::of(self.group_of(point) as f64);
         let (channels, weighting) = (Channels::new(exec, x, &extent.mean, 1, number)?, Correction(self.factor));
         let near = with_five_or!(

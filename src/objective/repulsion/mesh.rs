@@ -8,7 +8,7 @@ use super::curve::floor;
 use super::plan::{Level, spacing};
 use crate::error::Result;
 use crate::exec::{Buffer, Exec};
-use crate::objective::kernel::{Kernel, Profile};
+use crate::objective::kernel::{Kernel, Near, Profile, along};
 use crate::objective::pairs::flush;
 use crate::simd::{Lanes, MAX_LANES, Real, Task, scalar};
 use std::sync::Arc;
@@ -61,12 +61,23 @@ impl<T: Real, const D: usize> Mesh<T, D> {
         let farthest = periods.iter().map(|&period| ((period / 2) as f64 * spacing).powi(2)).sum::<f64>();
         let offset = if band(farthest).0 > 0.5 * band(0.0).0 { band(0.0).0 } else { 0.0 };
         let key = Key { periods, spacing, cutoffs: [level.outer, level.cutoff], offset };
-        let spectrum =
-            convolver.spectrum(exec, key, |t| match offset > 0.0 && t < 1e-5 * kernel.facts().width.powi(2) {
+        let flat = if offset > 0.0 { 1e-5 * kernel.facts().width.powi(2) } else { 0.0 };
+        let spectrum = convolver.spectrum(exec, key, |squares| {
+            let sampled = |part: Option<Near>| {
+                let mut values = vec![0.0; squares.len().next_multiple_of(MAX_LANES)];
+                if let Some(part) = part {
+                    let mut slopes = values.clone();
+                    values[..squares.len()].copy_from_slice(squares);
+                    along(exec.isa, part, &mut values, &mut slopes);
+                }
+                values
+            };
+            let (whole, near) = (sampled(Some(outer)), sampled(inner));
+            for (t, (whole, near)) in squares.iter_mut().zip(whole.into_iter().zip(near)) {
                 // The midpoint rule, where the subtraction would cancel.
-                true => -t * band(0.5 * t).1,
-                false => band(t).0 - offset,
-            })?;
+                *t = if *t < flat { -*t * band(0.5 * *t).1 } else { whole - near - offset };
+            }
+        })?;
         Ok(Self { spacing, low, start, shape, spectrum, offset })
     }
 

@@ -41,8 +41,13 @@ fn sum_pairs<T: Real>(
 ) -> Result<Buffer<f64>> {
     let student = (kernel == Kernel::Student).then_some(Student);
     let any = || with_force!(T, kernel, student, dims, weights, force => all::sum(exec, force, channels, scope));
-    match weights {
-        Weights::Unit => {
+    match (weights, student) {
+        (Weights::Unit, Some(profile)) => {
+            with_five_or!(
+                T, dims, dims => all::sum(exec, Force { profile, dims, weighting: Unit }, channels, scope), any()
+            )
+        }
+        (Weights::Unit, None) => {
             with_five_or!(T, dims, dims => all::sum(exec, Force { profile: kernel, dims, weighting: Unit }, channels, scope), any())
         }
         _ => any(),

@@ -2,18 +2,22 @@
 //! minimum.
 
 use crate::exec::Exec;
-use crate::objective::pairs::{Dims, with_dims};
+use crate::objective::pairs::unrolled;
 use crate::objective::{Layout, ROWS};
 
 pub fn add(exec: &Exec, weight: f64, layout: &Layout<'_>, gradient: &mut [f64]) -> f64 {
     let (dims, pull) = (layout.dims, 2.0 * weight / layout.points() as f64);
     exec.map(gradient.chunks_mut(ROWS * dims).zip(layout.x.chunks(ROWS * dims)), |(gradient, x)| {
-        with_dims!(dims, dims => {
-            let (dims, mean) = (dims.get(), &layout.extent.mean[..dims.get()]);
-            for (gradient, x) in gradient.chunks_exact_mut(dims).zip(x.chunks_exact(dims)) {
-                (0..dims).for_each(|k| gradient[k] += pull * (x[k] - mean[k]));
-            }
-        })
+        unrolled(
+            dims,
+            #[inline(always)]
+            |dims| {
+                let mean = &layout.extent.mean[..dims];
+                for (gradient, x) in gradient.chunks_exact_mut(dims).zip(x.chunks_exact(dims)) {
+                    (0..dims).for_each(|k| gradient[k] += pull * (x[k] - mean[k]));
+                }
+            },
+        )
     });
     weight * layout.extent.variance
 }

@@ -7,7 +7,8 @@
 
 use crate::exec::Exec;
 use crate::linalg::dense::{product, symmetric_eigen};
-use crate::linalg::vector::{Extent, median};
+use crate::linalg::vector::{Extent, median, serial_dot};
+use crate::objective::pairs::unrolled;
 use crate::objective::{Layout, ROWS};
 use faer::Mat;
 
@@ -69,24 +70,45 @@ impl Guide {
         let (dims, axes, mean) = (layout.dims, self.axes, &layout.extent.mean[..self.axes]);
         let blocks = || layout.x.chunks(ROWS * dims).zip(self.values.chunks(ROWS * axes));
         let products = exec.map(blocks(), |(x, z)| {
-            let product = |(x, z): (&[f64], &[f64])| (0..axes).map(|k| (x[k] - mean[k]) * z[k]).sum::<f64>();
-            x.chunks_exact(dims).zip(z.chunks_exact(axes)).map(product).sum::<f64>()
+            unrolled(
+                axes,
+                #[inline(always)]
+                |axes| {
+                    let (mean, mut sum) = (&mean[..axes], 0.0);
+                    for (x, z) in x.chunks_exact(dims).zip(z.chunks_exact(axes)) {
+                        sum += (0..axes).map(|k| (x[k] - mean[k]) * z[k]).sum::<f64>();
+                    }
+                    sum
+                },
+            )
         });
         let (scale, share) = (products.iter().sum::<f64>(), weight / layout.points() as f64);
         let turn = may_turn.then(|| self.best_turn(exec, layout)).flatten();
         let squares = exec.map(blocks().zip(gradient.chunks_mut(ROWS * dims)), |((x, z), gradient)| {
-            let mut squares = 0.0;
-            for ((x, z), gradient) in
-                x.chunks_exact(dims).zip(z.chunks_exact(axes)).zip(gradient.chunks_exact_mut(dims))
-            {
-                for k in 0..axes {
-                    let turned = |turn: &Vec<f64>| turn[k * axes..].iter().zip(z).map(|(a, b)| a * b).sum();
-                    let gap = x[k] - mean[k] - turn.as_ref().map_or(scale * z[k], turned);
-                    gradient[k] += 2.0 * share * gap;
-                    squares += gap * gap;
-                }
-            }
-            squares
+            let turned = turn.as_ref().map(|turn| {
+                let rows = z.chunks_exact(axes);
+                Vec::from_iter(rows.flat_map(|z| turn.chunks_exact(axes).map(|row| serial_dot(row, z))))
+            });
+            let (scale, z) = turned.as_deref().map_or((scale, z), |turned| (1.0, turned));
+            unrolled(
+                axes,
+                #[inline(always)]
+                |axes| {
+                    let (mean, mut squares) = (&mean[..axes], 0.0);
+                    for ((x, z), gradient) in
+                        x.chunks_exact(dims).zip(z.chunks_exact(axes)).zip(gradient.chunks_exact_mut(dims))
+                    {
+                        let (x, gradient, mut square) = (&x[..axes], &mut gradient[..axes], 0.0);
+                        for k in 0..axes {
+                            let gap = x[k] - mean[k] - scale * z[k];
+                            gradient[k] += 2.0 * share * gap;
+                            square += gap * gap;
+                        }
+                        squares += square;
+                    }
+                    squares
+                },
+            )
         });
         share * squares.iter().sum::<f64>()
     }

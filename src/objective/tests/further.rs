@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::affinities::Copies;
-use crate::objective::repulsion::groups::Groups;
+use crate::objective::repulsion::groups::{Groups, graph_of_copies};
 use crate::objective::terms::{Guide, Term};
 
 fn check_differences(objective: &Objective, x: &[f64]) {
@@ -15,9 +15,12 @@ fn check_differences(objective: &Objective, x: &[f64]) {
 #[test]
 fn a_sum_within_groups_matches_a_double_loop_over_the_same_groups() {
     let n = 210;
-    for (method, dims) in [(Tsne, 5), (Ssne, 4), (Ee, 6), (HeavyTsne, 4), (Umap, 5), (Umap, 11)] {
+    let (all, none) = (None, Some(Arc::new(graph_of_copies(&Exec::serial(), &Copies::default(), n).unwrap())));
+    let cases =
+        [(Tsne, 5, &all), (Ssne, 4, &all), (Ee, 6, &all), (HeavyTsne, 4, &all), (Umap, 5, &none), (Umap, 11, &all)];
+    for (method, dims, edges) in cases {
         let (exact, x) = (objective(method, &Vec::from_iter(0..n), dims), normals(1, n * dims, 0.7));
-        let graph = exact.attractive.graph.clone();
+        let graph = edges.clone().unwrap_or_else(|| exact.attractive.graph.clone());
         let groups = Arc::new(Groups::new(graph.clone(), &Copies::of(vec![[0, 3], [0, 77]]), 48, 5));
         let together = |a: usize, b: usize| a != b && groups.group_of(a) == groups.group_of(b);
         let factor = (n * (n - 1)) as f64 / (0..n * n).filter(|at| together(at / n, at % n)).count() as f64;
@@ -38,6 +41,15 @@ fn a_sum_within_groups_matches_a_double_loop_over_the_same_groups() {
             }
         }
     }
+}
+
+#[test]
+fn only_small_sets_of_copies_are_joined_in_their_graph() {
+    let large = (10..30).map(|point| [2, point]);
+    let copies = Copies::of([[0, 3], [0, 7], [0, 5], [1, 1], [1, 8]].into_iter().chain(large).collect());
+    let graph = graph_of_copies(&Exec::serial(), &copies, 40).unwrap();
+    let edges = Vec::from_iter((0..40).flat_map(|point| graph.row(point).map(move |edge| (point, edge.0))));
+    assert_eq!(edges, [(1, 8), (3, 5), (3, 7), (5, 3), (5, 7), (7, 3), (7, 5), (8, 1)]);
 }
 
 #[test]

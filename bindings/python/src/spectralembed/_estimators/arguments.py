@@ -87,7 +87,7 @@ def perplexity(value: Any, points: int) -> Any:
 
 def umap_options(a: Any, b: Any, min_dist: Any, spread: Any, strength: Any, samples: Any) -> dict[str, Any]:
     """For umap-learn's kernel and repulsion."""
-    strength = number("the repulsion's strength", strength, 0)
+    strength = None if strength is None else number("the repulsion's strength", strength, 0)
     options = {"method": "umap", "repulsion_strength": strength, "negative_sample_rate": samples}
     if a is not None and b is not None:
         return {**options, "umap_a": a, "umap_b": b}

@@ -75,7 +75,8 @@ class UMAP(Embedder):
         As in umap-learn. With `precomputed_knn`, `transform` finds neighbours by an exact search under
         `metric`, and is an error if the lists were not made from `X` under that metric.
     repulsion_strength, negative_sample_rate
-        Their product weighs the repulsion.
+        Their product weighs the repulsion, as in umap-learn, whose 1 or 5 stands for one that is left out. With
+        neither, the repulsion is twice umap-learn's, which keeps more neighbours.
     metric, metric_kwds, verbose, random_state, n_jobs
         As in `TSNE`. A fixed `random_state` costs no threads. A callable may also return `(distance, gradient)`, and
         may take sparse rows as umap-learn's do: the columns and values of one, and then those of the other.
@@ -124,8 +125,8 @@ exclude_graph_neighbors
         n_jobs: int | None = -1,
         set_op_mix_ratio: float = 1.0,
         local_connectivity: float = 1.0,
-        repulsion_strength: float = 1.0,
-        negative_sample_rate: int = 5,
+        repulsion_strength: float | None = None,
+        negative_sample_rate: int | None = None,
         transform_queue_size: float = 4.0,
         a: float | None = None,
         b: float | None = None,

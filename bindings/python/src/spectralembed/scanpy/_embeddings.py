@@ -33,8 +33,8 @@ def umap(
     n_components: int = 2,
     maxiter: int | None = None,
     alpha: float = 1.0,
-    gamma: float = 1.0,
-    negative_sample_rate: int = 5,
+    gamma: float | None = None,
+    negative_sample_rate: int | None = None,
     init_pos: Any = "spectral",
     random_state: Any = 0,
     a: float | None = None,
@@ -50,8 +50,9 @@ def umap(
     """Embeds the graph of `neighbors`, and writes `.obsm["X_umap"]` and `.uns["umap"]`, or `key_added`.
 
     `init_pos` is "paga", a key of `.obsm`, or any `init` of `spectralembed.UMAP`. `maxiter=0` or `alpha=0` returns the
-    start. Their other values and `compatibility_layout` tune umap-learn's optimiser, and have no effect. Further
-    keywords are those of `spectralembed.Problem`.
+    start. Their other values and `compatibility_layout` tune umap-learn's optimiser, and have no effect. With neither
+    `gamma` nor `negative_sample_rate`, the repulsion is twice scanpy's, which `gamma=1` gives. Further keywords are
+    those of `spectralembed.Problem`.
     """
     refuse_accessors(options)
     seed = seed_of(random_state, rng, options.pop("seed", None))
