@@ -7,10 +7,10 @@
 
 use crate::error::{Result, ensure, error};
 use crate::exec::{self, Exec};
-use crate::input::{HUGE, Matrix, SparseMatrix, Subject, Values};
+use crate::input::{HUGE, SparseMatrix, Values};
 use crate::linalg::csr::Csr;
 use crate::linalg::vector::median;
-use crate::neighbors::{Features, Metric, merge};
+use crate::neighbors::{Features, Metric, Rows, Transform, Whitening, merge, on_sphere};
 use crate::options::{Choice, Key, Options};
 
 /// The lists in the sample, and the most entries of each. They give some 30 000 comparisons within lists.
@@ -21,8 +21,11 @@ const ENTRIES: usize = 32;
 /// and below the spread of a list in thousands of dimensions.
 const CLEAR_GAP: f64 = 1e-3;
 
-/// The same as an amount, for a cosine that was taken from 1 in f32.
-const CLEAR_ANGULAR_GAP: f64 = 1e-6;
+/// The same as an amount of a key between directions, for a cosine that was taken from 1 in f32.
+const CLEAR_ANGULAR_KEY: f64 = 2e-6;
+
+/// With more columns than this, a metric that needs their covariance is not tried unless it is named.
+const MOST_WHITENED: usize = 256;
 
 /// The share of the comparisons that may come out the other way. The right metric gives 0, and Manhattan for Euclidean
 /// about a quarter.
@@ -56,54 +59,64 @@ fn disorder(lists: &[Vec<Pair>], least_gap: f64) -> f64 {
 }
 
 /// Two rows' values in the columns where either is not 0, and the number of all columns.
-struct Rows {
-    values: Vec<[f64; 2]>,
+struct Two {
+    values: Vec<(usize, [f64; 2])>,
     cols: usize,
 }
 
-impl Rows {
-    /// It is NaN where programs differ by convention, as for a row of zeros under cosine.
-    fn distance(&self, metric: Metric) -> f64 {
-        let sum = |term: &dyn Fn(f64, f64) -> f64| self.values.iter().map(|&[a, b]| term(a, b)).sum::<f64>();
-        let (cols, zeros) = (self.cols as f64, (self.cols - self.values.len()) as f64);
-        let angle = |[p, q]: [f64; 2]| {
-            let product = sum(&|a, b| (a - p) * (b - q)) + zeros * p * q;
-            let squares = [sum(&|a, _| (a - p).powi(2)) + zeros * p * p, sum(&|_, b| (b - q).powi(2)) + zeros * q * q];
-            1.0 - product / (squares[0].sqrt() * squares[1].sqrt())
-        };
-        match metric {
-            Metric::Euclidean => sum(&|a, b| (a - b).powi(2)).sqrt(),
-            Metric::Manhattan => sum(&|a, b| (a - b).abs()),
-            Metric::Cosine => angle([0.0; 2]),
-            Metric::Correlation => angle([sum(&|a, _| a) / cols, sum(&|_, b| b) / cols]),
-            Metric::Jaccard => sum(&|a, b| f64::from(a == 0.0 || b == 0.0)) / self.values.len() as f64,
-            Metric::Hamming => sum(&|a, b| f64::from(a != b)) / cols,
+impl Two {
+    fn of(rows: &Rows<'_>, a: usize, b: usize) -> Result<Self> {
+        let (mut values, cols) = (Vec::new(), rows.cols());
+        if let Rows::Sparse { entries, .. } = rows {
+            merge(entries.row(a), entries.row(b), |col, a, b| values.push((col, [a, b])));
+        } else {
+            let (mut first, mut second) = (vec![0.0; cols], vec![0.0; cols]);
+            rows.read_checked(a, &mut first)?;
+            rows.read_checked(b, &mut second)?;
+            values.extend(
+                first.into_iter().zip(second).map(<[f64; 2]>::from).enumerate().filter(|pair| pair.1 != [0.0; 2]),
+            );
         }
+        Ok(Self { values, cols })
     }
-}
 
-/// A caller's points, from which single rows can be read.
-enum Source<'a> {
-    Dense(Matrix<'a>, Subject),
-    Sparse(Csr<f64>, usize),
-}
+    /// One of the rows, written out.
+    fn row(&self, which: usize) -> Vec<f64> {
+        let mut row = vec![0.0; self.cols];
+        self.values.iter().for_each(|&(col, values)| row[col] = values[which]);
+        row
+    }
 
-impl Source<'_> {
-    fn rows(&self, a: usize, b: usize) -> Result<Rows> {
-        match self {
-            Self::Dense(matrix, subject) => {
-                let (mut first, mut second) = (vec![0.0; matrix.cols], vec![0.0; matrix.cols]);
-                matrix.read_checked(*subject, a, &mut first)?;
-                matrix.read_checked(*subject, b, &mut second)?;
-                let values = first.into_iter().zip(second).map(<[f64; 2]>::from).filter(|&pair| pair != [0.0; 2]);
-                Ok(Rows { values: values.collect(), cols: matrix.cols })
+    /// It is NaN where programs differ by convention, as for a row of zeros under cosine.
+    fn distance(&self, exec: &Exec, metric: Metric, whitening: &Whitening) -> f64 {
+        let sum = |term: &dyn Fn(f64, f64) -> f64| self.values.iter().map(|&(_, [a, b])| term(a, b)).sum::<f64>();
+        let (cols, zeros, base) = (self.cols as f64, (self.cols - self.values.len()) as f64, metric.base());
+        let key = |pairs: &mut dyn Iterator<Item = (f64, f64)>| {
+            base.key_of_sums(pairs.fold([0.0; 2], |sums, (a, b)| base.add(sums, a, b)), self.cols)
+        };
+        let chord = |product: f64, squares: [f64; 2]| 2.0 - 2.0 * product / (squares[0].sqrt() * squares[1].sqrt());
+        let around = |[p, q]: [f64; 2]| {
+            let squares = [sum(&|a, _| (a - p).powi(2)) + zeros * p * p, sum(&|_, b| (b - q).powi(2)) + zeros * q * q];
+            chord(sum(&|a, b| (a - p) * (b - q)) + zeros * p * q, squares)
+        };
+        metric.plain(match metric.transform() {
+            Transform::Direction => around([0.0; 2]),
+            Transform::CentredDirection => around([sum(&|a, _| a) / cols, sum(&|_, b| b) / cols]),
+            Transform::RootDirection => chord(sum(&|a, b| a.sqrt() * b.sqrt()), [sum(&|a, _| a), sum(&|_, b| b)]).abs(),
+            Transform::Standardize => {
+                key(&mut self.values.iter().map(|&(col, [a, b])| ((a - b) * whitening.weights[col], 0.0)))
             }
-            Self::Sparse(rows, cols) => {
-                let mut values = Vec::new();
-                merge(rows.row(a), rows.row(b), |_, a, b| values.push([a, b]));
-                Ok(Rows { values, cols: *cols })
+            Transform::Whiten => {
+                let [mut a, mut b] = [self.row(0), self.row(1)];
+                [&mut a, &mut b].into_iter().for_each(|row| whitening.apply(exec.isa, row));
+                key(&mut a.into_iter().zip(b))
             }
-        }
+            Transform::Sphere => {
+                let [a, b] = [self.row(0), self.row(1)].map(|row| on_sphere(row[0], row[1]));
+                key(&mut a.into_iter().zip(b))
+            }
+            _ => key(&mut self.values.iter().map(|&(_, [a, b])| (a, b))),
+        })
     }
 }
 
@@ -127,34 +140,42 @@ const WAYS_OUT: &str = "Set metric to the one that made the lists, and pass the 
 pub fn check_lists(points: Features<'_>, lists: &SparseMatrix<'_>, options: &Options) -> Result<()> {
     let ((rows, cols), subject) = (points.shape(), options.subject("points", Values::Features));
     subject.check_shape(rows, cols)?;
+    let metric: Metric = options.choice(Key::Metric).unwrap_or_default();
     ensure!(lists.rows == rows, InvalidArgument, "there are {rows} points, but {} neighbour lists", lists.rows);
     exec::run(options.resources(), |exec| {
         let lists = read_lists(exec, lists, options)?;
-        let source = match points {
-            Features::Dense(matrix) => Source::Dense(matrix, subject),
-            Features::Sparse(_) => Source::Sparse(points.compressed(exec, subject)?, cols),
-        };
-        let disorder_under = |metric: Metric| -> Result<f64> {
+        let source = Rows::new(exec, points, metric.checks(subject, cols)?)?;
+        // It is `None` if the metric measures none of the pairs.
+        let disorder_under = |metric: Metric| -> Result<Option<f64>> {
+            let bytes = Whitening::bytes(metric.transform(), rows, cols).1;
+            exec.require(0.0, bytes, "the covariance of the points", "pass fewer columns")?;
+            let whitening = Whitening::fit(exec, &source, metric.transform())?;
             let measure = |row: usize| {
                 exec.check()?;
                 let mut pairs = Vec::new();
                 for (other, listed) in lists.row(row).take(ENTRIES) {
-                    let rows = source.rows(row, other)?;
+                    let two = Two::of(&source, row, other)?;
                     // Between copies a list holds nothing but rounding.
-                    let (are_copies, measured) = (rows.values.iter().all(|[a, b]| a == b), rows.distance(metric));
+                    let are_copies = two.values.iter().all(|(_, [a, b])| a == b);
+                    let measured = two.distance(exec, metric, &whitening);
                     pairs.extend((!are_copies && measured.is_finite()).then_some(Pair { listed, measured }));
                 }
                 Ok(pairs)
             };
             let pairs = sample(&lists).map(measure).collect::<Result<Vec<_>>>()?;
-            Ok(disorder(&pairs, if metric.is_angular() { CLEAR_ANGULAR_GAP } else { 0.0 }))
+            let least_gap = if metric.is_angular() { metric.plain(CLEAR_ANGULAR_KEY) } else { 0.0 };
+            Ok(pairs.iter().any(|pairs| !pairs.is_empty()).then(|| disorder(&pairs, least_gap)))
         };
-        let metric = options.choice(Key::Metric).unwrap_or(Metric::Euclidean);
-        if disorder_under(metric)? <= MOST_DISORDER {
+        if disorder_under(metric)?.is_none_or(|disorder| disorder <= MOST_DISORDER) {
             return Ok(());
         }
-        let all = Metric::VALUES.iter().map(|&other| Ok((disorder_under(other)?, other.name())));
-        let best = all.collect::<Result<Vec<_>>>()?.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+        let is_tried = |other: &&Metric| match other.transform() {
+            Transform::Standardize | Transform::Whiten => cols <= MOST_WHITENED && !metric.has_gaps(),
+            _ => other.checks(subject, cols).is_ok(),
+        };
+        let of_other = |&other: &Metric| Ok((disorder_under(other)?.unwrap_or(1.0), other.name()));
+        let all = Metric::VALUES.iter().filter(is_tried).map(of_other).collect::<Result<Vec<_>>>()?;
+        let best = all.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
         let advice = match best.filter(|best| best.0 <= MOST_DISORDER) {
             Some((_, name)) => format!("They fit {name}: set metric to that"),
             None => WAYS_OUT.into(),

@@ -6,10 +6,11 @@ mod sparse;
 
 pub use elements::{Element, Elements};
 pub use matrix::{Layout, Matrix};
-pub use sparse::SparseMatrix;
+pub use sparse::{SparseMatrix, distinct};
 
 use crate::error::{Result, ensure};
 use crate::linalg::vector::median;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 /// The most points in a problem: vector gathers address a few values a point with 31 bits.
 pub const MAX_POINTS: usize = 1 << 27;
@@ -25,6 +26,9 @@ pub const HUGE: f64 = 1e30;
 const ROUNDING_SHARE: f64 = 1e-5;
 const ROUNDING_AMOUNT: f64 = 4e-6;
 
+/// The largest latitude, with room for rounding to f32, and longitude, with room for a turn too many. Degrees exceed them.
+const LARGEST_ANGLES: [f64; 2] = [FRAC_PI_2 + 1e-6, 2.0 * TAU];
+
 /// Checks the memory for a job on a number of entries, given the job in words and a way out.
 pub type Require<'a> = &'a (dyn Fn(f64, &str, &str) -> Result<()> + Sync);
 
@@ -33,6 +37,12 @@ pub type Require<'a> = &'a (dyn Fn(f64, &str, &str) -> Result<()> + Sync);
 pub enum Values {
     /// Any finite number.
     Features,
+    /// The same, or NaN for one that is not known.
+    FeaturesWithGaps,
+    /// Features that are not negative.
+    Amounts,
+    /// A latitude and a longitude, in radians.
+    Places,
     /// Finite, and not negative.
     Weights,
     /// Not negative but for rounding. Infinity is as far as an absent entry.
@@ -74,10 +84,16 @@ impl Subject {
         Ok(())
     }
 
+    /// Whether any column may hold a value.
     #[inline]
     pub fn allows(self, value: f64) -> bool {
-        let least = if self.values == Values::Features { f64::MIN } else { 0.0 };
-        (value >= least) & (value <= if self.values == Values::Distances { f64::INFINITY } else { f64::MAX })
+        let (least, most) = match self.values {
+            Values::Features | Values::FeaturesWithGaps => (f64::MIN, f64::MAX),
+            Values::Amounts | Values::Weights => (0.0, f64::MAX),
+            Values::Places => (-LARGEST_ANGLES[0], LARGEST_ANGLES[0]),
+            Values::Distances => (0.0, f64::INFINITY),
+        };
+        (value >= least) & (value <= most) | (self.values == Values::FeaturesWithGaps) & value.is_nan()
     }
 
     /// Checks one row or column, whose value number i is at `place(i)`. Distances that rounding has taken below 0
@@ -89,7 +105,8 @@ impl Subject {
         let mut rounding = None;
         for at in 0..values.len() {
             let (value, (row, col)) = (values[at], place(at));
-            if self.allows(value) || (self.square && row == col) {
+            let is_longitude = self.values == Values::Places && col == 1 && value.abs() <= LARGEST_ANGLES[1];
+            if self.allows(value) || is_longitude || (self.square && row == col) {
                 continue;
             }
             ensure!(
@@ -101,6 +118,9 @@ impl Subject {
                 col + self.base,
                 match self.values {
                     Values::Features => "finite",
+                    Values::FeaturesWithGaps => "finite, or NaN for a gap",
+                    Values::Amounts => "finite, and not negative under this metric",
+                    Values::Places => "a latitude and then a longitude, in radians",
                     Values::Weights => "finite and not negative",
                     Values::Distances => "finite and not negative, or infinite for far",
                 }

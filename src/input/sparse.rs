@@ -1,6 +1,6 @@
 //! A view of a compressed sparse matrix, and its checked, clean copy.
 
-use super::{Element, Elements, HUGE, Layout, Require, Subject, Values};
+use super::{Element, Elements, HUGE, Layout, MAX_COLUMNS, Require, Subject, Values};
 use crate::error::{Result, ensure};
 use crate::exec::Exec;
 use crate::linalg::csr::Csr;
@@ -67,6 +67,20 @@ impl<'a> SparseMatrix<'a> {
 
     pub(crate) fn entries(&self) -> usize {
         self.values.len()
+    }
+
+    /// The number of rows, or of columns if those are compressed.
+    pub(crate) fn lines(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The number of columns that have an entry. The matrix need not have been checked.
+    pub(crate) fn used_columns(&self) -> usize {
+        if self.layout == Layout::ColumnMajor {
+            return (0..self.cols).filter(|&col| self.offsets.get(col) < self.offsets.get(col + 1)).count();
+        }
+        let (first, cols) = (self.index_base as f64, self.cols.clamp(1, MAX_COLUMNS));
+        distinct(cols, (0..self.entries()).map(|at| ((self.indices.get(at) - first) as u32).min(cols as u32 - 1))).len()
     }
 
     fn checked_offsets(&self, subject: Subject) -> Result<Vec<usize>> {
@@ -157,4 +171,23 @@ impl<'a> SparseMatrix<'a> {
         require(self.entries() as f64, &job, "pass fewer entries")?;
         self.cleaned(exec, subject.square(), |a, b| a + b, |row, col, value| row != col && value > 0.0)
     }
+}
+
+/// The columns that occur among some `indices` under `cols`, rising. Its cost follows the number of the indices.
+pub fn distinct(cols: usize, indices: impl Iterator<Item = u32>) -> Vec<u32> {
+    if cols.div_ceil(64) > indices.size_hint().0 {
+        let mut columns: Vec<u32> = indices.collect();
+        columns.sort_unstable();
+        columns.dedup();
+        return columns;
+    }
+    let (mut words, mut columns) = (vec![0_u64; cols.div_ceil(64)], Vec::new());
+    indices.for_each(|col| words[col as usize / 64] |= 1 << (col % 64));
+    for (mut word, first) in words.into_iter().zip((0_u32..).step_by(64)) {
+        while word != 0 {
+            columns.push(first + word.trailing_zeros());
+            word &= word - 1;
+        }
+    }
+    columns
 }

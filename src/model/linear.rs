@@ -10,7 +10,7 @@ use crate::optimize::{self, Limits};
 use crate::options::{Exactness, Init, Key, Options};
 use crate::problem::limit_warning;
 use crate::problem::optimizers::{Curvature, Recipe};
-use crate::problem::settings::{MAX_ITERATIONS, search_settings};
+use crate::problem::settings::{MAX_ITERATIONS, check_metric, check_pca, search_settings};
 
 /// Later gains only fit the training points' noise.
 const TOLERANCE: f64 = 1e-4;
@@ -24,16 +24,24 @@ pub struct Linear {
 impl Linear {
     fn image(&self, exec: &Exec, points: &Points, subject: Subject) -> Result<Vec<f64>> {
         let matrix = Matrix::new(&points.values, points.len(), points.dims, Layout::RowMajor)?;
-        Ok(Projection::new(exec, &self.map, &Rows::new(exec, Features::Dense(matrix), subject)?)
-            .scores(exec)?
-            .components)
+        Ok(Projection::new(
+            exec,
+            &self.map,
+            &Rows::new(exec, Features::Dense(matrix), Subject { values: Values::Features, ..subject })?,
+        )
+        .scores(exec)?
+        .components)
     }
 
     pub(super) fn apply(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Vec<f64>> {
         let copy = if let Features::Sparse(matrix) = &features { 24.0 * matrix.entries() as f64 } else { 0.0 };
         let need = copy + features.shape().0 as f64 * (4.0 * self.space.dims() as f64 + 32.0);
         exec.require(0.0, need, "a copy of the new points", "pass fewer at once")?;
-        self.image(exec, &self.space.reader(exec, &Rows::new(exec, features, subject)?).all(exec)?.points, subject)
+        self.image(
+            exec,
+            &self.space.reader(exec, &self.space.rows(exec, features, subject)?).all(exec)?.points,
+            subject,
+        )
     }
 }
 
@@ -71,9 +79,12 @@ impl Model {
         subject.check_shape(rows, cols)?;
         ensure!(labels.len() == rows, InvalidArgument, "there are {rows} points, but {} labels", labels.len());
         let (settings, mut search) = (settings(options), search_settings(options));
-        search.check_continuous("NCA")?;
+        let (metric, subject) = (search.metric, search.metric.checks(subject, cols)?);
+        // It learns a Euclidean distance between stored points.
+        check_metric(metric, "NCA", !(metric.is_discrete() || metric.is_relative() || metric.has_gaps()))?;
+        check_pca(&search)?;
         // The points span no more dimensions than there are rows, so this loses nothing, and keeps B small.
-        if search.pca == 0 && cols > rows && !search.metric.is_angular() {
+        if search.pca == 0 && cols > rows && metric.takes_components() && !metric.is_angular() {
             (search.pca, search.pca_center, search.pca_scale) = (rows, true, false);
         }
         exec::run(options.resources(), |exec| {

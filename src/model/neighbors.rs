@@ -6,7 +6,7 @@ use crate::error::{Result, ensure, error};
 use crate::exec::{self, Exec, cached};
 use crate::input::{Matrix, SparseMatrix, Subject, Values};
 use crate::linalg::csr::Csr;
-use crate::neighbors::{Features, Nearest, Projection, Reference, Rows, Space, sorted_lists};
+use crate::neighbors::{Features, Nearest, Projection, Reference, Space, sorted_lists};
 use crate::options::Options;
 use crate::rng::{Rng, Stream};
 
@@ -88,7 +88,7 @@ impl Model {
         self.check_count(count)?;
         self.with_lookup(features, options, |exec, _, lookup, subject| {
             let lists = lookup.find(exec, (features, subject), count, Choice::All)?.lists;
-            sorted_lists(exec, &lists, None, lookup.ordinary.reference.unit())
+            sorted_lists(exec, &lists, None, &lookup.ordinary.reference.reporter())
         })
     }
 
@@ -131,11 +131,11 @@ impl Model {
             let share = |spacing: f64| own.partition_point(|&own| own < spacing) as f64 / own.len() as f64;
             let mut shares = Vec::from_iter((0..lists.rows()).map(|row| share(spacing(&lists, row, 0, outside(row)))));
             // A file that does not tell how far outside its components each point lies may tell how far any does.
-            if let (Reference::Dense { space: Space { reduction: Some(reduction), .. }, .. }, None) =
+            if let (Reference::Dense { space: space @ Space { reduction: Some(reduction), .. }, .. }, None) =
                 (reference, reduced)
             {
                 let residuals =
-                    Projection::new(exec, reduction, &Rows::new(exec, features, subject)?).scores(exec)?.residuals;
+                    Projection::new(exec, reduction, &space.rows(exec, features, subject)?).scores(exec)?.residuals;
                 shares
                     .iter_mut()
                     .zip(residuals)

@@ -7,7 +7,7 @@
 use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::neighbors::lists::shortlist::Shortlist;
-use crate::neighbors::{Metric, SparsePoints};
+use crate::neighbors::{Base, Metric, SparsePoints};
 use crate::simd::{Lanes, Task};
 
 const WORDS: usize = 8;
@@ -62,13 +62,16 @@ impl Bitmaps {
         Ok(Some(Self { metric: points.metric, ids, sizes, slots, bits, blocks }))
     }
 
-    /// Fills a list with the points that are nearest to a binary query, whose ones are in `columns`. Its keys are
-    /// plain distances already.
+    /// Fills a list with the points that are nearest to a binary query, whose ones are in `columns`, at plain
+    /// distances.
     pub fn nearest(&self, exec: &Exec, columns: &[u32], skipped: Option<u32>, list: Shortlist) -> Shortlist {
-        let start = |col: &u32| self.slots[*col as usize] as usize * self.blocks;
+        let start = |col: &u32| self.slots.get(*col as usize).map_or(0, |&slot| slot as usize * self.blocks);
         let mut starts: Vec<usize> = columns.iter().map(start).collect();
         starts.resize(columns.len().next_multiple_of(8), 0);
-        exec.isa.run(Count { bitmaps: self, starts: &starts, size: columns.len() as u32, skipped, list })
+        let mut list =
+            exec.isa.run(Count { bitmaps: self, starts: &starts, size: columns.len() as u32, skipped, list });
+        self.metric.distances(list.distances_mut());
+        list
     }
 }
 
@@ -130,7 +133,7 @@ impl Count<'_> {
     fn needed(&self, size: u32) -> u32 {
         let (both, threshold) = (f64::from(self.size) + f64::from(size), f64::from(self.list.threshold));
         let jaccard = both * (1.0 - threshold.min(1.0)) / (2.0 - threshold.min(1.0));
-        let least = if self.bitmaps.metric == Metric::Jaccard { jaccard } else { 0.5 * (both - threshold) };
+        let least = if self.bitmaps.metric.base() == Base::Unmatched { jaccard } else { 0.5 * (both - threshold) };
         (least - 1e-6 * both).ceil() as u32
     }
 }

@@ -5,7 +5,7 @@ use super::dense::index::Index;
 use super::lists::recall::{Effort, Found, Wanted};
 use super::lists::shortlist::Role;
 use super::sparse::index::SparseIndex;
-use super::{Metric, Points, SparsePoints, copies};
+use super::{Metric, Points, SparsePoints, Transform, copies};
 use crate::error::Result;
 use crate::exec::Exec;
 use crate::linalg::csr::Csr;
@@ -35,7 +35,8 @@ impl Searcher {
             entries += rows.iter().map(|&value| u32::from(value != 0.0)).sum::<u32>() as usize;
             entries <= limit
         };
-        let is_sparse = metric != Metric::Correlation
+        let is_sparse = metric.has_sparse_form()
+            && metric.transform() != Transform::CentredDirection
             && cells.centres.len() == 1
             && !is_quick(points.len(), points.dims)
             && points.values.chunks(1 << 12).all(is_within);
@@ -139,11 +140,9 @@ impl Indexed {
             (Self::Sparse(points, _), Queries::Dense(queries)) => {
                 self.nearest(exec, Queries::Sparse(&SparsePoints::of_dense(exec, queries, points.metric)?), count)
             }
-            (Self::Sparse(points, _), Queries::Rows(rows)) => self.nearest(
-                exec,
-                Queries::Sparse(&SparsePoints::new(points.metric, points.features, rows.clone())),
-                count,
-            ),
+            (Self::Sparse(points, _), Queries::Rows(rows)) => {
+                self.nearest(exec, Queries::Sparse(&points.with_rows(rows.clone())), count)
+            }
         }
     }
 }

@@ -43,7 +43,9 @@ choices! {
     Weighting { "entropic" => Entropic, "uniform" => Uniform, "fuzzy" => Fuzzy }
     Metric {
         "euclidean" => Euclidean, "cosine" => Cosine, "correlation" => Correlation, "manhattan" => Manhattan,
-        "jaccard" => Jaccard, "hamming" => Hamming
+        "jaccard" => Jaccard, "hamming" => Hamming, "hellinger" => Hellinger, "dice" => Dice,
+        "mahalanobis" => Mahalanobis, "seuclidean" => Seuclidean, "haversine" => Haversine, "chebyshev" => Chebyshev,
+        "canberra" => Canberra, "braycurtis" => BrayCurtis, "nan_euclidean" => NanEuclidean
     }
 }
 

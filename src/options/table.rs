@@ -105,7 +105,7 @@ table! {
     Search, "search", one_of::<Exactness>(), Creation, "by size",
         "The search for neighbours. The approximate one finds at least 95% of them.";
     Metric, "metric", one_of::<neighbors::Metric>(), Creation, "euclidean",
-        "The distance between points. For jaccard, any value but 0 is a 1.";
+        "The distance between points. For jaccard and dice, any value but 0 is a 1. For nan_euclidean, NaN is a gap.";
     Pca, "pca", COUNT, Creation, "0",
         "The principal components that are kept before the search. 0 keeps the features as they are.";
     PcaCenter, "pca_center", FLAG, Creation, "1",

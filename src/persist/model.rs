@@ -128,7 +128,8 @@ impl Model {
             from.check(embedding.iter().all(|value| (scale * value).is_finite()), "a scale").map(|()| scale)
         })?;
         let reference = unpack_reference(&sections, n)?;
-        let has_points = reference.as_ref().is_some_and(|reference| reference.points().is_some());
+        let has_points =
+            reference.as_ref().is_some_and(|reference| reference.points().is_some() && !reference.metric().has_gaps());
         let kind = sections.required(RULE, |from| {
             let rule = match from.sized()? {
                 b"energy" => Rule::Energy(read_energy(from, n, has_points)?),

@@ -1,13 +1,13 @@
 //! The saved form of the points and maps of the neighbour search.
 
 use super::container::{Packer, Sections};
-use super::rows::{read_rows, write_rows};
+use super::rows::{read_rows, read_rows_where, write_rows};
 use super::values::{AMOUNT, FINITE, POSITIVE, Reader, Tag, Value, Writer};
 use crate::error::Result;
 use crate::input::MAX_COLUMNS;
 use crate::neighbors::{
-    Cells, Effort, FARTHEST, FARTHEST_PRECISE, Group, Groups, Metric, Points, Reduction, Reference, Space,
-    SparsePoints, SparseSpace, WALKED_PER_RANKED,
+    Cells, Effort, FARTHEST, FARTHEST_PRECISE, Group, Groups, Metric, Points, Reduction, Reference, Space, SparseSpace,
+    Transform, UsedColumns, WALKED_PER_RANKED, Whitening,
 };
 use crate::options::Choice;
 use std::ops::RangeInclusive;
@@ -19,10 +19,11 @@ const RESIDUAL: &Tag = b"rsdl";
 const OUTSIDE: &Tag = b"outs";
 const CODES: &Tag = b"code";
 const GROUPS: &Tag = b"GRPS";
+const COLUMNS: &Tag = b"COLS";
 const HUBS: &Tag = b"HUBS";
 
 /// The sections that are read here.
-pub const REFERENCE_TAGS: [&Tag; 7] = [POINTS, EFFORT, RESIDUAL, OUTSIDE, CODES, GROUPS, HUBS];
+pub const REFERENCE_TAGS: [&Tag; 8] = [POINTS, EFFORT, RESIDUAL, OUTSIDE, CODES, GROUPS, COLUMNS, HUBS];
 
 /// The coordinates between which a search's sums stay finite.
 const COORDINATES: RangeInclusive<f64> = -2.0 * FARTHEST..=2.0 * FARTHEST;
@@ -56,6 +57,8 @@ impl Value for Reduction {
 impl Value for Space {
     fn write(&self, out: &mut Writer) {
         out.put(&self.metric).put(&self.reduction).put(&self.centre).put(&self.scale);
+        let Whitening { origin, weights, axes } = &self.whitening;
+        [weights, origin, axes].into_iter().filter(|part| !part.is_empty()).for_each(|part| _ = out.put(part));
     }
 
     fn read(from: &mut Reader<'_>) -> Result<Self> {
@@ -63,17 +66,43 @@ impl Value for Space {
         from.check(!metric.is_discrete(), "dense points under a discrete metric")?;
         let fits = |len| reduction.as_ref().map_or((1..=MAX_COLUMNS).contains(&len), |map| map.components() == len);
         let centre = from.list(fits, FINITE, "centres")?;
-        let features = reduction.as_ref().map_or(centre.len(), |map| map.centre.len());
-        Ok(Self { metric, features, reduction, centre, scale: from.within(POSITIVE, "a scale")? })
+        from.check(reduction.is_none() || metric.takes_components(), "components under a metric that takes none")?;
+        let (transform, cols, scale) = (metric.transform(), centre.len(), from.within(POSITIVE, "a scale")?);
+        from.check(transform != Transform::Sphere || cols == 3, "a sphere of other than three coordinates")?;
+        let plain = if transform == Transform::Sphere { 2 } else { cols };
+        let features = reduction.as_ref().map_or(plain, |map| map.centre.len());
+        let mut whitening = Whitening { weights: read_weights(from, metric, cols)?, ..Whitening::default() };
+        if transform == Transform::Whiten {
+            whitening.origin = from.list(|len| len == cols, FINITE, "centres")?;
+            whitening.axes = from.list(|len| Some(len) == cols.checked_mul(cols), MAP_ENTRIES, "entries of axes")?;
+        }
+        Ok(Self { metric, features, used: None, reduction, whitening, centre, scale })
     }
 }
 
-fn read_points(from: &mut Reader<'_>, counts: RangeInclusive<usize>, dims: usize) -> Result<Points> {
-    let range = *COORDINATES.start() as f32..=*COORDINATES.end() as f32;
-    Ok(Points {
-        values: from.list(|len| len % dims == 0 && counts.contains(&(len / dims)), range, "coordinates")?,
-        dims,
-    })
+/// The columns' weights, under a metric that has any.
+fn read_weights(from: &mut Reader<'_>, metric: Metric, cols: usize) -> Result<Vec<f64>> {
+    match metric.transform() {
+        Transform::Standardize | Transform::Whiten => from.list(|len| len == cols, POSITIVE, "weights"),
+        _ => Ok(Vec::new()),
+    }
+}
+
+fn read_points(from: &mut Reader<'_>, counts: RangeInclusive<usize>, space: &Space) -> Result<Points> {
+    let (values, dims): (Vec<f32>, _) = (from.get()?, space.dims());
+    let is_whole = values.len().is_multiple_of(dims) && counts.contains(&(values.len() / dims));
+    from.check(is_whole, "a wrong number of coordinates")?;
+    let has_gaps = space.metric.has_gaps();
+    let is_valid = |&value: &f32| COORDINATES.contains(&value.into()) || (has_gaps && value.is_nan());
+    from.check(values.iter().all(is_valid), "coordinates out of range")?;
+    Ok(Points { values, dims })
+}
+
+fn read_used(from: &mut Reader<'_>) -> Result<UsedColumns> {
+    let all: usize = from.within(1..=MAX_COLUMNS, "a number of columns")?;
+    let columns: Vec<u32> = from.list(|len| len > 0, 0..all as u32, "columns")?;
+    from.check(columns.is_sorted_by(|a, b| a < b), "columns that do not rise")?;
+    Ok(UsedColumns { all, columns })
 }
 
 pub fn pack_reference(packer: &mut Packer, reference: &Reference) {
@@ -88,6 +117,11 @@ pub fn pack_reference(packer: &mut Packer, reference: &Reference) {
     }
     if let Reference::Sparse { space: SparseSpace { has_codes: true, .. }, .. } = reference {
         packer.section(CODES, |_| ());
+    }
+    let (Reference::Dense { space: Space { used, .. }, .. }
+    | Reference::Sparse { space: SparseSpace { used, .. }, .. }) = reference;
+    if let Some(UsedColumns { all, columns }) = used {
+        packer.section(COLUMNS, |out| _ = out.put(all).put(columns));
     }
     let groups = reference.groups().all();
     if !groups.is_empty() {
@@ -110,7 +144,8 @@ pub fn unpack_reference(sections: &Sections<'_>, n: usize) -> Result<Option<Arc<
             recall: from.within(0.0..=1.0, "a recall")?,
         })
     })?;
-    let mut reference = sections.optional(POINTS, |from| read_reference(from, n, effort))?;
+    let used = sections.optional(COLUMNS, read_used)?;
+    let mut reference = sections.optional(POINTS, |from| read_reference(from, n, effort, used))?;
     let residual = sections.optional(RESIDUAL, |from| from.within(AMOUNT, "a residual"))?;
     if let Some(Reference::Dense { space: Space { reduction: Some(reduction), .. }, outside, .. }) = &mut reference {
         reduction.most_residual = residual.unwrap_or(f64::INFINITY);
@@ -134,10 +169,9 @@ fn read_groups(from: &mut Reader<'_>, reference: &Reference) -> Result<Groups> {
     while !from.is_empty() {
         let members: Vec<u32> = from.list(|len| len > 1, 0..reference.len() as u32, "members")?;
         from.check(members.is_sorted(), "members that do not rise")?;
-        groups.push(Group {
-            rows: read_rows(from, members.len(), reference.dims(), -FARTHEST_PRECISE..=FARTHEST_PRECISE)?,
-            members,
-        });
+        let has_gaps = reference.metric().has_gaps();
+        let is_valid = |value: f64| value.abs() <= FARTHEST_PRECISE || (has_gaps && value.is_nan());
+        groups.push(Group { rows: read_rows_where(from, members.len(), reference.dims(), is_valid)?, members });
     }
     Groups::new(groups).ok_or_else(|| from.invalid("a point in two groups"))
 }
@@ -164,26 +198,40 @@ fn write_reference(out: &mut Writer, reference: &Reference) {
         }
         Reference::Sparse { space, points, .. } => {
             write_rows(out.put(&true).put(&space.metric).put(&space.centre).put(&space.scale), &points.rows);
+            if !space.weights.is_empty() {
+                out.put(&space.weights);
+            }
         }
     }
 }
 
-fn read_reference(from: &mut Reader<'_>, n: usize, effort: Option<Effort>) -> Result<Reference> {
+fn read_reference(
+    from: &mut Reader<'_>,
+    n: usize,
+    effort: Option<Effort>,
+    used: Option<UsedColumns>,
+) -> Result<Reference> {
     if from.get()? {
         let metric = from.get::<Metric>()?;
         let centre = from.list(|len| (1..=MAX_COLUMNS).contains(&len), FINITE, "centres")?;
         let (features, scale) = (centre.len(), from.within(POSITIVE, "a scale")?);
-        let points = SparsePoints::new(metric, features, read_rows(from, n, features + 1, COORDINATES)?);
-        let has_empty = points.rows.lengths().any(|length| length == 0);
-        from.check(metric != Metric::Jaccard || !has_empty, "an empty row without its mark")?;
+        from.check(metric.has_sparse_form(), "sparse points under a metric that has none")?;
+        from.check(used.as_ref().is_none_or(|used| used.columns.len() == features), "a wrong number of columns")?;
+        let rows = read_rows(from, n, features + 1, COORDINATES)?;
+        let has_empty = rows.lengths().any(|length| length == 0);
+        from.check(metric.transform() != Transform::Presence || !has_empty, "an empty row without its mark")?;
         from.check(!metric.is_discrete() || centre.iter().all(|&centre| centre == 0.0), "centres of categories")?;
-        let (space, effort) =
-            (SparseSpace { metric, centre, scale, has_codes: false }, effort.unwrap_or(Effort::EXACT));
-        return Ok(Reference::Sparse { space, points: Arc::new(points), effort, groups: Groups::default() });
+        let weights = read_weights(from, metric, features)?;
+        let space = SparseSpace { metric, used, weights, centre, scale, has_codes: false };
+        let (points, effort) = (Arc::new(space.points(rows)), effort.unwrap_or(Effort::EXACT));
+        return Ok(Reference::Sparse { space, points, effort, groups: Groups::default() });
     }
-    let space: Space = from.get()?;
-    let (points, centres) =
-        (read_points(from, n..=n, space.dims())?, read_points(from, 1..=n.div_ceil(8), space.dims())?);
+    let mut space: Space = from.get()?;
+    if let Some(used) = used {
+        from.check(space.reduction.is_some() && used.columns.len() + 1 == space.features, "a wrong number of columns")?;
+        (space.features, space.used) = (used.all, Some(used));
+    }
+    let (points, centres) = (read_points(from, n..=n, &space)?, read_points(from, 1..=n.div_ceil(8), &space)?);
     let probes = from.within(1..=centres.len(), "a number of probes")?;
     let unknown = Effort { is_exact: false, budget: 0, recall: f64::NAN };
     let effort = effort.unwrap_or(if centres.len() == 1 { Effort::EXACT } else { unknown });

@@ -17,10 +17,22 @@ pub fn read_rows<T: Value + Real>(
     cols: usize,
     range: RangeInclusive<T>,
 ) -> Result<Csr<T>> {
+    read_rows_where(from, count, cols, |value| range.contains(&value))
+}
+
+/// The same, with any test of the values.
+pub fn read_rows_where<T: Value + Real>(
+    from: &mut Reader<'_>,
+    count: usize,
+    cols: usize,
+    is_valid: impl Fn(T) -> bool,
+) -> Result<Csr<T>> {
     let offsets: Vec<usize> = from.list(|len| len == count + 1, .., "offsets")?;
     from.check(offsets[0] == 0 && offsets.is_sorted(), "offsets that do not rise from 0")?;
     let entries = |len| len == offsets[count];
-    let (indices, values) = (from.list(entries, 0..cols as u32, "indices")?, from.list(entries, range, "values")?);
+    let (indices, values): (_, Vec<T>) = (from.list(entries, 0..cols as u32, "indices")?, from.get()?);
+    from.check(entries(values.len()), "a wrong number of values")?;
+    from.check(values.iter().all(|&value| is_valid(value)), "values out of range")?;
     let rows = Csr { offsets, indices, values };
     let rising = (0..count).all(|row| rows.indices[rows.span(row)].is_sorted_by(|a, b| a < b));
     from.check(rising, "a row whose indices do not rise")?;

@@ -56,7 +56,9 @@ impl Data {
                 "{user} needs dense points: set pca to reduce the sparse ones, under a metric that allows it"
             )
         };
-        self.reference.as_ref().ok_or_else(absent)?.points().ok_or_else(sparse)
+        let reference = self.reference.as_ref().ok_or_else(absent)?;
+        super::settings::check_metric(reference.metric(), user, !reference.metric().has_gaps())?;
+        reference.points().ok_or_else(sparse)
     }
 
     pub fn bytes(&self) -> f64 {

@@ -2,7 +2,7 @@
 
 use super::account::{Account, Source};
 use super::data::Data;
-use super::settings::{exactness, is_pruned_unasked, search_settings};
+use super::settings::{check_pca, exactness, is_pruned_unasked, search_settings};
 use super::vetting::{self, Vetted};
 use crate::affinities::{Affinities, Neighborhood, Pruning, Weighting, lists};
 use crate::error::{Result, ensure};
@@ -46,6 +46,7 @@ fn wanted(options: &Options, n: usize, neighbors: Option<usize>) -> Result<Neigh
 pub fn neighborhood_of_points(options: &Options, features: &Features<'_>) -> Result<Neighborhood> {
     let (rows, cols) = features.shape();
     options.subject("points", Values::Features).check_shape(rows, cols)?;
+    check_pca(&search_settings(options))?;
     wanted(options, rows, options.count(Key::Neighbors))
 }
 

@@ -94,7 +94,7 @@ impl Search {
     pub fn lists(&self) -> Result<(Vec<usize>, Vec<f64>)> {
         let Neighbors { found, reference } = &self.neighbors;
         exec::run(self.options.resources(), |exec| {
-            sorted_lists(exec, &found.lists, Some(&found.order), reference.unit())
+            sorted_lists(exec, &found.lists, Some(&found.order), &reference.reporter())
         })
     }
 

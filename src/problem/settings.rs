@@ -7,7 +7,7 @@ use super::optimizers::{Curvature, Recipe};
 use crate::affinities::{Copies, Weighting};
 use crate::error::{Result, ensure};
 use crate::linalg::eigen;
-use crate::neighbors::{self, Metric};
+use crate::neighbors;
 use crate::objective::kernel::Habits;
 use crate::objective::{Attraction, Kernel, Precision};
 use crate::optimize::{self, Limits, linear};
@@ -53,13 +53,24 @@ const WHOLE_POINTS: usize = 10_000;
 /// How the options say that points are reduced and measured.
 pub fn search_settings(options: &Options) -> neighbors::Settings {
     neighbors::Settings {
-        metric: options.choice(Key::Metric).unwrap_or(Metric::Euclidean),
+        metric: options.choice(Key::Metric).unwrap_or_default(),
         pca: options.count(Key::Pca).unwrap_or(0),
         pca_center: options.count(Key::PcaCenter) != Some(0),
         pca_scale: options.count(Key::PcaScale) == Some(1),
         seed: options.seed(),
         room: options.integer(Key::MemoryLimit).map_or(f64::INFINITY, |limit| 0.4 * limit as f64),
     }
+}
+
+/// Refuses a metric unless it `suits` a `user`.
+pub fn check_metric(metric: neighbors::Metric, user: &str, suits: bool) -> Result<()> {
+    let name = crate::options::Choice::name(metric);
+    ensure!(suits, InvalidArgument, "{user} does not go with metric {name}, which compares the features as they are");
+    Ok(())
+}
+
+pub fn check_pca(settings: &neighbors::Settings) -> Result<()> {
+    check_metric(settings.metric, "pca", settings.pca == 0 || settings.metric.takes_components())
 }
 
 /// Whether the caller asks for the exact search, or for the approximate one.

@@ -4,7 +4,8 @@
 
 enum { K = 10, WIDE = 24 };
 
-static const char *const METRICS[] = {"euclidean", "cosine", "correlation", "manhattan", "jaccard", "hamming"};
+static const char *const METRICS[] = {"euclidean", "cosine", "correlation", "manhattan", "jaccard", "hamming",
+                                      "hellinger", "mahalanobis", "canberra", "braycurtis"};
 
 static spectral_options *under(const char *metric) {
     spectral_options *options = options_of("neighbors=10");

@@ -9,6 +9,7 @@ mod extension;
 mod graphs;
 mod hubs;
 mod labels;
+mod metrics;
 mod minima;
 mod objective;
 mod optimizers;

@@ -8,7 +8,26 @@ use std::collections::BTreeSet;
 
 const FEATURES: [(&str, &[&str]); 12] = [
     ("method", &["tsne", "umap", "ssne", "ee", "sne", "tee", "epanechnikov", "kie", "eigenmaps", "lle"]),
-    ("metric", &["euclidean", "manhattan", "cosine", "correlation", "jaccard", "hamming"]),
+    (
+        "metric",
+        &[
+            "euclidean",
+            "manhattan",
+            "cosine",
+            "correlation",
+            "jaccard",
+            "hamming",
+            "hellinger",
+            "dice",
+            "mahalanobis",
+            "seuclidean",
+            "haversine",
+            "chebyshev",
+            "canberra",
+            "braycurtis",
+            "nan_euclidean",
+        ],
+    ),
     ("pca", &["0", "8"]),
     ("dims", &["1", "2", "3", "5"]),
     ("storage", &["dense", "sparse"]),
@@ -54,19 +73,39 @@ impl Case {
     /// Words of the message with which the manual says that this is refused.
     fn refusal(self) -> Option<&'static str> {
         let (method, has_pca) = (self.choice("method"), self.choice("pca") != "0");
-        let is_discrete = ["jaccard", "hamming"].contains(&self.choice("metric"));
+        let metric = self.choice("metric");
+        let takes_pca = ["euclidean", "manhattan", "cosine", "correlation", "chebyshev"].contains(&metric);
+        let stays_sparse = self.choice("storage") == "sparse" && !has_pca && !self.has_places();
         match method {
-            _ if is_discrete && has_pca => Some("pca does not go with"),
-            "lle" if is_discrete || (self.choice("storage") == "sparse" && !has_pca) => Some("lle needs dense points"),
+            _ if has_pca && !takes_pca => Some("pca does not go with"),
+            "lle" if metric == "nan_euclidean" => Some("lle does not go with"),
+            "lle" if stays_sparse || ["jaccard", "dice", "hamming"].contains(&metric) => Some("lle needs dense points"),
             "lle" | "eigenmaps" if self.has("labels") => Some("labels"),
             "lle" | "eigenmaps" if self.has("anchors") => Some("anchors"),
             _ => None,
         }
     }
 
+    /// Counts in many columns show no clusters under these metrics, so their rows are places on a map.
+    fn has_places(self) -> bool {
+        ["haversine", "mahalanobis", "chebyshev"].contains(&self.choice("metric"))
+    }
+
+    fn used_cols(self) -> usize {
+        if self.has_places() { 2 } else { USED_COLS }
+    }
+
     /// Empty columns keep sparse rows sparse.
     fn cols(self) -> usize {
-        if self.choice("storage") == "sparse" { 5 * USED_COLS } else { USED_COLS }
+        if self.choice("storage") == "sparse" && !self.has_places() { 5 * USED_COLS } else { self.used_cols() }
+    }
+
+    fn rows(self, kinds: &[usize], seed: u64) -> Vec<f64> {
+        let mut rows = if self.has_places() { places(kinds, seed) } else { counts(kinds, seed) };
+        if self.choice("metric") == "nan_euclidean" {
+            rows.iter_mut().step_by(13).for_each(|value| *value = f64::NAN);
+        }
+        rows
     }
 
     /// Hands some rows, stored as this case has them, to one of two calls.
@@ -77,8 +116,8 @@ impl Case {
         sparse: impl FnOnce(&spectral::SparseMatrix<'_>) -> R,
     ) -> R {
         match self.choice("storage") {
-            "dense" => dense(&matrix(rows, USED_COLS)),
-            _ => sparse(&Sparse::of(rows, USED_COLS).with_columns(self.cols())),
+            "dense" => dense(&matrix(rows, self.used_cols())),
+            _ => sparse(&Sparse::of(rows, self.used_cols()).with_columns(self.cols())),
         }
     }
 
@@ -90,13 +129,13 @@ impl Case {
         let words = ["method", "metric", "pca", "dims"].map(|name| format!("{name}={}", self.choice(name)));
         let (settings, none) = (options(&(words.join(" ") + " perplexity=8 threads=1")), options("threads=1"));
         let mut kinds = Vec::from_iter((0..3 * EACH).map(|i| i % 3));
-        let mut points = rows(&kinds, 1);
+        let (mut points, cols) = (self.rows(&kinds, 1), self.used_cols());
         match self.choice("rows") {
-            "empty" => points.extend([0.0; 3 * USED_COLS]),
-            "copied" => points.extend_from_within(..6 * USED_COLS),
+            "empty" => points.extend(vec![0.0; 3 * cols]),
+            "copied" => points.extend_from_within(..6 * cols),
             _ => (),
         }
-        let extra = points.len() / USED_COLS - kinds.len();
+        let extra = points.len() / cols - kinds.len();
         kinds.extend((0..extra).map(|i| if self.choice("rows") == "empty" { usize::MAX } else { i % 3 }));
         let mut problem = self.with_rows(
             &points,
@@ -115,7 +154,7 @@ impl Case {
             let more = Vec::from_iter((0..EACH + 9).map(|i| if i < 9 { i % 3 } else { 3 }));
             problem = self.reloaded(problem)?;
             problem = self.with_rows(
-                &rows(&more, 2),
+                &self.rows(&more, 2),
                 |rows| problem.extend(rows, &none),
                 |rows| problem.extend_sparse(rows, &none),
             )?;
@@ -140,7 +179,7 @@ impl Case {
         let known = Vec::from_iter((0..40).map(|i| i % if self.has("extend") { 4 } else { 3 }));
         if self.has("transform") {
             let places = self.with_rows(
-                &rows(&known, 3),
+                &self.rows(&known, 3),
                 |rows| model.transform(rows, &none),
                 |rows| model.transform_sparse(rows, &none),
             )?;
@@ -151,7 +190,7 @@ impl Case {
         if self.has("novelty") {
             let novelty = |kinds: &[usize], options: &Options| {
                 self.with_rows(
-                    &rows(kinds, 4),
+                    &self.rows(kinds, 4),
                     |rows| model.novelty(rows, options),
                     |rows| model.novelty_sparse(rows, options),
                 )
@@ -168,13 +207,20 @@ impl Case {
 }
 
 /// Counts of 0, 1 or 2 in each row's kind's own columns, and in two that all kinds share.
-fn rows(kinds: &[usize], seed: u64) -> Vec<f64> {
+fn counts(kinds: &[usize], seed: u64) -> Vec<f64> {
     let coins = noise(kinds.len() * USED_COLS, 10 * test_seed() + seed);
     let count = |(at, coin): (usize, f64)| match at % USED_COLS / OWN_COLS {
         owner if owner == kinds[at / USED_COLS] || owner == 5 => f64::from(coin > -0.6) + f64::from(coin > 0.4),
         _ => 0.0,
     };
     coins.into_iter().enumerate().map(count).collect()
+}
+
+/// Latitudes and longitudes around a centre for each kind.
+fn places(kinds: &[usize], seed: u64) -> Vec<f64> {
+    const CENTRES: [[f64; 2]; 5] = [[0.8, 0.0], [-0.4, 0.7], [-0.4, -0.7], [0.6, 1.2], [-1.2, 0.0]];
+    let offsets = noise(2 * kinds.len(), 10 * test_seed() + seed).into_iter().enumerate();
+    offsets.map(|(at, offset)| CENTRES[kinds[at / 2]][at % 2] + 0.1 * offset).collect()
 }
 
 /// Cases in which every two choices meet: in one that runs, if they can, and in any case otherwise.

@@ -34,7 +34,8 @@ end
 const SWITCHES = (:pca_center, :pca_scale)
 
 option_text(value) = string(value)
-option_text(value::Symbol) = replace(String(value), '_' => '-')
+# A symbol cannot be written with the hyphens of the library's names. One metric has scikit-learn's underscore.
+option_text(value::Symbol) = value === :nan_euclidean ? String(value) : replace(String(value), '_' => '-')
 option_text(value::Integer) = string(value)
 option_text(value::Real) = isinteger(value) && abs(value) <= 2.0^64 ? string(Int128(value)) : string(Float64(value))
 option_text(values::Union{Tuple,AbstractVector}) = join(map(option_text, values), ',')

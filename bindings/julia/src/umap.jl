@@ -6,7 +6,7 @@ const N_NEIGHBORS = 15
 # The types of Distances.jl and UMAP.jl are known by name, since neither is a dependency.
 const METRIC_TYPES = (;
     Euclidean=:euclidean, CosineDist=:cosine, CorrDist=:correlation, Cityblock=:manhattan, Hamming=:hamming,
-    Jaccard=:jaccard,
+    Jaccard=:jaccard, Chebyshev=:chebyshev, BrayCurtis=:braycurtis, HellingerDist=:hellinger,
 )
 const START_TYPES = (; SpectralInitialization=:spectral, UniformInitialization=:random)
 

@@ -4,7 +4,8 @@ using SpectralEmbed: umap
 module Distances
 struct CosineDist end
 struct Chebyshev end
-(::Chebyshev)(a::AbstractVector, b::AbstractVector) = maximum(abs, a - b)
+struct SqEuclidean end
+(::SqEuclidean)(a::AbstractVector, b::AbstractVector) = sum(abs2, a - b)
 end
 
 module UMAP
@@ -31,8 +32,11 @@ end
 @testset "a metric is a name, a type of Distances.jl or a function" begin
     X = blobs()
     @test umap(X; metric=Distances.CosineDist(), seed=1) == umap(X; metric=:cosine, seed=1)
-    D = [Distances.Chebyshev()(a, b) for a in eachcol(X), b in eachcol(X)]
-    @test umap(X; metric=Distances.Chebyshev(), seed=1) == umap(D; metric=:precomputed, seed=1)
+    @test umap(X; metric=Distances.Chebyshev(), seed=1) == umap(X; metric=:chebyshev, seed=1)
+    gaps = setindex!(Matrix{Union{Missing,Float64}}(X), missing, 2, 3)
+    @test purity(umap(gaps; metric=:nan_euclidean, seed=1)) > 0.95
+    D = [Distances.SqEuclidean()(a, b) for a in eachcol(X), b in eachcol(X)]
+    @test umap(X; metric=Distances.SqEuclidean(), seed=1) == umap(D; metric=:precomputed, seed=1)
 end
 
 @testset "what the library lacks is an error that names the argument" begin

@@ -41,7 +41,7 @@ def test_transform_follows_an_embedding_that_is_moved_turned_or_scaled(estimator
     assert_same(estimator.transform(MIXED), places)
 
 
-@pytest.mark.parametrize("metric", ["euclidean", "chebyshev", "precomputed"])
+@pytest.mark.parametrize("metric", ["euclidean", "sqeuclidean", "precomputed"])
 def test_transform_follows_another_picture(estimator, metric):
     old, new = (cdist(X, X), cdist(NEW, X)) if metric == "precomputed" else (X, NEW)
     estimator.set_params(metric=metric).fit(old).embedding_ = X[:, 2::-1]

@@ -72,6 +72,7 @@ def test_digests_tell_apart_rows_that_differ_only_in_signs_or_order():
 def test_any_metric_works(kind):
     parameters = "metric_kwds" if kind is se.UMAP else "metric_params"
     assert_fits_and_places(kind(metric="chebyshev", random_state=1))
+    assert_fits_and_places(kind(metric="sqeuclidean", random_state=1))
     assert_fits_and_places(kind(metric="minkowski", random_state=1, **{parameters: {"p": 3}}))
     assert_fits_and_places(kind(metric="precomputed", random_state=1), cdist(X, X), cdist(NEW, X))
     assert_same(*(kind(metric=name, random_state=1).fit_transform(X) for name in ("manhattan", "l1")))
@@ -88,14 +89,14 @@ def test_a_callable_metric_is_the_one_that_counts():
 
 def test_ties_under_another_metric_leave_no_trace_of_the_row_order():
     rows = np.eye(3)[np.random.default_rng(0).integers(3, size=(900, 2))].reshape(900, 6)
-    graph = se.UMAP(metric="chebyshev", n_epochs=0, init="random", random_state=1).fit(sp.csr_matrix(rows)).graph_
+    graph = se.UMAP(metric="sqeuclidean", n_epochs=0, init="random", random_state=1).fit(sp.csr_matrix(rows)).graph_
     degrees = np.diff(graph.indptr)
     assert abs(degrees[:450].sum() / degrees.sum() - 0.5) < 0.05 and degrees.max() < 80
 
 
 def test_an_estimator_does_not_depend_on_the_caller_s_array():
     points = X.copy()
-    estimator = se.UMAP(metric="chebyshev", random_state=1).fit(points)
+    estimator = se.UMAP(metric="sqeuclidean", random_state=1).fit(points)
     before = estimator.transform(NEW)
     points[:] = points[::-1]
     assert_same(estimator.transform(NEW), before)
@@ -104,9 +105,9 @@ def test_an_estimator_does_not_depend_on_the_caller_s_array():
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"metric": "hellinger"}, "'hellinger': pass a callable"),
-        ({"metric": "seuclidean"}, "parameter V"),
-        ({"metric": "chebyshev", "global_structure": 1}, "library's own search"),
+        ({"metric": "poincare"}, "'poincare': pass a callable"),
+        ({"metric": "hellinger"}, "not negative"),
+        ({"metric": "sqeuclidean", "global_structure": 1}, "library's own search"),
         ({"metric": "tanimoto"}, "use 'jaccard'"),
         ({"metric": "Cosin"}, "use 'cosine'"),
         ({"metric": "nearness"}, "one of euclidean.*chebyshev"),

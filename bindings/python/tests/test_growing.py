@@ -123,4 +123,4 @@ def test_a_failed_update_leaves_the_estimator_as_it_was():
     with pytest.raises(ValueError, match="not fitted"):
         se.UMAP().update(NEW)
     with pytest.raises(ValueError, match="library's own search"):
-        se.UMAP(metric="chebyshev").fit(X).update(NEW)
+        se.UMAP(metric="sqeuclidean").fit(X).update(NEW)

@@ -1,4 +1,4 @@
-"""The estimators under metrics that the library lacks."""
+"""The estimators under the peers' metrics, with their parameters, and under functions."""
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ def manhattan(a, b):
 
 def assert_true_distances(points, expected, **parameters):
     graph = se.NeighborsTransformer(5, **parameters).fit_transform(points)
-    np.testing.assert_allclose(graph.data.reshape(-1, 6), np.sort(expected)[:, :6], atol=1e-6)
+    np.testing.assert_allclose(graph.data.reshape(-1, 6), np.sort(expected)[:, :6], atol=1e-6, rtol=1e-6)
 
 
 @pytest.mark.parametrize("features", [6, 20])
@@ -29,8 +29,23 @@ def test_mahalanobis_gives_the_true_neighbours_on_several_threads(features):
     points = blobs(1500, features)[0]
     covariance = np.cov(points.T)
     expected = cdist(points, points, "mahalanobis", VI=np.linalg.inv(covariance))
-    for parameters in ({"vinv": np.linalg.inv(covariance)}, {"V": covariance}):
+    for parameters in ({}, {"vinv": np.linalg.inv(covariance)}, {"V": covariance}):
         assert_true_distances(points, expected, metric="mahalanobis", metric_params=parameters, n_jobs=4)
+
+
+@pytest.mark.parametrize("metric", ["seuclidean", "mahalanobis", "hellinger", "chebyshev", "canberra", "braycurtis"])
+def test_the_library_s_metrics_are_scipy_s_for_old_and_new_rows(metric):
+    old, new = np.abs(X), np.abs(NEW)
+    fitted = {"seuclidean": {"V": old.var(axis=0, ddof=1)}, "mahalanobis": {"VI": np.linalg.inv(np.cov(old.T))}}
+    if metric == "hellinger":
+        expected = cdist(*(np.sqrt(rows / rows.sum(axis=1, keepdims=True) / 2) for rows in (new, old)))
+    else:
+        expected = cdist(new, old, metric, **fitted.get(metric, {}))
+        assert_true_distances(old, cdist(old, old, metric, **fitted.get(metric, {})), metric=metric)
+    found = se.NeighborsTransformer(5, metric=metric).fit(old).transform(new).data.reshape(-1, 6)
+    np.testing.assert_allclose(found, np.sort(expected)[:, :6], atol=1e-5)
+    found = se.UMAP(metric=metric, n_epochs=0).fit(old).model_.neighbors(new, 6)[1]
+    np.testing.assert_allclose(found, np.sort(expected)[:, :6], atol=1e-5)
 
 
 def test_umap_learn_s_names_and_parameters_are_honoured():
@@ -74,7 +89,7 @@ def test_a_metric_may_handle_nan(kind, size, metric):
 def test_a_nan_that_the_metric_does_not_handle_is_named():
     points = X.copy()
     points[7, 2] = np.nan
-    for metric in (manhattan, "chebyshev"):
+    for metric in (manhattan, "chebyshev", "sqeuclidean"):
         with pytest.raises(ValueError, match="NaN at row 7, column 2"):
             se.UMAP(metric=metric).fit(points)
 
@@ -106,9 +121,8 @@ def test_a_new_row_that_shares_nothing_lies_beyond_the_map_and_gets_no_label(met
     fit, loner = se.UMAP(metric=metric, random_state=0).fit(bits), np.arange(61)[None] == 60
     radii = np.linalg.norm(np.vstack([fit.embedding_, fit.transform(loner)]) - fit.embedding_.mean(axis=0), axis=1)
     assert radii[-1] > 1.1 * radii[:-1].max()
-    if metric == "jaccard":
-        labels, shares = fit.model_.transfer_labels(np.vstack([bits[1], loner]), kinds)
-        assert (list(labels), list(shares)) == ([1, None], [1, 0])
+    labels, shares = fit.model_.transfer_labels(np.vstack([bits[1], loner]), kinds)
+    assert (list(labels), list(shares)) == ([1, None], [1, 0])
 
 
 def test_sparse_rows_reach_a_metric_in_the_form_that_it_takes():

@@ -30,7 +30,7 @@ def test_pickles_work_in_a_new_process(tmp_path):
 
 
 def test_pickles_name_no_private_module():
-    for saved in (se.embed(X), se.Problem(X), se.TSNE(metric="chebyshev").fit(X), se.NeighborsTransformer().fit(X)):
+    for saved in (se.embed(X), se.Problem(X), se.TSNE(metric="sqeuclidean").fit(X), se.NeighborsTransformer().fit(X)):
         assert b"spectralembed." not in pickle.dumps(saved)
 
 

@@ -9,14 +9,16 @@ scaling_kind <- function(scale) {
   check_choice(scaling_kinds[pmatch(tolower(scale), scaling_kinds)], "scale", scaling_kinds)
 }
 
-# NULL for none. Data that is empty or not finite is left as it is, so that the library reports the entry at fault.
+# NULL for none. Data that is empty or infinite is left as it is, so that the library reports the entry at fault. An NA
+# stays one, for the library to report or to take as a gap.
 fit_scaling <- function(x, kind) {
-  if (kind == "none" || length(x) == 0 || !all(is.finite(x))) return(NULL)
-  low <- as.double(apply(x, 2, min))
-  high <- as.double(apply(x, 2, max))
-  means <- unname(colMeans(x))
+  if (kind == "none" || length(x) == 0 || any(is.infinite(x))) return(NULL)
+  if (anyNA(x)) x[, colSums(!is.na(x)) == 0] <- 0
+  low <- as.double(apply(x, 2, min, na.rm = TRUE))
+  high <- as.double(apply(x, 2, max, na.rm = TRUE))
+  means <- unname(colMeans(x, na.rm = TRUE))
   parts <- switch(kind,
-    scale = list(means, ifelse(low == high, 0, apply(x, 2, stats::sd))),
+    scale = list(means, ifelse(low == high, 0, apply(x, 2, stats::sd, na.rm = TRUE))),
     range = list(min(low), max(high) - min(low)),
     colrange = list(low, high - low),
     maxabs = list(means, max(high - means, means - low))

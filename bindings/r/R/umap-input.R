@@ -19,7 +19,7 @@ chosen_columns <- function(points, columns) {
 # The scaled `points`, and the `scaling` that new ones need. If it leaves columns out, it says which are `kept`.
 scaled_source <- function(points, kind) {
   scaling <- fit_scaling(points, kind)
-  kept <- varying_columns(scaling, kind)
+  kept <- if (!anyNA(points)) varying_columns(scaling, kind)
   if (!is.null(kept)) {
     points <- chosen_columns(points, which(kept))
     scaling <- c(lapply(scaling, function(part) part[kept]), list(kept = kept))

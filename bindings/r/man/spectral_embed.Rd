@@ -27,7 +27,9 @@ spectral_embed(x, dims = NULL, perplexity = NULL, method = NULL,
   \code{"gd"}, \code{"cg"} or \code{"lbfgs"}.}
 \item{lambda}{The weight of the repulsion. For t-SNE it is 1, and \code{1 / lambda} is the exaggeration.}
 \item{metric}{\code{"euclidean"} (the default), \code{"cosine"}, \code{"correlation"}, \code{"manhattan"},
-  \code{"jaccard"} or \code{"hamming"}. The last two do not take \code{pca}.}
+  \code{"chebyshev"}, or one that takes no \code{pca}: \code{"jaccard"}, \code{"dice"}, \code{"hamming"},
+  \code{"hellinger"}, \code{"canberra"}, \code{"braycurtis"}, \code{"seuclidean"}, \code{"mahalanobis"},
+  \code{"haversine"} (latitude and longitude, in radians) or \code{"nan_euclidean"} (\code{NA} is a gap).}
 \item{pca}{The number of principal components to keep before the search for neighbours. The default, 0, skips PCA.}
 \item{init}{The start: \code{"pca"} (the default for points), \code{"spectral"} (otherwise), \code{"random"}, or a matrix
   of coordinates. See \sQuote{Names}.}

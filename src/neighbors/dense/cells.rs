@@ -55,6 +55,10 @@ impl Cells {
                 for &point in cell {
                     centre.iter_mut().zip(sample.row(point as usize)).for_each(|(mean, value)| *mean += value * share);
                 }
+                if metric.has_gaps() {
+                    let known = sample.known_mean(cell.iter().map(|&point| point as usize));
+                    centre.iter_mut().zip(known).for_each(|(mean, known)| *mean = known as f32);
+                }
                 // A diffuse cell's mean is short, and so nearer to most directions than their own cells' are.
                 let length = centre.iter().map(|value| value * value).sum::<f32>().sqrt();
                 if metric.is_angular() && length > 1e-6 {

@@ -1,6 +1,7 @@
 //! Distances from one dense point to a few scattered others, for a walk. Wide points are estimated from 8-bit codes,
 //! which take a quarter of the fetching.
 
+use super::terms::{Term, with_term};
 use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::neighbors::walk::{Measure, Ruler};
@@ -143,7 +144,7 @@ impl Ruler for From<'_> {
     }
 }
 
-/// The sums of squared or absolute differences from a query to some points.
+/// The keys of a query and some points.
 struct Sums<'a> {
     metric: Metric,
     points: &'a Points,
@@ -158,13 +159,13 @@ impl Task<f32> for Sums<'_> {
 
     #[inline(always)]
     fn run<V: Lanes<Real = f32>>(self, zero: V) {
-        if self.metric == Metric::Manhattan { self.all::<V, true>(zero) } else { self.all::<V, false>(zero) }
+        with_term!(self.metric.base(), T => self.all::<V, T>(zero));
     }
 }
 
 impl Sums<'_> {
     #[inline(always)]
-    fn all<V: Lanes<Real = f32>, const ABSOLUTE: bool>(self, zero: V) {
+    fn all<V: Lanes<Real = f32>, T: Term>(self, zero: V) {
         let Self { points, order, query, others, out, .. } = self;
         let (dims, last) = (points.dims, others.len().saturating_sub(1));
         for at in (0..others.len()).step_by(WAYS) {
@@ -176,37 +177,36 @@ impl Sums<'_> {
                 }
                 rows[way] = points.row(order[others[last.min(at + way)] as usize] as usize);
             }
-            let sums = sums_of::<V, ABSOLUTE>(zero, query, rows);
+            let sums = sums_of::<V, T>(zero, query, rows);
             out[at..].iter_mut().zip(sums).for_each(|(out, sum)| *out = sum);
         }
     }
 }
 
 #[inline(always)]
-fn sums_of<V: Lanes<Real = f32>, const ABSOLUTE: bool>(zero: V, query: &[f32], rows: [&[f32]; WAYS]) -> [f32; WAYS] {
-    let (dims, mut sums) = (query.len(), [zero; WAYS]);
+fn sums_of<V: Lanes<Real = f32>, T: Term>(zero: V, query: &[f32], rows: [&[f32]; WAYS]) -> [f32; WAYS] {
+    let (dims, mut sums) = (query.len(), [[zero; 2]; WAYS]);
     if dims < V::LANES {
         for way in 0..WAYS {
-            let mut gap = zero;
+            let (mut own, mut other) = (zero, zero);
             for k in 0..dims {
-                gap.lanes_mut()[k] = query[k] - rows[way][k];
+                (own.lanes_mut()[k], other.lanes_mut()[k]) = (query[k], rows[way][k]);
             }
-            sums[way] = if ABSOLUTE { gap.abs() } else { gap * gap };
+            sums[way] = T::add(sums[way], own, other);
         }
     } else {
         // The last vector overlaps the one before it, and counts only in its new lanes.
-        let (last, fresh) = (dims - V::LANES, zero.splat(1.0) - first_lanes(zero, V::LANES - dims % V::LANES));
+        let (last, counted) = (dims - V::LANES, first_lanes(zero, V::LANES - dims % V::LANES));
+        let own = zero.if_below(counted, zero, zero.load(&query[last..]));
         for way in 0..WAYS {
-            let gap = (zero.load(&query[last..]) - zero.load(&rows[way][last..])) * fresh;
-            sums[way] = if ABSOLUTE { gap.abs() } else { gap * gap };
+            sums[way] = T::add(sums[way], own, zero.if_below(counted, zero, zero.load(&rows[way][last..])));
         }
         for at in (0..=last).step_by(V::LANES) {
             let own = zero.load(&query[at..]);
             for way in 0..WAYS {
-                let gap = own - zero.load(&rows[way][..dims][at..]);
-                sums[way] = if ABSOLUTE { sums[way] + gap.abs() } else { gap.mul_add(gap, sums[way]) };
+                sums[way] = T::add(sums[way], own, zero.load(&rows[way][..dims][at..]));
             }
         }
     }
-    [sums[0].sum(), sums[1].sum(), sums[2].sum(), sums[3].sum()]
+    [T::key(sums[0], dims), T::key(sums[1], dims), T::key(sums[2], dims), T::key(sums[3], dims)]
 }

@@ -8,3 +8,4 @@ pub mod landmarks;
 pub mod measure;
 pub mod ranking;
 pub mod scan;
+mod terms;

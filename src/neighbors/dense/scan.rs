@@ -1,13 +1,14 @@
 //! Distances from a few queries to many candidates, blocked in registers as a matrix product is.
 //!
-//! The inner step is (a − b)² or |a − b| in place of the product's a·b. The identity ‖a‖² + ‖b‖² − 2a·b would lose
-//! the distances within a tight, far cluster to cancellation, and does not cover the Manhattan metric.
+//! The inner step is a term such as (a − b)² in place of the product's a·b. The identity ‖a‖² + ‖b‖² − 2a·b would lose
+//! the distances within a tight, far cluster to cancellation, and covers no other base.
 
+use super::terms::{Term, with_term};
 use crate::error::Result;
 use crate::exec::{Exec, blocks, memory};
 use crate::linalg::csr::split;
 use crate::neighbors::lists::shortlist::Shortlist;
-use crate::neighbors::{Metric, Points};
+use crate::neighbors::{Base, Metric, Points};
 use crate::rng::TieBreak;
 use crate::simd::{Lanes, MAX_LANES, Task};
 use std::ops::Range;
@@ -122,27 +123,34 @@ impl Task<f32> for Scan<'_> {
 
     #[inline(always)]
     fn run<V: Lanes<Real = f32>>(mut self, zero: V) {
-        let (mut active, absolute) = (self.active, self.candidates.metric == Metric::Manhattan);
-        while !active.is_empty() {
-            // With 16 registers, a fourth query sends one of the sums to memory.
-            let count = if V::REGISTERS < 32 { 3 } else { 4 << usize::from(active.len() > 4) };
-            match (count, absolute) {
-                (_, false) if const { V::REGISTERS < 32 } => self.block::<V, 3, false>(zero, active),
-                (_, true) if const { V::REGISTERS < 32 } => self.block::<V, 3, true>(zero, active),
-                (8, false) => self.block::<V, 8, false>(zero, active),
-                (8, true) => self.block::<V, 8, true>(zero, active),
-                (_, false) => self.block::<V, 4, false>(zero, active),
-                (_, true) => self.block::<V, 4, true>(zero, active),
-            }
-            active = &active[count.min(active.len())..];
-        }
+        with_term!(self.candidates.metric.base(), T => self.all::<V, T>(zero));
     }
 }
 
 impl Scan<'_> {
-    /// The first `Q` active queries against all the panels, two vectors of candidates at a time.
     #[inline(always)]
-    fn block<V: Lanes<Real = f32>, const Q: usize, const ABSOLUTE: bool>(&mut self, zero: V, active: &[u32]) {
+    fn all<V: Lanes<Real = f32>, T: Term>(&mut self, zero: V) {
+        let mut active = self.active;
+        while !active.is_empty() {
+            let count = if const { !matches!(T::BASE, Base::Squares | Base::Absolute | Base::Largest) } {
+                // These keep two sums for each pair, or wait for a division.
+                self.block::<V, 2, T>(zero, active)
+            } else if const { V::REGISTERS < 32 } {
+                // With 16 registers, a fourth query sends one of the sums to memory.
+                self.block::<V, 3, T>(zero, active)
+            } else if active.len() > 4 {
+                self.block::<V, 8, T>(zero, active)
+            } else {
+                self.block::<V, 4, T>(zero, active)
+            };
+            active = &active[count..];
+        }
+    }
+
+    /// The first `Q` active queries against all the panels, two vectors of candidates at a time. Gives how many
+    /// there were.
+    #[inline(always)]
+    fn block<V: Lanes<Real = f32>, const Q: usize, T: Term>(&mut self, zero: V, active: &[u32]) -> usize {
         let Panels { values, ids, dims, .. } = self.candidates;
         let mut rows: [&[f32]; Q] = [&[]; Q];
         for q in 0..Q {
@@ -151,20 +159,29 @@ impl Scan<'_> {
         for panel in self.panels.clone() {
             let coordinates = &values[panel * PANEL * dims..].as_chunks::<PANEL>().0[..*dims];
             for lane in (0..PANEL).step_by(2 * V::LANES) {
-                let mut sums = [[zero; 2]; Q];
+                let mut sums = [[[zero; 2]; 2]; Q];
                 for k in 0..*dims {
                     let candidates =
                         [zero.load(&coordinates[k][lane..]), zero.load(&coordinates[k][lane + V::LANES..])];
                     for q in 0..Q {
                         for half in 0..2 {
-                            let gap = candidates[half] - zero.splat(rows[q][k]);
-                            sums[q][half] =
-                                if ABSOLUTE { sums[q][half] + gap.abs() } else { gap.mul_add(gap, sums[q][half]) };
+                            sums[q][half] = T::add(sums[q][half], candidates[half], zero.splat(rows[q][k]));
+                        }
+                    }
+                }
+                let mut keys = [[zero; 2]; Q];
+                for q in 0..Q {
+                    for half in 0..2 {
+                        keys[q][half] = T::keys(sums[q][half], *dims);
+                        // A panel's spare lanes are infinite, which these bases do not carry through to the key.
+                        if const { !matches!(T::BASE, Base::Squares | Base::Absolute | Base::Largest) } {
+                            let first = zero.load(&coordinates[0][lane + half * V::LANES..]);
+                            keys[q][half] = zero.splat(f32::MAX).if_below(first, first, keys[q][half]);
                         }
                     }
                 }
                 // Copied, so that indexing it at run time does not keep the sums above out of registers.
-                let distances = std::hint::black_box(sums);
+                let distances = std::hint::black_box(keys);
                 let ids = &ids[panel * PANEL + lane..][..2 * V::LANES];
                 for (&query, [first, second]) in active.iter().zip(&distances) {
                     let list = &mut self.lists[query as usize];
@@ -178,5 +195,6 @@ impl Scan<'_> {
                 }
             }
         }
+        Q.min(active.len())
     }
 }

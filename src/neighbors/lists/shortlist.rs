@@ -69,6 +69,10 @@ impl Shortlist {
         cast_slice(&self.keys[..self.len])
     }
 
+    pub fn distances_mut(&mut self) -> &mut [f32] {
+        bytemuck::cast_slice_mut(&mut self.keys[..self.len])
+    }
+
     /// Takes the lanes of `distances` that are under the threshold.
     #[inline(always)]
     pub fn offer<V: Lanes<Real = f32>>(&mut self, distances: V, ids: &[u32]) {

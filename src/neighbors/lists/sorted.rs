@@ -8,13 +8,13 @@ use crate::simd::Real;
 /// Rows in one piece of parallel work.
 const ROWS: usize = 256;
 
-/// The indices and the distances of lists of one length, row after row, the nearest first. The distances are in `unit`s,
-/// and `order` gives the caller's number for each row and column, where those differ.
+/// The indices and the distances of lists of one length, row after row, the nearest first. `reported` takes a distance to
+/// the caller's units, and `order` gives the caller's number for each row and column, where those differ.
 pub fn sorted_lists<T: Real>(
     exec: &Exec,
     lists: &Csr<T>,
     order: Option<&[u32]>,
-    unit: f64,
+    reported: &(dyn Fn(f64) -> f64 + Sync),
 ) -> Result<(Vec<usize>, Vec<f64>)> {
     let (len, count) = (lists.indices.len(), lists.span(0).len());
     exec.require(0.0, 16.0 * len as f64, "a copy of the lists", "ask for fewer neighbors")?;
@@ -30,7 +30,7 @@ pub fn sorted_lists<T: Real>(
             entries.extend(lists.row(place.as_ref().map_or(row, |place| place[row] as usize)).map(key));
             entries.sort_unstable();
             for (at, &entry) in (first..).zip(&entries) {
-                (indices[at], distances[at]) = (entry as u32 as usize, unit * f64::from_bits((entry >> 64) as u64));
+                (indices[at], distances[at]) = (entry as u32 as usize, reported(f64::from_bits((entry >> 64) as u64)));
             }
         }
     });

@@ -6,9 +6,11 @@
 
 use crate::linalg::csr::Csr;
 use crate::linalg::vector::{median, serial_dot};
+use crate::neighbors::metric::UNKNOWN_KEY;
 use crate::neighbors::space::features::merge;
+use crate::neighbors::space::points::known;
 use crate::neighbors::space::scale::FARTHEST;
-use crate::neighbors::{Metric, Reference};
+use crate::neighbors::{Base, Reference, Transform};
 
 /// The margin around each column, over a usual point's distance from the centre. Squared distances from there keep
 /// four digits in f32.
@@ -30,20 +32,27 @@ pub struct Ranked {
 pub struct Bounds {
     /// The magnitude from which each stored coordinate is far.
     columns: Vec<f64>,
+    /// The same for a column that no stored point uses.
+    unused: f64,
     /// The distance from the centre to which a far point is drawn in.
     radius: f64,
 }
 
 impl Bounds {
     pub fn of(reference: &Reference) -> Self {
+        let metric = reference.metric();
         match reference {
-            // A direction or a category is bounded already.
-            _ if reference.metric().is_angular() || reference.metric().is_discrete() => {
+            // A direction, a category or a ratio is bounded already.
+            _ if metric.is_angular()
+                || metric.is_discrete()
+                || metric.is_relative()
+                || metric.transform() == Transform::Sphere =>
+            {
                 Self::around(reference.dims(), [[]])
             }
             Reference::Dense { points, .. } => {
                 let rows = points.values.chunks(points.dims);
-                Self::around(points.dims, rows.map(|row| row.iter().map(|&value| f64::from(value)).enumerate()))
+                Self::around(points.dims, rows.map(|row| row.iter().map(|&value| known(value.into())).enumerate()))
             }
             Reference::Sparse { points, .. } => {
                 Self::around(reference.dims(), (0..points.len()).map(|point| points.rows.row(point)))
@@ -67,15 +76,19 @@ impl Bounds {
         let limit = |length: f64| length.min(f64::from((FARTHEST as f32).next_down()));
         let reach = serial_dot(&columns, &columns).sqrt();
         columns.iter_mut().for_each(|column| *column = limit(*column + MARGIN * usual));
-        Self { columns, radius: limit(reach + ALONG_THE_LINE * usual) }
+        Self { columns, unused: limit(MARGIN * usual), radius: limit(reach + ALONG_THE_LINE * usual) }
+    }
+
+    fn bound(&self, col: usize) -> f64 {
+        self.columns.get(col).copied().unwrap_or(self.unused)
     }
 
     pub fn is_far(&self, col: usize, value: f64) -> bool {
-        value.abs() > self.columns[col]
+        value.abs() > self.bound(col)
     }
 
     pub fn cut_back(&self, col: usize, value: f64) -> f64 {
-        value.clamp(-self.columns[col], self.columns[col])
+        value.clamp(-self.bound(col), self.bound(col))
     }
 
     /// The rows, each drawn in along its line to the centre.
@@ -83,7 +96,8 @@ impl Bounds {
         let mut drawn = rows.clone();
         for row in 0..rows.rows() {
             let values = &mut drawn.values[rows.span(row)];
-            let factor = (self.radius / serial_dot(values, values).sqrt()).min(1.0);
+            let square: f64 = values.iter().map(|&value| known(value).powi(2)).sum();
+            let factor = (self.radius / square.sqrt()).min(1.0);
             values.iter_mut().for_each(|value| *value *= factor);
         }
         drawn
@@ -96,29 +110,58 @@ impl Bounds {
         query: impl Iterator<Item = (usize, f64)> + Clone,
         candidates: &[u32],
     ) -> Vec<Ranked> {
-        let is_absolute = reference.metric() == Metric::Manhattan;
-        let cost = |gap: f64| if is_absolute { gap.abs() } else { gap * gap };
-        let points = reference.precisely(candidates);
-        // The far columns cost all candidates the same, and then a little more or less for each.
-        let common: f64 =
-            query.clone().filter(|&(col, value)| self.is_far(col, value)).map(|(_, value)| cost(value)).sum();
-        let parts = |at: usize| {
-            let (mut far, mut near) = (0.0, 0.0);
-            merge(query.clone(), points.row(at), |col, q, x| match self.is_far(col, q) {
-                true if is_absolute => far -= q.signum() * x,
-                true => far += x * (x - 2.0 * q),
-                false => near += cost(q - x),
-            });
-            (candidates[at], far, near)
-        };
-        let mut ranked: Vec<(u32, f64, f64)> = (0..candidates.len()).map(parts).collect();
-        let least = ranked.iter().map(|&(_, far, _)| far).fold(f64::MAX, f64::min);
-        ranked.sort_by(|a, b| (a.1 - least + a.2).total_cmp(&(b.1 - least + b.2)));
-        let (plain, mut last) = (|total: f64| if is_absolute { total } else { total.sqrt() }, -1.0_f64);
-        let distance = |(point, far, near): (u32, f64, f64)| {
-            last = plain((common + far).max(0.0) + near).max(last.next_up());
-            Ranked { point, distance: last, contrast: plain(far - least + near) }
+        let (metric, points) = (reference.metric(), reference.precisely(candidates));
+        let of_candidate = |at: usize| self.parts(metric.base(), query.clone(), points.row(at), reference.dims());
+        let parts: Vec<Parts> = (0..candidates.len()).map(of_candidate).collect();
+        let by_far_values =
+            |a: &&Parts, b: &&Parts| (a.own + a.far).total_cmp(&(b.own + b.far)).then(a.far.total_cmp(&b.far));
+        let least = parts.iter().min_by(by_far_values).expect("there are candidates");
+        let excess = |parts: &Parts| ((parts.own - least.own) + (parts.far - least.far) + parts.near).max(0.0);
+        let mut ranked: Vec<(u32, &Parts)> = candidates.iter().copied().zip(&parts).collect();
+        ranked.sort_by(|a, b| excess(a.1).total_cmp(&excess(b.1)));
+        let mut last = -1.0_f64;
+        let distance = |(point, parts): (u32, &Parts)| {
+            last = metric.plain((parts.own + parts.far).max(0.0) + parts.near).max(last.next_up());
+            Ranked { point, distance: last, contrast: metric.plain(excess(parts)) }
         };
         ranked.into_iter().map(distance).collect()
     }
+
+    /// The key of a query and a point of `dims` coordinates.
+    fn parts(
+        &self,
+        base: Base,
+        query: impl Iterator<Item = (usize, f64)> + Clone,
+        point: impl Iterator<Item = (usize, f64)>,
+        dims: usize,
+    ) -> Parts {
+        let largest = query.clone().fold(0.0, |most, entry| entry.1.abs().max(most));
+        let (mut own, mut far, mut sums) = (0.0, if base == Base::Largest { -largest } else { 0.0 }, [0.0; 2]);
+        merge(query, point, |col, q, x| match base {
+            _ if !self.is_far(col, q) || x.is_nan() => sums = base.add(sums, q, x),
+            Base::Squares | Base::KnownSquares => (own, far) = (own + q * q, far + x * (x - 2.0 * q)),
+            Base::Absolute => (own, far) = (own + q.abs(), far - q.signum() * x),
+            Base::Largest => far = f64::max(far, (q.abs() - largest) - q.signum() * x),
+            _ => sums = base.add(sums, q, x),
+        });
+        let near = base.key_of_sums(sums, dims);
+        match base {
+            Base::Largest => Parts { own: largest, far: far.max(near - largest), near: 0.0 },
+            Base::KnownSquares if near == f64::from(UNKNOWN_KEY) => Parts { own: near, far: 0.0, near: 0.0 },
+            Base::KnownSquares => {
+                let weight = base.key_of_sums([1.0, sums[1]], dims);
+                Parts { own: weight * own, far: weight * far, near }
+            }
+            _ => Parts { own, far, near },
+        }
+    }
+}
+
+/// A key as a sum of three parts, of which each may be too small to show beside the one before.
+struct Parts {
+    /// What the query's far values cost a point at the centre, and how much more or less they cost this one.
+    own: f64,
+    far: f64,
+    /// What the other values cost.
+    near: f64,
 }

@@ -1,16 +1,16 @@
 //! The nearest reference points of new points. Each query's list is the same in any batch.
 
 use super::far::{Bounds, Ranked};
-use super::groups::{Group, Precisely, amend};
+use super::groups::{Precisely, amend};
 use crate::error::{Result, ensure};
 use crate::exec::{Exec, Phase, cached};
 use crate::input::Subject;
 use crate::linalg::csr::Csr;
-use crate::neighbors::Reference;
 use crate::neighbors::searcher::{Indexed, Queries};
 use crate::neighbors::space::dense::Mapped;
 use crate::neighbors::space::features::{Features, sparse_bytes};
-use crate::neighbors::space::rows::Rows;
+use crate::neighbors::space::used::fold;
+use crate::neighbors::{Base, Reference};
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
@@ -69,7 +69,7 @@ impl Finder {
         };
         match &*self.reference {
             Reference::Dense { space, .. } => {
-                let rows = Rows::new(exec, features, subject)?;
+                let rows = space.rows(exec, features, subject)?;
                 let reader = space.reader(exec, &rows);
                 let mut mapped = reader.all(exec)?;
                 for (query, row) in mapped.points.values.chunks_mut(space.dims()).enumerate() {
@@ -158,15 +158,18 @@ impl Finder {
             Self::new(exec, Arc::new(self.reference.of_group(exec, group, USUAL_COUNT)?))
         })?;
         let (count, unit) = (lists.span(0).len().min(group.members.len()), finder.reference.unit());
-        let within = Features::lend(rows, self.reference.dims(), |features, subject| {
-            finder.nearest(exec, features, subject, count)
-        })?
-        .lists;
+        let (mut rows, dims) = (rows.clone(), self.reference.dims());
+        if let Reference::Sparse { space, .. } = &*self.reference
+            && space.used.is_some()
+        {
+            fold(exec, &mut rows, dims - 1, if metric.base() == Base::Absolute { |a, b| a + b } else { f64::hypot })?;
+        }
+        let within =
+            Features::lend(&rows, dims, |features, subject| finder.nearest(exec, features, subject, count))?.lists;
         for (at, &query) in queries.iter().enumerate() {
             let span = lists.span(query as usize);
-            let precise = within
-                .row(at)
-                .map(|(member, distance)| (group.members[member], Group::distance(metric, unit * distance)));
+            let precise =
+                within.row(at).map(|(member, distance)| (group.members[member], metric.of_length(unit * distance)));
             let is_member = |point: u32| groups.of(point as usize) == Some(number);
             amend((&mut lists.indices[span.clone()], &mut lists.values[span]), is_member, precise);
         }

@@ -7,9 +7,10 @@
 use crate::error::Result;
 use crate::exec::{Exec, blocks};
 use crate::linalg::csr::Csr;
-use crate::neighbors::Metric;
 use crate::neighbors::lists::recall::Found;
+use crate::neighbors::space::points::known;
 use crate::neighbors::space::scale::LARGEST;
+use crate::neighbors::{Metric, Points};
 use crate::rng::TieBreak;
 use crate::simd::Real;
 
@@ -126,7 +127,7 @@ fn are_copies(members: &[u32], precisely: Precisely<'_>) -> Result<bool> {
 
 /// The points as a search saw them.
 pub enum Stored<'a> {
-    Dense(&'a crate::neighbors::Points),
+    Dense(&'a Points),
     Sparse(&'a Csr<f64>),
 }
 
@@ -134,7 +135,7 @@ impl Stored<'_> {
     fn visit(&self, point: u32, mut visit: impl FnMut(usize, f64)) {
         match self {
             Self::Dense(points) => {
-                points.row(point as usize).iter().enumerate().for_each(|(col, &value)| visit(col, value.into()))
+                points.row(point as usize).iter().enumerate().for_each(|(col, &value)| visit(col, known(value.into())))
             }
             Self::Sparse(rows) => rows.row(point as usize).for_each(|(col, value)| visit(col, value)),
         }
@@ -156,10 +157,8 @@ impl Stored<'_> {
 
     /// The points whose lists are in doubt.
     pub fn doubtful(&self, exec: &Exec, metric: Metric, Found { lists, order }: &Found) -> Result<Vec<u32>> {
-        let blurred = |offset: f64| match metric.is_angular() {
-            true => 0.5 * (BLURRED * offset).powi(2),
-            false => BLURRED * offset,
-        } as f32;
+        let blurred =
+            |offset: f64| if metric.is_relative() { BLURRED } else { metric.of_length(BLURRED * offset) } as f32;
         let parts = exec.try_map(blocks(order.len(), 4096), |rows| {
             let is_doubtful = |&row: &usize| {
                 let distances = &lists.values[lists.span(row)];
@@ -198,16 +197,18 @@ impl Stored<'_> {
     }
 }
 
-impl Group {
-    /// The metric under which a group is searched. Directions have unit length already, so their chords will do.
-    pub fn metric(metric: Metric) -> Metric {
-        if metric.is_angular() { Metric::Euclidean } else { metric }
+/// The points with each gap filled from the nearest neighbour that knows it, so that gaps do not part a group.
+pub fn filled(points: &Points, Found { lists, order }: &Found) -> Points {
+    let mut filled = points.clone();
+    for (row, &point) in order.iter().enumerate() {
+        let out = &mut filled.values[point as usize * points.dims..][..points.dims];
+        for (col, value) in out.iter_mut().enumerate().filter(|entry| entry.1.is_nan()) {
+            let values = lists.row(row).map(|(other, distance)| (distance, points.row(order[other] as usize)[col]));
+            let nearest = values.filter(|entry| !entry.1.is_nan()).min_by(|a, b| a.0.total_cmp(&b.0));
+            *value = nearest.map_or(0.0, |entry| entry.1);
+        }
     }
-
-    /// A distance under `metric`, from one that such a search found.
-    pub fn distance(metric: Metric, found: f64) -> f64 {
-        if metric.is_angular() { 0.5 * found * found } else { found }
-    }
+    filled
 }
 
 /// Puts `precise` entries in the place of those in a list that are `outdated`, and keeps the nearest.

@@ -9,7 +9,7 @@ use crate::neighbors::space::dense::Mapped;
 use crate::neighbors::space::features::{Features, sparse_bytes};
 use crate::neighbors::space::rows::Rows;
 use crate::neighbors::space::scale::{LARGEST, storage_scale};
-use crate::neighbors::{Points, Reference, Space, SparsePoints};
+use crate::neighbors::{Points, Reference, Space};
 
 /// Old points from which their usual size is taken, and new ones that are read at once.
 const SAMPLE: usize = 64;
@@ -30,7 +30,9 @@ impl Reference {
         let mut groups = self.groups().clone();
         let (mut joined, factor) = match self {
             Self::Dense { space: old, points, outside, .. } => {
-                let (rows, mut space) = (Rows::new(exec, features, subject)?, old.clone());
+                let mut space = old.clone();
+                space.widen(exec, features, subject)?;
+                let rows = space.rows(exec, features, subject)?;
                 if let Some(reduction) = &mut space.reduction {
                     exec.phase(Phase::Pca, || reduction.grow(exec, &rows, seed))?;
                     space.centre.resize(reduction.components(), 0.0);
@@ -59,12 +61,19 @@ impl Reference {
                 (Self::dense(space, Mapped { points: Points { values, dims }, outside }), factor)
             }
             Self::Sparse { space, points, .. } => {
+                let mut space = space.clone();
+                let moved = space.widen(exec, features, subject)?;
                 let new = space.apply(exec, &space.read(exec, features, subject)?)?.rows;
-                let (factor, mut rows, mut space) =
-                    (self.shrinkage(largest(&new.values)), points.rows.stacked(&new)?, space.clone());
+                let (factor, mut rows) = (self.shrinkage(largest(&new.values)), points.rows.stacked(&new)?);
+                if let Some(moved) = moved {
+                    let old = &mut rows.indices[..points.rows.indices.len()];
+                    for col in old.iter_mut().chain(groups.coordinates_mut().flat_map(|rows| &mut rows.indices)) {
+                        *col = moved[(*col as usize).min(points.features)];
+                    }
+                }
                 space.scale *= factor;
                 scale(&mut rows, factor);
-                let mut points = SparsePoints::new(points.metric, points.features, rows);
+                let mut points = space.points(rows);
                 points.cut_back();
                 (Self::sparse(space, points), factor)
             }

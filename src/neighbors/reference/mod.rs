@@ -16,21 +16,19 @@ use crate::neighbors::dense::cells::Cells;
 use crate::neighbors::lists::recall::Effort;
 use crate::neighbors::searcher::{Searcher, is_quick};
 use crate::neighbors::space::dense::Mapped;
-use crate::neighbors::space::features::{Features, merge, sparse_bytes};
+use crate::neighbors::space::features::{Features, is_full, sparse_bytes};
 use crate::neighbors::space::rows::Rows;
 use crate::neighbors::space::sparse::{SparsePoints, SparseSpace};
-use crate::neighbors::{Metric, Points, Settings, Space};
+use crate::neighbors::{Metric, Points, Settings, Space, Whitening};
 use groups::Groups;
 use std::sync::Arc;
 
 /// An index's size over that of its points, which it holds again, transposed and padded, with their codes.
 const INDEX_SHARE: f64 = 1.9;
 
-/// Sparse features are kept dense if one in this many is stored.
-const DENSE_ONE_IN: usize = 16;
-
 /// Points in the caller's order, with the map that made them.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "a problem has one, behind a pointer")]
 pub enum Reference {
     Dense {
         space: Space,
@@ -57,14 +55,14 @@ impl Storage {
         let (rows, cols) = features.shape();
         let dense = match features {
             _ if settings.metric.is_discrete() => false,
+            _ if !settings.metric.has_sparse_form() => true,
             Features::Dense(_) => true,
             Features::Sparse(matrix) => {
-                let is_full = matrix.entries() as f64 * DENSE_ONE_IN as f64 >= rows as f64 * cols as f64;
                 let fits = dense_sizes(features, settings).1 + sparse_bytes(matrix) <= settings.room;
-                settings.components(rows, cols) > 0 || (is_full && fits)
+                settings.components(rows, cols) > 0 || (is_full(matrix) && fits)
             }
         };
-        Self { cols: settings.width(rows, cols), dense }
+        Self { cols: settings.width(rows, settings.shape(features).1), dense }
     }
 
     pub fn cols(self) -> usize {
@@ -74,17 +72,17 @@ impl Storage {
 
 /// As [`Reference::sizes`], for dense points.
 fn dense_sizes(features: &Features<'_>, settings: &Settings) -> (f64, f64) {
-    let (rows, cols) = features.shape();
+    let (rows, cols) = settings.shape(features);
     let points = 4.0 * settings.width(rows, cols) as f64 * (rows + 64) as f64;
-    let kept = points + 8.0 * cols as f64 * (settings.components(rows, cols) + 2) as f64;
-
+    let whitening = Whitening::bytes(settings.metric.transform(), rows, cols).0;
+    let kept = points + whitening + 8.0 * cols as f64 * (settings.components(rows, cols) + 2) as f64;
     let index = if is_quick(rows, settings.width(rows, cols)) { 1.5 } else { INDEX_SHARE } * points;
     (kept, Space::bytes(features, settings) + index + 32.0 * rows as f64)
 }
 
 impl Reference {
     pub fn storage(&self) -> Storage {
-        Storage { cols: self.points().map_or(self.features(), |points| points.dims), dense: self.points().is_some() }
+        Storage { cols: self.dims(), dense: self.points().is_some() }
     }
 
     /// The memory that the reference of some features will take, and the most that is alive beside the lists while
@@ -108,9 +106,11 @@ impl Reference {
     pub fn way_out(features: &Features<'_>, settings: &Settings) -> &'static str {
         let (rows, cols) = features.shape();
         match features {
-            Features::Sparse(matrix) if cols > matrix.entries() => "drop the columns that are empty",
+            Features::Sparse(matrix) if settings.shape(features).1 > matrix.entries() => {
+                "drop the columns that are empty"
+            }
             _ if settings.components(rows, cols) > 0 => "lower pca, or pass fewer columns",
-            Features::Dense(_) if !settings.metric.is_discrete() => "set pca, or pass fewer columns",
+            Features::Dense(_) if settings.metric.takes_components() => "set pca, or pass fewer columns",
             _ => "pass fewer columns",
         }
     }
@@ -130,9 +130,7 @@ impl Reference {
     pub(super) fn of(exec: &Exec, features: Features<'_>, subject: Subject, settings: &Settings) -> Result<Self> {
         let ((rows, cols), metric) = (features.shape(), settings.metric);
         subject.check_shape(rows, cols)?;
-        if settings.pca > 0 {
-            settings.check_continuous("pca")?;
-        }
+        let subject = metric.checks(subject, cols)?;
         if Storage::of(&features, settings).dense {
             let (space, mapped) = Space::fit(exec, &Rows::new(exec, features, subject)?, settings)?;
             return Ok(Self::dense(space, mapped));
@@ -143,9 +141,7 @@ impl Reference {
 
     /// Points that need no map, under the Euclidean distance.
     pub fn of_plain(points: Points) -> Self {
-        let (features, metric) = (points.dims, Metric::Euclidean);
-        let space = Space { metric, features, reduction: None, centre: vec![0.0; features], scale: 1.0 };
-        Self::dense(space, Mapped { points, outside: Vec::new() })
+        Self::dense(Space::plain(Metric::default(), points.dims), Mapped { points, outside: Vec::new() })
     }
 
     /// What searches the stored points.
@@ -202,7 +198,11 @@ impl Reference {
 
     /// The number of a stored point's coordinates.
     pub fn dims(&self) -> usize {
-        self.points().map_or(self.features() + 1, |points| points.dims)
+        match self {
+            Self::Dense { points, .. } => points.dims,
+            // One marks a row with no direction, and one stands for the columns that are not kept.
+            Self::Sparse { space, points, .. } => points.features + 1 + usize::from(space.used.is_some()),
+        }
     }
 
     pub fn metric(&self) -> Metric {
@@ -250,16 +250,8 @@ impl Reference {
     pub fn separation(&self, a: usize, b: usize) -> f64 {
         match self {
             Self::Dense { space, points, .. } => {
-                let gaps = points.row(a).iter().zip(points.row(b)).map(|(a, b)| f64::from(a - b));
-                gaps.map(|gap| if space.metric == Metric::Manhattan { gap.abs() } else { gap * gap }).sum()
-            }
-            Self::Sparse { points, .. } if points.metric.is_discrete() => {
-                let (mut used, mut differing) = (0.0, 0.0);
-                merge(points.rows.row(a), points.rows.row(b), |_, a, b| {
-                    let differs = if points.metric == Metric::Jaccard { a * b == 0.0 } else { a != b };
-                    (used, differing) = (used + 1.0, differing + f64::from(differs));
-                });
-                if points.metric == Metric::Jaccard { differing / used } else { differing }
+                let (base, pairs) = (space.metric.base(), points.row(a).iter().zip(points.row(b)));
+                base.key_of_sums(pairs.fold([0.0; 2], |sums, (&a, &b)| base.add(sums, a.into(), b.into())), points.dims)
             }
             Self::Sparse { points, .. } => points.difference(a, points, b).into(),
         }
@@ -278,11 +270,20 @@ impl Reference {
         }
     }
 
+    /// What takes a list's distance to the caller's units. Rows that know no column in common are infinitely far apart.
+    pub fn reporter(&self) -> impl Fn(f64) -> f64 + Sync + use<> {
+        let (unit, unknown) = (self.unit(), self.metric().has_gaps().then(|| self.unshared()).flatten());
+        move |distance| match &unknown {
+            Some(unknown) if unknown.contains(&distance) => f64::INFINITY,
+            _ => unit * distance,
+        }
+    }
+
     /// The number of the caller's columns.
     pub fn features(&self) -> usize {
         match self {
             Self::Dense { space, .. } => space.features,
-            Self::Sparse { points, .. } => points.features,
+            Self::Sparse { space, .. } => space.features(),
         }
     }
 
@@ -302,7 +303,8 @@ impl Reference {
         self.groups().bytes()
             + match self {
                 Self::Dense { space, points, outside, cells, .. } => {
-                    let map = space.features * (self.components() + 2);
+                    let cols = space.used.as_ref().map_or(space.features, |used| used.columns.len());
+                    let map = cols * (self.components() + 2) + space.whitening.axes.len();
                     (4 * (points.values.len() + outside.len() + cells.centres.values.len()) + 8 * map) as f64
                 }
                 Self::Sparse { space, points, .. } => {

@@ -4,6 +4,7 @@ use super::{Reference, Storage};
 use crate::error::Result;
 use crate::exec::{Exec, memory};
 use crate::linalg::pca;
+use crate::neighbors::space::points::known;
 use crate::rng::{Rng, Stream};
 
 /// Points from which the axes of a start are found. More would not change the picture.
@@ -31,7 +32,7 @@ impl Reference {
         };
         match self {
             Self::Dense { points, .. } => {
-                let size = |point: usize| points.row(point).iter().map(|&value| f64::from(value).powi(2)).sum();
+                let size = |point: usize| points.row(point).iter().map(|&value| known(value.into()).powi(2)).sum();
                 match usual_rows(points.len(), AXIS_SAMPLE, size, seed) {
                     Some(rows) => {
                         let sample = points.select(exec, &rows)?;

@@ -1,6 +1,6 @@
 //! Each of a reference's points' nearest others: by the stored coordinates, and then within each tight, far group.
 
-use super::groups::{Group, Groups, Stored, amend};
+use super::groups::{Group, Groups, Stored, amend, filled};
 use crate::error::Result;
 use crate::exec::{Exec, Phase};
 use crate::input::Subject;
@@ -8,8 +8,7 @@ use crate::linalg::csr::invert;
 use crate::neighbors::dense::cells::Cells;
 use crate::neighbors::lists::recall::{Effort, Found, Wanted};
 use crate::neighbors::space::features::Features;
-use crate::neighbors::space::rows::Rows;
-use crate::neighbors::{Metric, Reference, Settings};
+use crate::neighbors::{Reference, Settings, Transform};
 
 /// How deep groups may lie within groups. Each level gains five digits, so three use up those of f64.
 const LEVELS: usize = 3;
@@ -63,9 +62,12 @@ impl Reference {
         Ok((self, found))
     }
 
-    /// Counts are exact, and sparse rows under the correlation are held as a difference, which has no such coordinates.
+    /// Counts are exact, and sparse rows give their ratios in f64. Under the correlation they are held as a difference,
+    /// which has no such coordinates.
     pub fn may_have_groups(&self) -> bool {
-        self.points().is_some() || !(self.metric().is_discrete() || self.metric() == Metric::Correlation)
+        let metric = self.metric();
+        self.points().is_some()
+            || !(metric.is_discrete() || metric.is_relative() || metric.transform() == Transform::CentredDirection)
     }
 
     fn find_groups(&self, exec: &Exec, found: &Found, (features, subject): (Features<'_>, Subject)) -> Result<Groups> {
@@ -78,8 +80,10 @@ impl Reference {
         match self {
             _ if doubtful.is_empty() => Ok(Groups::default()),
             Self::Sparse { .. } => Groups::find(exec, &stored, doubtful, &|which| Ok(self.precisely(which))),
-            Self::Dense { space, .. } => {
-                let rows = Rows::new(exec, features, subject)?;
+            Self::Dense { space, points, .. } => {
+                let filled = space.metric.has_gaps().then(|| filled(points, found));
+                let stored = filled.as_ref().map_or(stored, Stored::Dense);
+                let rows = space.rows(exec, features, subject)?;
                 let (reader, earlier) = (space.reader(exec, &rows), (self.len() - rows.len()) as u32);
                 Groups::find(exec, &stored, doubtful, &|which| {
                     let (old, new) = which.split_at(which.partition_point(|&point| point < earlier));
@@ -92,8 +96,10 @@ impl Reference {
 
     /// A group as a reference of its own, and its members' lists among themselves.
     fn within(&self, exec: &Exec, group: &Group, wanted: Wanted, levels: usize) -> Result<(Self, Found)> {
-        let (metric, seed) = (Group::metric(self.metric()), wanted.seed);
-        let settings = Settings { metric, pca: 0, pca_center: true, pca_scale: false, seed, room: f64::INFINITY };
+        let (metric, seed) = (self.metric().of_stored(), wanted.seed);
+        // Ratios allow no other centre. With no room for dense points, they are searched as sparse ones, in f64.
+        let room = if metric.is_relative() { 0.0 } else { f64::INFINITY };
+        let settings = Settings { metric, pca: 0, pca_center: true, pca_scale: false, seed, room };
         let wanted = Wanted { count: wanted.count.min(group.members.len() - 1), ..wanted };
         Features::lend(&group.rows, self.dims(), |features, subject| {
             Self::of(exec, features, subject, &settings)?.searched_to(exec, (features, subject), wanted, levels - 1)
@@ -130,9 +136,10 @@ impl Reference {
             let listed = |row: usize| place[group.members[within.order[row] as usize] as usize];
             for row in 0..group.members.len() {
                 let span = lists.span(listed(row) as usize);
-                let precise = within.lists.row(row).map(|(other, distance)| {
-                    (listed(other), Group::distance(metric, inner.unit() * f64::from(distance)))
-                });
+                let precise = within
+                    .lists
+                    .row(row)
+                    .map(|(other, distance)| (listed(other), metric.of_length(inner.unit() * f64::from(distance))));
                 let is_member = |other: u32| self.groups().of(order[other as usize] as usize) == Some(number);
                 amend((&mut lists.indices[span.clone()], &mut lists.values[span]), is_member, precise);
             }

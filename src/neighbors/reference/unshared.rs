@@ -2,8 +2,9 @@
 //! rows that are as far, and those are no neighbours.
 
 use crate::linalg::vector::median;
+use crate::neighbors::metric::UNKNOWN_KEY;
 use crate::neighbors::space::features::merge;
-use crate::neighbors::{Metric, Reference};
+use crate::neighbors::{Base, Reference, Transform};
 use std::ops::RangeInclusive;
 
 /// What a search's rounding may do to a distance, or a caller's to a length, as a share of it.
@@ -16,15 +17,18 @@ impl Reference {
     /// Such distances, in [`Reference::unit`]s, if they can be told from others.
     pub fn unshared(&self) -> Option<RangeInclusive<f64>> {
         let around = |distance: f64| (1.0 - ROUNDING) * distance..=(1.0 + ROUNDING) * distance;
-        match self.metric() {
+        let metric = self.metric();
+        match (metric.transform(), metric.base()) {
             _ if self.components() > 0 => None,
-            // Zeros that agree count as much as any values do.
-            Metric::Hamming => None,
             // Rows of zeros but for a few columns correlate slightly negatively, by their sizes alone.
-            Metric::Correlation if self.is_mostly_even() => Some(1.0 - ROUNDING..=f64::MAX),
-            Metric::Jaccard | Metric::Cosine | Metric::Correlation => Some(around(1.0)),
-            Metric::Euclidean => self.common_length(2).map(|length| around(2_f64.sqrt() * length)),
-            Metric::Manhattan => self.common_length(1).map(|length| around(2.0 * length)),
+            (Transform::CentredDirection, _) if self.is_mostly_even() => Some(1.0 - ROUNDING..=f64::MAX),
+            _ if metric.is_scale_free() => Some(around(1.0)),
+            (_, Base::RatioOfSums) => Some(around(1.0)),
+            (_, Base::KnownSquares) => Some(around(metric.plain(UNKNOWN_KEY.into()))),
+            (Transform::Shift, Base::Squares) => self.common_length().map(|length| around(2_f64.sqrt() * length)),
+            (_, Base::Absolute | Base::SumOfRatios) => self.common_length().map(|length| around(2.0 * length)),
+            // Under the others, rows that share columns are as far as those that share none.
+            _ => None,
         }
     }
 
@@ -45,8 +49,8 @@ impl Reference {
         2 * (0..rows.rows()).filter(is_even).count() > rows.rows()
     }
 
-    /// The length in the L`power` norm that rows of mostly zeros were all scaled to, as tf-idf rows are. Some may be empty.
-    fn common_length(&self, power: i32) -> Option<f64> {
+    /// The distance from 0 that rows of mostly zeros were all scaled to, as tf-idf rows are. Some may be empty.
+    fn common_length(&self) -> Option<f64> {
         let (centre, scale) = match self {
             Self::Dense { space, .. } => (&space.centre, space.scale),
             Self::Sparse { space, .. } => (&space.centre, space.scale),
@@ -57,10 +61,16 @@ impl Reference {
             return None;
         }
         let rows = self.precisely(&self.sample());
+        // Rows that were not centred show by their own entries whether they are mostly zeros.
+        if self.metric().is_relative() && 2 * rows.indices.len() > rows.rows() * self.features() {
+            return None;
+        }
         let length = |row: usize| {
-            let mut sum = 0.0;
-            merge(rows.row(row), shift.iter().copied(), |_, value, shift| sum += (value + shift).abs().powi(power));
-            sum.powf(1.0 / f64::from(power))
+            let (mut sums, metric) = ([0.0; 2], self.metric());
+            merge(rows.row(row), shift.iter().copied(), |_, value, shift| {
+                sums = metric.base().add(sums, value, -shift)
+            });
+            metric.plain(sums[0])
         };
         let lengths: Vec<f64> = (0..rows.rows()).map(length).collect();
         let longest = lengths.iter().copied().fold(0.0, f64::max);

@@ -1,10 +1,14 @@
 //! A caller's features, dense or sparse.
 
+use super::used::UsedColumns;
 use crate::error::Result;
 use crate::exec::{Exec, blocks};
 use crate::input::{Elements, Layout, Matrix, SparseMatrix, Subject, Values};
 use crate::linalg::csr::Csr;
 use bytemuck::cast_slice;
+
+/// Sparse features are kept dense if one in this many is stored.
+const DENSE_ONE_IN: usize = 16;
 
 /// A caller's points, a point a row.
 #[derive(Clone, Copy)]
@@ -46,9 +50,15 @@ impl Features<'_> {
     }
 }
 
+/// Whether so many entries are stored that the rows are better written out.
+pub fn is_full(matrix: &SparseMatrix<'_>) -> bool {
+    matrix.entries() as f64 * DENSE_ONE_IN as f64 >= matrix.rows as f64 * matrix.cols as f64
+}
+
 /// The memory that reading, mapping and searching a sparse matrix needs.
 pub fn sparse_bytes(matrix: &SparseMatrix<'_>) -> f64 {
-    sparse_bytes_of(matrix.entries()) + 96.0 * (matrix.rows as f64 + matrix.cols as f64)
+    let cols = UsedColumns::kept(matrix.cols, || matrix.used_columns());
+    sparse_bytes_of(matrix.entries()) + 72.0 * matrix.rows as f64 + 96.0 * cols as f64 + 24.0 * matrix.lines() as f64
 }
 
 pub fn sparse_bytes_of(entries: usize) -> f64 {

@@ -10,3 +10,5 @@ pub mod scale;
 pub mod settings;
 pub mod shifted;
 pub mod sparse;
+pub mod used;
+pub mod whitening;

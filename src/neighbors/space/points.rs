@@ -6,7 +6,7 @@ use crate::exec::{Exec, memory};
 use crate::linalg::csr::Csr;
 use crate::linalg::pca;
 
-/// Points in f32, a point a row.
+/// Points in f32, a point a row. Under a metric that takes gaps, those are NaN.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Points {
     pub values: Vec<f32>,
@@ -43,15 +43,27 @@ impl Points {
         Ok(Self { values, dims })
     }
 
-    /// The points less their mean.
-    pub fn centred(&self) -> Centred<'_> {
-        let mut mean = vec![0.0; self.dims];
-        for row in self.values.chunks(self.dims) {
-            mean.iter_mut().zip(row).for_each(|(sum, &value)| *sum += f64::from(value));
+    /// Each coordinate's mean over those of some points that have no gap there, or else 0.
+    pub fn known_mean(&self, which: impl Iterator<Item = usize>) -> Vec<f64> {
+        let (mut sums, mut counts) = (vec![0.0; self.dims], vec![0_u32; self.dims]);
+        for point in which {
+            for ((sum, count), &value) in sums.iter_mut().zip(&mut counts).zip(self.row(point)) {
+                (*sum, *count) = (*sum + known(value.into()), *count + u32::from(!value.is_nan()));
+            }
         }
-        mean.iter_mut().for_each(|sum| *sum /= self.len() as f64);
-        Centred { points: self, mean }
+        sums.into_iter().zip(counts).map(|(sum, count)| sum / f64::from(count.max(1))).collect()
     }
+
+    /// The points less their mean, which also fills their gaps.
+    pub fn centred(&self) -> Centred<'_> {
+        Centred { points: self, mean: self.known_mean(0..self.len()) }
+    }
+}
+
+/// A coordinate, with a gap at the centre.
+#[inline]
+pub fn known(value: f64) -> f64 {
+    if value.is_nan() { 0.0 } else { value }
 }
 
 pub struct Centred<'a> {
@@ -73,7 +85,7 @@ impl pca::Data for Centred<'_> {
 
     fn read_row(&self, row: usize, out: &mut [f64]) {
         for ((out, &value), mean) in out.iter_mut().zip(self.points.row(row)).zip(&self.mean) {
-            *out = f64::from(value) - mean;
+            *out = known(f64::from(value) - mean);
         }
     }
 }

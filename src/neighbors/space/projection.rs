@@ -4,6 +4,7 @@
 
 use super::features::merge;
 use super::rows::Rows;
+use super::used::spread;
 use crate::error::Result;
 use crate::exec::{Exec, blocks, memory};
 use crate::linalg::vector::serial_dot;
@@ -49,6 +50,14 @@ impl Reduction {
 
     pub fn components(&self) -> usize {
         self.basis.len() / self.centre.len()
+    }
+
+    /// Makes room for more columns, which are like the last one: 0 in all the fitted rows. The old ones are `moved`.
+    pub(super) fn widen(&mut self, moved: &[u32]) {
+        let (old, len) = (self.centre.len(), moved[moved.len() - 1] as usize + 1);
+        self.basis = self.basis.chunks(old).flat_map(|axis| spread(axis, moved, len, 0.0)).collect();
+        self.scale = spread(&self.scale, moved, len, self.scale[old - 1]);
+        self.centre = spread(&self.centre, moved, len, 0.0);
     }
 
     #[inline]
@@ -165,10 +174,10 @@ impl<'a> Projection<'a> {
 }
 
 /// One row's product with each axis.
-struct Project<'a> {
-    basis: &'a [f64],
-    row: &'a [f64],
-    out: &'a mut [f64],
+pub(super) struct Project<'a> {
+    pub basis: &'a [f64],
+    pub row: &'a [f64],
+    pub out: &'a mut [f64],
 }
 
 impl Task<f64> for Project<'_> {

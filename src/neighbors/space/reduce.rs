@@ -86,13 +86,18 @@ impl Reduction {
     fn standardizing(exec: &Exec, rows: &Rows<'_>, columns: &Columns, settings: &Settings) -> Result<Self> {
         let cols = rows.cols();
         let centre = if settings.pca_center { columns.mean.clone() } else { vec![0.0; cols] };
-        let reach: Vec<f64> = (0..cols).map(|col| columns.reach(col, centre[col])).collect();
-        if !settings.pca_scale {
-            let common = normalizer(reach.iter().copied().fold(0.0, f64::max));
-            return Ok(Self::new(centre, vec![common; cols], Vec::new(), 1.0 / common));
+        if settings.pca_scale {
+            return Self::to_unit_variance(exec, rows, columns, centre);
         }
+        let common = normalizer((0..cols).map(|col| columns.reach(col, centre[col])).fold(0.0, f64::max));
+        Ok(Self::new(centre, vec![common; cols], Vec::new(), 1.0 / common))
+    }
+
+    /// The same, with each column scaled to unit variance around its `centre`. One that has none keeps its unit.
+    pub(super) fn to_unit_variance(exec: &Exec, rows: &Rows<'_>, columns: &Columns, centre: Vec<f64>) -> Result<Self> {
         // A first scale keeps the sums of squares from overflowing.
-        let mut reduction = Self::new(centre, reach.into_iter().map(normalizer).collect(), Vec::new(), 1.0);
+        let first = centre.iter().enumerate().map(|(col, &centre)| normalizer(columns.reach(col, centre))).collect();
+        let mut reduction = Self::new(centre, first, Vec::new(), 1.0);
         for (squares, scale) in reduction.column_squares(exec, rows)?.into_iter().zip(&mut reduction.scale) {
             let variance = squares / (rows.len().max(2) - 1) as f64;
             *scale /= if variance > 0.0 { variance.sqrt() } else { 1.0 };
@@ -117,7 +122,7 @@ impl Reduction {
     }
 
     /// Checked rows, standardised.
-    fn data<'a>(&'a self, rows: &'a Rows<'a>) -> Box<dyn pca::Data + 'a> {
+    pub(super) fn data<'a>(&'a self, rows: &'a Rows<'a>) -> Box<dyn pca::Data + 'a> {
         match rows {
             Rows::Dense { .. } => Box::new(Standardized { rows, reduction: self }),
             Rows::Sparse { entries, cols } => {

@@ -5,9 +5,13 @@ use crate::error::Result;
 use crate::exec::{Exec, blocks};
 use crate::input::{Matrix, Subject};
 use crate::linalg::csr::Csr;
+use crate::linalg::vector::median;
 
 /// Partial sums of a pass: a fixed number, so that the bits do not depend on the threads.
 const PARTS: usize = 16;
+
+/// Rows from which each column's median is taken. Unlike the mean, one far point does not move it.
+const MEDIAN_ROWS: usize = 63;
 
 pub enum Rows<'a> {
     /// The matrix's rows, or those of them that are `chosen`. They are checked as they are read.
@@ -70,6 +74,14 @@ impl<'a> Rows<'a> {
         }
     }
 
+    /// A few checked rows at even steps, written out.
+    pub fn sample(&self) -> Vec<Vec<f64>> {
+        let count = self.len().min(MEDIAN_ROWS);
+        let mut sample = vec![vec![0.0; self.cols()]; count];
+        sample.iter_mut().enumerate().for_each(|(at, out)| self.read(at * self.len() / count, out));
+        sample
+    }
+
     /// The largest difference between two checked rows in any column.
     pub fn gap(&self, a: usize, b: usize) -> f64 {
         let mut largest = 0.0_f64;
@@ -113,7 +125,7 @@ fn source(chosen: &Option<Vec<u32>>, row: usize) -> usize {
     chosen.as_ref().map_or(row, |chosen| chosen[row] as usize)
 }
 
-/// Each column's mean and range.
+/// Each column's mean and range. A column with gaps has a range, but no mean.
 pub struct Columns {
     pub mean: Vec<f64>,
     pub low: Vec<f64>,
@@ -142,8 +154,13 @@ impl Columns {
                 }
             }
         }
-        // Rounding must not leave a constant column with a spread.
-        (0..cols).for_each(|col| all.mean[col] = all.mean[col].clamp(all.low[col], all.high[col]));
+        for col in 0..cols {
+            if all.low[col] > all.high[col] {
+                (all.low[col], all.high[col]) = (0.0, 0.0);
+            }
+            // Rounding must not leave a constant column with a spread.
+            all.mean[col] = all.mean[col].clamp(all.low[col], all.high[col]);
+        }
         Ok(all)
     }
 
@@ -151,6 +168,15 @@ impl Columns {
         self.mean.iter_mut().zip(mean).for_each(|(all, value)| *all += share * value);
         self.low.iter_mut().zip(low).for_each(|(all, &value)| *all = if value < *all { value } else { *all });
         self.high.iter_mut().zip(high).for_each(|(all, &value)| *all = if value > *all { value } else { *all });
+    }
+
+    /// Each column's median in a sample, or its least value if the sample has only gaps there.
+    pub fn medians(&self, sample: &[Vec<f64>]) -> Vec<f64> {
+        let of_column = |col: usize| {
+            let mut known = Vec::from_iter(sample.iter().map(|row| row[col]).filter(|value| !value.is_nan()));
+            if known.is_empty() { self.low[col] } else { median(&mut known) }
+        };
+        (0..sample[0].len()).map(of_column).collect()
     }
 
     /// How far a column's values lie from `centre`.

@@ -1,7 +1,8 @@
 //! How features are reduced and compared.
 
-use crate::error::{Result, ensure};
-use crate::neighbors::Metric;
+use super::features::{Features, is_full};
+use super::used::UsedColumns;
+use crate::neighbors::{Metric, Transform};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
@@ -16,20 +17,23 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Refuses a metric that counts columns, for a `user` that mixes them.
-    pub fn check_continuous(&self, user: &str) -> Result<()> {
-        let name = if self.metric == Metric::Jaccard { "jaccard" } else { "hamming" };
-        ensure!(
-            !self.metric.is_discrete(),
-            InvalidArgument,
-            "{user} does not go with metric {name}, which compares the features as they are"
-        );
-        Ok(())
+    /// The rows of some features, and the columns that are worked on: not the empty ones of sparse rows that are reduced
+    /// or stay sparse.
+    pub fn shape(&self, features: &Features<'_>) -> (usize, usize) {
+        match (features, features.shape()) {
+            (Features::Sparse(matrix), (rows, cols))
+                if self.components(rows, cols) > 0 || (self.metric.has_sparse_form() && !is_full(matrix)) =>
+            {
+                (rows, UsedColumns::kept(cols, || matrix.used_columns().saturating_add(self.pca).saturating_add(2)))
+            }
+            (_, shape) => shape,
+        }
     }
 
     /// The principal components to compute: none where they could not change a distance.
     pub fn components(&self, rows: usize, cols: usize) -> usize {
-        let only_rotates = self.pca >= cols && self.metric == Metric::Euclidean && !self.pca_scale;
+        let is_euclidean = self.metric.transform() == Transform::Shift && self.metric.has_products();
+        let only_rotates = self.pca >= cols && is_euclidean && !self.pca_scale;
         if only_rotates { 0 } else { self.pca.min(cols).min(rows) }
     }
 

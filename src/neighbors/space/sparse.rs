@@ -1,14 +1,20 @@
 //! Sparse features, kept sparse.
 
 use super::features::{Features, merge};
+use super::rows::Rows;
 use super::scale::{FARTHEST, FARTHEST_PRECISE, normalize, storage_scale};
 use super::shifted::Shifted;
+use super::used::{UsedColumns, spread};
+use super::whitening::Whitening;
 use crate::error::Result;
 use crate::exec::Exec;
 use crate::input::Subject;
 use crate::linalg::csr::Csr;
 use crate::linalg::vector::{median, serial_dot, sum};
-use crate::neighbors::{Metric, Points};
+use crate::neighbors::{Base, Metric, Points, Transform};
+
+/// A row of unit length that is shorter than this once its mean is gone is constant, but for rounding.
+const CONSTANT: f64 = 1e-6;
 
 /// What is stored of a value under the Hamming metric: 1 for 1, and otherwise a hash with a mean of 0 and a variance
 /// of 1. So equal values stay equal, and principal components see categories and not magnitudes. Saved models hold
@@ -23,6 +29,10 @@ fn category(col: usize, value: f64) -> f64 {
 #[derive(Clone, Debug, PartialEq)]
 pub struct SparseSpace {
     pub metric: Metric,
+    /// If most of the caller's columns are empty, the others. The rest of the space, and its points, have only those.
+    pub used: Option<UsedColumns>,
+    /// What each column is multiplied by once it is centred. Empty unless the metric standardises.
+    pub weights: Vec<f64>,
     /// Each column's median. It is 0 unless half the rows use the column, so taking it away keeps them sparse.
     pub centre: Vec<f64>,
     pub scale: f64,
@@ -31,10 +41,13 @@ pub struct SparseSpace {
 }
 
 /// Point n is row n less `offsets[n]` in each of the caller's columns. One more column marks a row with no direction.
+/// A new point may have entries beyond that one, in columns that no stored point uses.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SparsePoints {
     pub metric: Metric,
+    /// The columns that are kept, and the number of all the caller's.
     pub features: usize,
+    pub all_features: usize,
     pub rows: Csr<f64>,
     /// Empty unless the metric is the correlation.
     pub offsets: Vec<f64>,
@@ -42,23 +55,29 @@ pub struct SparsePoints {
 
 impl SparseSpace {
     pub fn fit(exec: &Exec, features: Features<'_>, subject: Subject, metric: Metric) -> Result<(Self, SparsePoints)> {
-        let (cols, has_codes) = (features.shape().1, metric == Metric::Hamming && features.as_codes().is_some());
-        let mut space = Self { metric, centre: vec![0.0; cols], scale: 1.0, has_codes };
-        let rows = space.read(exec, features, subject)?;
-        if metric == Metric::Hamming {
-            space.scale = cols as f64;
+        let has_codes = metric.transform() == Transform::Categories && features.as_codes().is_some();
+        let mut space = Self { metric, used: None, weights: Vec::new(), centre: Vec::new(), scale: 1.0, has_codes };
+        let (all, mut entries) = (features.shape().1, space.read(exec, features, subject)?);
+        space.used = UsedColumns::of(&entries, all, 1);
+        space.used.iter().try_for_each(|used| used.narrow(exec, &mut entries))?;
+        let cols = space.used.as_ref().map_or(all, |used| used.columns.len());
+        let rows = Rows::Sparse { entries, cols };
+        (space.centre, space.weights) = (vec![0.0; cols], Whitening::fit(exec, &rows, metric.transform())?.weights);
+        let Rows::Sparse { entries: rows, .. } = rows else { unreachable!("they were made sparse") };
+        if metric.transform() == Transform::Categories {
+            space.scale = all as f64;
         } else if !metric.is_scale_free() {
             let (n, columns) = (rows.rows(), rows.transposed(exec, cols)?);
             let mut reach = 0.0_f64;
-            for (col, centre) in space.centre.iter_mut().enumerate() {
+            for col in 0..cols {
                 let mut values = columns.values[columns.span(col)].to_vec();
-                if 2 * values.len() > n {
+                if 2 * values.len() > n && !metric.is_relative() {
                     values.resize(n, 0.0);
-                    *centre = median(&mut values);
+                    space.centre[col] = median(&mut values);
                 }
-                reach = values.iter().fold(reach, |most, value| most.max((value - *centre).abs()));
+                reach = values.iter().fold(reach, |most, &value| most.max(space.shifted(col, value).abs()));
             }
-            let largest = |row| rows.row(row).map(|(col, value)| (value - space.centre[col]).abs()).fold(0.0, f64::max);
+            let largest = |row| rows.row(row).map(|(col, value)| space.shifted(col, value).abs()).fold(0.0, f64::max);
             space.scale = storage_scale(reach, (0..n).map(largest));
         }
         let mut points = space.apply(exec, &rows)?;
@@ -66,22 +85,58 @@ impl SparseSpace {
         Ok((space, points))
     }
 
-    /// A caller's entries, checked.
+    /// A caller's entries, checked, in the columns that are kept.
     pub fn read(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Csr<f64>> {
+        let mut rows = self.checked(exec, features, subject)?;
+        self.used.iter().try_for_each(|used| used.narrow(exec, &mut rows))?;
+        Ok(rows)
+    }
+
+    fn checked(&self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Csr<f64>> {
+        let subject = self.metric.checks(subject, features.shape().1)?;
         features.as_codes().filter(|_| self.has_codes).unwrap_or(features).compressed(exec, subject)
     }
 
+    /// Takes in the columns that some more rows use. Gives the new number for each of the points' columns, if they move.
+    pub fn widen(&mut self, exec: &Exec, features: Features<'_>, subject: Subject) -> Result<Option<Vec<u32>>> {
+        let Some(mut used) = self.used.take() else { return Ok(None) };
+        let moved = used.widen(&self.checked(exec, features, subject)?);
+        self.centre = spread(&self.centre, &moved, used.columns.len(), 0.0);
+        if !self.weights.is_empty() {
+            self.weights = spread(&self.weights, &moved, used.columns.len(), 1.0);
+        }
+        self.used = Some(used);
+        Ok(Some(moved))
+    }
+
+    /// The number of the caller's columns.
+    pub fn features(&self) -> usize {
+        self.used.as_ref().map_or(self.centre.len(), |used| used.all)
+    }
+
     pub fn unit(&self) -> f64 {
-        1.0 / self.scale
+        if self.metric.is_relative() { 1.0 } else { 1.0 / self.scale }
+    }
+
+    fn shifted(&self, col: usize, value: f64) -> f64 {
+        (value - self.centre.get(col).unwrap_or(&0.0)) * self.weights.get(col).unwrap_or(&1.0)
+    }
+
+    /// Points with these coordinates.
+    pub fn points(&self, rows: Csr<f64>) -> SparsePoints {
+        SparsePoints::new(self.metric, [self.centre.len(), self.features()], rows)
     }
 
     /// Points that are yet to be [cut back](SparsePoints::cut_back) to what a search can hold.
     pub fn apply(&self, exec: &Exec, rows: &Csr<f64>) -> Result<SparsePoints> {
-        let (metric, features) = (self.metric, self.centre.len());
+        let (transform, features) = (self.metric.transform(), self.centre.len());
+        let callers =
+            |col: usize| self.used.as_ref().and_then(|used| used.columns.get(col)).map_or(col, |&col| col as usize);
         let centred: Vec<(usize, f64)> =
             self.centre.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect();
         // A row that is mostly full may have a mean far above its spread, which must go before any product is taken.
-        let filled = |length: usize| metric == Metric::Correlation && 2 * length > features;
+        let filled =
+            |length: usize| transform == Transform::CentredDirection && self.used.is_none() && 2 * length > features;
         let room = rows.lengths().map(|length| if filled(length) { features } else { length + centred.len() } + 1);
         let rows = Csr::build(
             exec,
@@ -94,41 +149,55 @@ impl SparseSpace {
                     count += 1;
                 };
                 let filled = filled(rows.span(row).len());
-                if filled {
-                    merge(rows.row(row), (0..features).map(|col| (col, 0.0)), |col, value, _| push(col, value));
-                } else if metric == Metric::Hamming {
-                    rows.row(row).for_each(|(col, value)| push(col, category(col, value)));
-                } else if metric == Metric::Jaccard {
+                match transform {
+                    _ if filled => {
+                        merge(rows.row(row), (0..features).map(|col| (col, 0.0)), |col, value, _| push(col, value));
+                    }
+                    Transform::Categories => {
+                        rows.row(row).for_each(|(col, value)| push(col, category(callers(col), value)))
+                    }
                     // Scaled to unit length below, so that the principal components follow the overlaps, not the sizes.
-                    rows.row(row).for_each(|(col, _)| push(col, 1.0));
-                } else if metric.is_angular() {
-                    rows.row(row).for_each(|(col, value)| push(col, value));
-                } else {
-                    merge(rows.row(row), centred.iter().copied(), |col, value, centre| {
-                        push(col, ((value - centre) * self.scale).clamp(-FARTHEST_PRECISE, FARTHEST_PRECISE));
-                    });
+                    Transform::Presence => rows.row(row).for_each(|(col, _)| push(col, 1.0)),
+                    Transform::RootDirection => rows.row(row).for_each(|(col, value)| push(col, value.sqrt())),
+                    Transform::Direction | Transform::CentredDirection => {
+                        rows.row(row).for_each(|(col, value)| push(col, value))
+                    }
+                    _ => merge(rows.row(row), centred.iter().copied(), |col, value, _| {
+                        push(col, (self.shifted(col, value) * self.scale).clamp(-FARTHEST_PRECISE, FARTHEST_PRECISE));
+                    }),
                 }
-                if metric.is_scale_free() && (count == 0 || !normalize(&mut values[..count], filled)) {
+                if !self.metric.is_scale_free() {
+                    return Ok(count);
+                }
+                let mut length = f64::from(count > 0 && normalize(&mut values[..count], filled));
+                if transform == Transform::CentredDirection {
+                    length *= (1.0 - sum(&values[..count]).powi(2) / self.features() as f64).max(0.0).sqrt();
+                }
+                if length < CONSTANT {
                     (indices[0], values[0]) = (features as u32, 1.0);
                     return Ok(1);
                 }
-                if metric == Metric::Correlation {
-                    let length = (1.0 - sum(&values[..count]).powi(2) / features as f64).sqrt();
-                    values[..count].iter_mut().for_each(|value| *value /= length);
-                }
+                values[..count].iter_mut().for_each(|value| *value /= length);
                 Ok(count)
             },
         )?;
-        Ok(SparsePoints::new(metric, features, rows))
+        Ok(self.points(rows))
     }
 }
 
 impl SparsePoints {
-    pub fn new(metric: Metric, features: usize, rows: Csr<f64>) -> Self {
-        let mean =
-            |row| rows.row(row).filter(|entry| entry.0 < features).map(|entry| entry.1).sum::<f64>() / features as f64;
-        let offsets = if metric == Metric::Correlation { (0..rows.rows()).map(mean).collect() } else { Vec::new() };
-        Self { metric, features, rows, offsets }
+    fn new(metric: Metric, [features, all_features]: [usize; 2], rows: Csr<f64>) -> Self {
+        let total = |row| rows.row(row).filter(|entry| entry.0 != features).map(|entry| entry.1).sum::<f64>();
+        let offsets = match metric.transform() {
+            Transform::CentredDirection => (0..rows.rows()).map(|row| total(row) / all_features as f64).collect(),
+            _ => Vec::new(),
+        };
+        Self { metric, features, all_features, rows, offsets }
+    }
+
+    /// Other points in the same coordinates.
+    pub fn with_rows(&self, rows: Csr<f64>) -> Self {
+        Self::new(self.metric, [self.features, self.all_features], rows)
     }
 
     /// The same points as dense ones, which have been through their `Space`.
@@ -147,12 +216,12 @@ impl SparsePoints {
                 Ok(indices.len())
             },
         )?;
-        Ok(Self { metric, features: points.dims, rows, offsets: Vec::new() })
+        Ok(Self { metric, features: points.dims, all_features: points.dims, rows, offsets: Vec::new() })
     }
 
     /// Whether a discrete metric sees only zeros and ones in a point.
     pub fn is_binary(&self, point: usize) -> bool {
-        self.metric == Metric::Jaccard || self.rows.row(point).all(|entry| entry.1 == 1.0)
+        self.metric.transform() == Transform::Presence || self.rows.row(point).all(|entry| entry.1 == 1.0)
     }
 
     pub fn len(&self) -> usize {
@@ -164,29 +233,27 @@ impl SparsePoints {
         self.offsets.get(point).copied().unwrap_or(0.0)
     }
 
-    /// The point's sum of squares or, for Manhattan, of absolute values; under a discrete metric, its entries.
+    /// What the point adds to a key where the other row is 0: its squares, its absolute values, or 1 for each entry.
     pub fn size(&self, point: usize) -> f64 {
         let values = &self.rows.values[self.rows.span(point)];
-        match self.metric {
-            Metric::Jaccard | Metric::Hamming => values.len() as f64,
-            Metric::Manhattan => values.iter().map(|value| value.abs()).sum(),
-            _ => serial_dot(values, values) - self.features as f64 * self.offset(point).powi(2),
+        match self.metric.base() {
+            Base::Unmatched | Base::Unequal | Base::SumOfRatios => values.len() as f64,
+            Base::Absolute | Base::RatioOfSums => values.iter().map(|value| value.abs()).sum(),
+            _ => serial_dot(values, values) - self.all_features as f64 * self.offset(point).powi(2),
         }
     }
 
-    /// The sum of squared (for Manhattan, absolute) differences from one of these points to one of `others`.
+    /// The key of one of these points and one of `others`, summed term by term.
     pub fn difference(&self, point: usize, others: &Self, other: usize) -> f32 {
-        let (mut total, absolute) = (0.0, self.metric == Metric::Manhattan);
-        merge(self.rows.row(point), others.rows.row(other), |_, a, b| {
-            total += if absolute { (a - b).abs() } else { (a - b) * (a - b) };
-        });
-        total -= self.features as f64 * (self.offset(point) - others.offset(other)).powi(2);
-        total.max(0.0) as f32
+        let (mut sums, base) = ([0.0; 2], self.metric.base());
+        merge(self.rows.row(point), others.rows.row(other), |_, a, b| sums = base.add(sums, a, b));
+        let offsets = self.all_features as f64 * (self.offset(point) - others.offset(other)).powi(2);
+        (base.key_of_sums(sums, self.all_features) - offsets).max(0.0) as f32
     }
 
     /// The rows that `which` names, in its order.
     pub fn select(&self, exec: &Exec, which: &[u32]) -> Result<Self> {
-        Ok(Self::new(self.metric, self.features, self.rows.select(exec, which)?))
+        Ok(self.with_rows(self.rows.select(exec, which)?))
     }
 
     pub fn cut_back(&mut self) {

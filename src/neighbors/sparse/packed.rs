@@ -53,7 +53,7 @@ impl<'a> Packed<'a> {
                     *word = (value / step) as i32 as u32 & !(mask as u32) | col as u32;
                     square += (f64::from(*word as i32) * step).powi(2);
                 }
-                let square = square - points.features as f64 * points.offset(row).powi(2);
+                let square = square - points.all_features as f64 * points.offset(row).powi(2);
                 Row { start: span.start, len: span.len() as u32, step: step as f32, square: square as f32 }
             };
             Ok(Vec::from_iter(rows.map(pack)))
@@ -92,7 +92,7 @@ impl Ruler for Written<'_> {
     fn estimates(&mut self, others: &[u32], out: &mut [f32]) {
         let Packed { points, words, mask, rows, .. } = self.all;
         let (values, own) = (&self.values[..=*mask], rows[self.point as usize].square);
-        let offset = 2.0 * points.features as f64 * points.offset(self.point as usize);
+        let offset = 2.0 * points.all_features as f64 * points.offset(self.point as usize);
         others.iter().for_each(|&other| prefetch(rows, other as usize));
         for (at, (out, &other)) in out.iter_mut().zip(others).enumerate() {
             if let Some(&next) = others.get(at + AHEAD) {

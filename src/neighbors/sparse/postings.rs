@@ -12,7 +12,7 @@ use crate::linalg::csr::Csr;
 use crate::neighbors::dense::ranking::shortlisted;
 use crate::neighbors::lists::shortlist::Shortlist;
 use crate::neighbors::walk::{Measure, Ruler};
-use crate::neighbors::{Metric, SparsePoints};
+use crate::neighbors::{Base, Metric, SparsePoints};
 use crate::rng::TieBreak;
 use crate::simd::{Isa, Lanes, Task, prefetch};
 
@@ -31,25 +31,45 @@ const CANCELLED: f64 = 1e-6;
 /// Binds `$term` to what a column adds to the overlap. It is 0 if the first value is.
 macro_rules! with_term {
     ($metric:expr, $term:ident => $body:expr) => {
-        match $metric {
-            Metric::Manhattan => {
+        match $metric.base() {
+            Base::Absolute | Base::RatioOfSums => {
                 let $term = |a: f64, b: f64| a.abs() + b.abs() - (a - b).abs();
                 $body
             }
-            Metric::Jaccard => {
+            Base::SumOfRatios => {
+                let $term = |a: f64, b: f64| if a == 0.0 { 0.0 } else { 2.0 - (a - b).abs() / (a.abs() + b.abs()) };
+                $body
+            }
+            Base::Unmatched => {
                 let $term = |a: f64, _: f64| 2.0 * f64::from(a != 0.0);
                 $body
             }
-            Metric::Hamming => {
+            Base::Unequal => {
                 let $term = |a: f64, b: f64| f64::from(a != 0.0) + f64::from(a == b);
                 $body
             }
-            Metric::Euclidean | Metric::Cosine | Metric::Correlation => {
+            Base::Squares => {
                 let $term = |a: f64, b: f64| 2.0 * a * b;
                 $body
             }
+            Base::Largest | Base::KnownSquares => unreachable!("these have no sparse form"),
         }
     };
+}
+
+/// What two values of opposite signs take from |a| + |b| in |a + b|.
+fn opposition(a: f64, b: f64) -> f64 {
+    if a * b < 0.0 { 2.0 * a.abs().min(b.abs()) } else { 0.0 }
+}
+
+/// The overlap that gives the key of [`Base::RatioOfSums`] where opposite signs take something from its denominator.
+fn with_opposition(sizes: f64, overlap: f64, opposed: f64) -> f64 {
+    sizes - sizes * Base::RatioOfSums.key_of_sums([sizes - overlap, sizes - opposed], 0)
+}
+
+/// Whether every entry adds as much to a key, whatever its size.
+fn counts_entries(metric: Metric) -> bool {
+    metric.is_discrete() || metric.base() == Base::SumOfRatios
 }
 
 pub struct Postings {
@@ -60,6 +80,7 @@ pub struct Postings {
     /// The points, the smallest first.
     smallest: Vec<u32>,
     strips: Option<Strips>,
+    has_negatives: bool,
 }
 
 /// One query of a search.
@@ -69,6 +90,13 @@ pub struct Query<'a> {
     pub row: usize,
     pub skipped: Option<u32>,
     pub tie_break: TieBreak,
+}
+
+impl Query<'_> {
+    /// Its entries in the columns that stored points can have.
+    fn entries(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+        self.rows.rows.row(self.row).take_while(|entry| entry.0 <= self.rows.features)
+    }
 }
 
 /// Room for one query after another. The overlaps and the values are 0 between them.
@@ -108,12 +136,21 @@ impl Postings {
         let columns = points.rows.transposed(exec, points.features + 1)?;
         let merit = |col: usize| {
             let (length, squares) = (columns.span(col).len() as f64, columns.row(col).map(|entry| entry.1 * entry.1));
-            let usual = if points.metric.is_discrete() { 1.0 } else { (squares.sum::<f64>() / length.max(1.0)).sqrt() };
+            let usual =
+                if counts_entries(points.metric) { 1.0 } else { (squares.sum::<f64>() / length.max(1.0)).sqrt() };
             (usual / length.max(1.0).sqrt().sqrt()) as f32
         };
         let mut smallest: Vec<u32> = (0..points.len() as u32).collect();
         smallest.sort_by(|&a, &b| sizes[a as usize].total_cmp(&sizes[b as usize]));
-        Ok(Self { merits: (0..columns.rows()).map(merit).collect(), columns, sizes, smallest, strips: None })
+        let has_negatives = points.rows.values.iter().any(|&value| value < 0.0);
+        Ok(Self {
+            merits: (0..columns.rows()).map(merit).collect(),
+            columns,
+            sizes,
+            smallest,
+            strips: None,
+            has_negatives,
+        })
     }
 
     /// Makes the strips, if the overlap is a sum of products.
@@ -132,7 +169,7 @@ impl Postings {
     /// Leaves the best columns that fit the budget, or the very best if none does. Gives their entries.
     fn afford(&self, columns: &mut Vec<(usize, f64)>, metric: Metric, budget: usize) -> usize {
         let merit = |&(col, value): &(usize, f64)| {
-            self.merits[col] * if metric.is_discrete() { 1.0 } else { value.abs() as f32 }
+            self.merits[col] * if counts_entries(metric) { 1.0 } else { value.abs() as f32 }
         };
         columns.sort_by_key(|entry| std::cmp::Reverse(merit(entry).to_bits()));
         let (mut walked, any_fits) = (0, columns.iter().any(|&(col, _)| self.length(col) <= budget));
@@ -183,6 +220,18 @@ impl Postings {
         exec.isa.run(Rank { ids: &met[..count], distances: keys, list: Shortlist::new(wanted, query.tie_break) })
     }
 
+    /// Amends the overlaps of the points whose signs differ from the query's in some column.
+    fn oppose(&self, pair: Pair<'_>, Scratch { columns, overlaps, .. }: &mut Scratch) {
+        let of_column =
+            |&(col, a): &(usize, f64)| self.columns.row(col).map(move |(point, b)| (point, opposition(a, b)));
+        let mut opposed = Vec::from_iter(columns.iter().flat_map(of_column).filter(|entry| entry.1 > 0.0));
+        opposed.sort_by_key(|entry| entry.0);
+        for entries in opposed.chunk_by(|a, b| a.0 == b.0) {
+            let (point, total) = (entries[0].0, entries.iter().map(|entry| entry.1).sum());
+            overlaps[point] = with_opposition(pair.both(point), overlaps[point], total);
+        }
+    }
+
     /// The `count` nearest `points`, found exactly if the `budget` is 0.
     pub fn nearest(
         &self,
@@ -205,7 +254,7 @@ impl Postings {
         (count, budget): (usize, usize),
         scratch: &mut Scratch,
     ) -> Shortlist {
-        let (metric, entries) = (points.metric, query.rows.rows.row(query.row));
+        let (metric, entries) = (points.metric, query.entries());
         scratch.columns.clear();
         scratch.columns.extend(entries.clone());
         scratch.terms.clear();
@@ -223,6 +272,9 @@ impl Postings {
         with_term!(metric, term => for &(col, a) in &scratch.columns {
             self.columns.row(col).for_each(|(point, b)| scratch.overlaps[point] += term(a, b));
         });
+        if metric.base() == Base::RatioOfSums && (self.has_negatives || entries.clone().any(|entry| entry.1 < 0.0)) {
+            self.oppose(pair, scratch);
+        }
         let list = Shortlist::new(wanted, query.tie_break);
         exec.isa.run(Select {
             pair,
@@ -239,7 +291,7 @@ impl Postings {
     }
 
     fn pair<'a>(&'a self, points: &'a SparsePoints, query: Query<'_>) -> Pair<'a> {
-        let offset = 2.0 * points.features as f64 * query.rows.offset(query.row);
+        let offset = 2.0 * points.all_features as f64 * query.rows.offset(query.row);
         Pair { points, sizes: &self.sizes, size: query.rows.size(query.row), offset }
     }
 
@@ -253,7 +305,7 @@ impl Postings {
         values: &mut [f64],
         list: Shortlist,
     ) -> Shortlist {
-        let entries = query.rows.rows.row(query.row);
+        let entries = query.entries();
         entries.clone().for_each(|(col, value)| values[col] = value);
         let mut distances = vec![0.0; ids.len()];
         exec.isa.run(Distances { pair: self.pair(points, query), query, values, ids, out: &mut distances });
@@ -296,7 +348,7 @@ impl Task<f32> for Select<'_> {
     fn run<V: Lanes<Real = f32>>(self, zero: V) -> Shortlist {
         let Self { pair, overlaps, strips, skipped, mut list } = self;
         let metric = pair.points.metric;
-        let (mut keys, mut ids, is_ratio) = ([0.0; RUN], [0; RUN], metric == Metric::Jaccard);
+        let (mut keys, mut ids, base) = ([0.0; RUN], [0; RUN], metric.base());
         for (start, overlaps) in (0..).step_by(RUN).zip(overlaps.chunks_mut(RUN)) {
             for (overlap, offset) in overlaps.iter_mut().zip(pair.points.offsets.get(start..).unwrap_or(&[])) {
                 *overlap -= pair.offset * offset;
@@ -307,8 +359,12 @@ impl Task<f32> for Select<'_> {
             }
             for ((key, overlap), size) in keys.iter_mut().zip(overlaps.iter_mut()).zip(&pair.sizes[start..]) {
                 let (both, overlap) = (pair.size + size, std::mem::take(overlap) + f64::from(*key));
-                // Two constants, so that the compiler makes a loop for each.
-                *key = if is_ratio { Metric::Jaccard.key(both, overlap) } else { Metric::Euclidean.key(both, overlap) };
+                // Constants, so that the compiler makes a loop for each.
+                *key = match base {
+                    Base::Unmatched => Base::Unmatched.key_of_overlap(both, overlap),
+                    Base::RatioOfSums => Base::RatioOfSums.key_of_overlap(both, overlap),
+                    _ => Base::Squares.key_of_overlap(both, overlap),
+                };
             }
             keys[overlaps.len()..].fill(f32::MAX);
             if let Some(key) = skipped.and_then(|point| keys.get_mut((point as usize).wrapping_sub(start))) {
@@ -425,7 +481,11 @@ impl Task<f32> for Distances<'_> {
             }
             let (span, both) = (rows.span(id as usize), pair.both(id as usize));
             let (indices, others) = (&rows.indices[span.clone()], &rows.values[span]);
-            let overlap = with_term!(metric, term => overlap(values, indices, others, term));
+            let shared = with_term!(metric, term => overlap(values, indices, others, term));
+            let overlap = match metric.base() {
+                Base::RatioOfSums => with_opposition(both, shared, overlap(values, indices, others, opposition)),
+                _ => shared,
+            };
             let key = match !metric.is_discrete() && both - overlap < CANCELLED * both {
                 true => query.rows.difference(query.row, pair.points, id as usize),
                 false => metric.key(both, overlap),

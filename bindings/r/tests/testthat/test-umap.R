@@ -200,6 +200,15 @@ test_that("a learning rate of 0 moves nothing", {
   expect_error(spectral_umap(x, learning_rate = -1), "`learning_rate`")
 })
 
+test_that("a table with gaps is scaled by its known values", {
+  x <- as.matrix(iris[seq(1, 150, 3), 1:4])
+  x[cbind(1:12, 1:4)] <- NA
+  found <- seeded_umap(x, 6, metric = "nan_euclidean", scale = TRUE, n_epochs = 0, ret_nn = TRUE)$nn$nan_euclidean
+  expected <- t(apply(as.matrix(dist(scale(x))), 1, sort))[, 1:6]
+  expect_equal(found$dist, expected, tolerance = 1e-5, ignore_attr = TRUE)
+  expect_error(seeded_umap(x, 6, scale = TRUE), "row 1, column 1")
+})
+
 test_that("Hamming distances come back as counts", {
   bits <- blobs(40, 20) > 0
   expected <- unname(nearest(as.matrix(dist(bits, "manhattan")), 6)$distance)

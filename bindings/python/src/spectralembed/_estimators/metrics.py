@@ -1,4 +1,4 @@
-"""The peers' names and parameters for a metric, and the exact search under one that the library lacks."""
+"""The peers' names and parameters for a metric, and the exact search for what the library's own does not cover."""
 
 import difflib
 from collections.abc import Mapping
@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._options import option_table
-from .._table import Table
+from .._problem import Problem
+from .._table import Table, table_of
 from .._views import Array, is_sparse
 from . import functions
 
@@ -30,7 +31,8 @@ _PARAMETERS = {"mahalanobis": {"vinv": "VI"}, "seuclidean": {"sigma": "V"}}
 
 # The parameters that a metric takes. scikit-learn would drop others. Those not listed take SciPy's weights, w.
 _TAKES: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("euclidean", "sqeuclidean", "manhattan", "cosine", "chebyshev", "haversine", "precomputed"), ()),
+    **dict.fromkeys(("euclidean", "sqeuclidean", "manhattan", "cosine", "chebyshev", "precomputed"), ()),
+    **dict.fromkeys(("haversine", "hellinger"), ()),
     **dict.fromkeys(("minkowski", "p"), ("p", "w")),
     "seuclidean": ("V",),
     "mahalanobis": ("V", "VI"),
@@ -40,7 +42,7 @@ _TAKES: dict[str, tuple[str, ...]] = {
 
 # The metrics of umap-learn and PyNNDescent that scikit-learn lacks. Lists that were found under one can be embedded.
 _OF_UMAP_LEARN = (
-    *("poincare", "hellinger", "softmax_hellinger", "ll_dirichlet", "symmetric_kl", "matching", "kulsinski"),
+    *("poincare", "softmax_hellinger", "ll_dirichlet", "symmetric_kl", "matching", "kulsinski"),
     *("jensen_shannon", "spearmanr", "direct_cosine", "dot", "inner_product", "true_angular", "tsss", "sinkhorn"),
     *("bit_hamming", "bit_jaccard", "wasserstein", "wasserstein_1d", "kantorovich", "kantorovich_1d"),
     *("circular_wasserstein", "circular_kantorovich"),
@@ -57,10 +59,13 @@ _ADVICE = {
 _BINARY = ("dice", "jaccard", "rogerstanimoto", "russellrao", "sokalsneath", "yule")
 
 # Under these, rows that share no feature are at 1 from each other, and so none of them is nearer than the rest.
-_BOUNDED = ("braycurtis", "dice", "jaccard", "russellrao", "sokalsneath")
+_BOUNDED = ("braycurtis", "dice", "hellinger", "jaccard", "russellrao", "sokalsneath")
 
 # These break the triangle inequality, so a tree would miss neighbours.
 _NOT_FOR_TREES = ("braycurtis", "dice")
+
+# Without parameters, only the library has these.
+_OF_LIBRARY = ("hellinger", "mahalanobis", "seuclidean")
 
 # Points whose last neighbours are tied are searched again in this many groups, each with the rows in another order.
 SHUFFLES = 16
@@ -88,7 +93,7 @@ class Metric:
         """For a fit. What a fitted estimator kept is not checked again."""
         if callable(self.metric) or self.is_native or self.metric in _OF_UMAP_LEARN:
             return self
-        if not self.is_precomputed:
+        if not self.is_precomputed and self.metric not in _native_names():
             self._check_name()
         taken = _TAKES.get(self.metric, ("w",))
         for name in sorted(self.parameters.keys() - set(taken)):
@@ -149,13 +154,9 @@ class Metric:
 
         self._check_name()
         parameters = dict(self.parameters)
-        if self.metric == "seuclidean" and "V" not in parameters:
-            raise ValueError("the metric 'seuclidean' needs the parameter V, or sigma: the variance of each column")
         if self.metric == "mahalanobis" and "V" in parameters:
             # scikit-learn takes the covariance in its trees alone.
             parameters.setdefault("VI", np.linalg.inv(parameters.pop("V")))
-        if self.metric == "mahalanobis" and "VI" not in parameters:
-            raise ValueError("the metric 'mahalanobis' needs the parameter VI, or vinv: the inverse covariance")
         search = NearestNeighbors(
             algorithm="brute" if self.metric in _NOT_FOR_TREES else "auto",
             metric=self.metric,
@@ -169,8 +170,16 @@ class Metric:
         undefined = {"nan_euclidean": np.inf, "correlation": 1.0}.get(self.metric, np.nan)
         return indices, np.where(np.isnan(distances), undefined, distances)
 
+    def _library_lists(self, points: Any, queries: Any, count: int, threads: int | None) -> tuple[Array, Array]:
+        options = {"metric": self.metric, "affinity": "uniform", "init": "random", "threads": threads, "seed": 0}
+        # Any warning here would be about a graph that is not used.
+        with Problem.__new__(Problem)._make(table_of(points), None, False, options) as problem:
+            return problem.model(progress=False).neighbors(queries, count, progress=False, threads=threads)
+
     def lists(self, points: Any, queries: Any, count: int, threads: int | None, seed: Any = 0) -> tuple[Array, Array]:
         """The indices and distances of the `count` nearest points to each query."""
+        if self.is_native and self.metric in _OF_LIBRARY:
+            return self._library_lists(points, queries, count, threads)
         # A tie goes to the first rows, so a file that is sorted by label would show false structure.
         order = np.random.default_rng(seed).permutation(points.shape[0])
         if callable(self.metric):

@@ -45,7 +45,7 @@ class NeighborsTransformer(Estimator):
 
     Like scikit-learn's `KNeighborsTransformer`, it gives a sparse matrix of distances with `n_neighbors` + 1 entries in
     each row: the point itself, as a stored zero, and then the others, the nearest first. The training data is searched
-    by the library if it has the metric. Other points are searched exactly.
+    by the library if it has the metric. Other points are searched exactly, if scikit-learn has it too.
 
     Parameters
     ----------

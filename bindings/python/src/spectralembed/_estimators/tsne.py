@@ -26,8 +26,10 @@ class TSNE(Embedder):
     max_iter
         A limit. A run usually converges in about 100 iterations, and stops there.
     metric, metric_params
-        The library searches under "euclidean", "manhattan", "cosine", "correlation", "jaccard" and "hamming". Any other
-        metric, or a callable, takes a slower, exact search. "precomputed" takes dense or sparse distances.
+        The library searches under "euclidean", "manhattan", "cosine", "correlation", "jaccard", "hamming", "hellinger",
+        "dice", "mahalanobis", "seuclidean", "haversine", "chebyshev", "canberra", "braycurtis" and "nan_euclidean". Any
+        other metric, one with parameters, or a callable takes a slower, exact search. "precomputed" takes dense or
+        sparse distances.
         A callable gets two rows in the type of `X`, NaN included, and returns their distance.
     init
         "pca", "spectral", "random" or coordinates. "pca" is "spectral" for distances, and for points with NaN.
