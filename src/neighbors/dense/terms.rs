@@ -117,3 +117,48 @@ impl Term for KnownSquares {
         (all - unknown).if_below(one, sum.splat(UNKNOWN_KEY), sum * all * (all - unknown).max(one).recip())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::exec::Exec;
+    use crate::neighbors::dense::measure::Scattered;
+    use crate::neighbors::dense::scan::Panels;
+    use crate::neighbors::walk::Measure;
+    use crate::neighbors::{Metric, Points};
+    use crate::rng::{Rng, Stream};
+
+    #[test]
+    fn the_scan_and_the_walk_measure_as_single_numbers_do_on_every_path() {
+        const N: usize = 37;
+        let (order, mut rng) = (Vec::from_iter(0..N as u32), Rng::new(0, Stream::Start));
+        for metric in [Metric::Chebyshev, Metric::Canberra, Metric::BrayCurtis, Metric::NanEuclidean] {
+            for (exec, dims) in
+                [3, 16, 21].into_iter().flat_map(|dims| Exec::every_path().map(move |exec| (exec, dims)))
+            {
+                let mut value = |_| match rng.uniform() {
+                    ..0.2 => 0.0,
+                    ..0.5 if metric.has_gaps() => f32::NAN,
+                    _ => rng.normal() as f32,
+                };
+                let (points, base) = (Points { values: (0..N * dims).map(&mut value).collect(), dims }, metric.base());
+                let measure = Scattered::new(&exec, &points, &order, metric, false).unwrap();
+                let (panels, mut ruler) = (Panels::whole(&exec, &points, metric).unwrap(), measure.ruler());
+                let lists = panels.nearest(&exec, &Vec::from_iter(points.values.chunks(dims)), N).unwrap();
+                for (query, list) in lists.iter().enumerate() {
+                    let mut walked = [0.0; N];
+                    ruler.move_to(query as u32);
+                    ruler.distances(list.ids(), &mut walked);
+                    assert_eq!(list.ids().len(), N);
+                    for ((&other, &key), walked) in list.ids().iter().zip(list.distances()).zip(walked) {
+                        let pairs = points.row(query).iter().zip(points.row(other as usize));
+                        let sums = pairs.fold([0.0; 2], |sums, (&a, &b)| base.add(sums, a.into(), b.into()));
+                        let expected = metric.plain(base.key_of_sums(sums, dims)) as f32;
+                        for found in [metric.distance(key), walked] {
+                            assert!((found - expected).abs() <= 1e-5 * expected, "{metric:?}: {found}, not {expected}");
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
