@@ -4,7 +4,7 @@ use super::Problem;
 use super::terms::{Basis, Terms};
 use crate::error::Result;
 use crate::exec::Exec;
-use crate::init::Outline;
+use crate::init::{Outline, put_isolated_on_rim};
 use crate::objective::kernel::Grouping;
 use crate::objective::repulsion::curve::select;
 use crate::objective::repulsion::groups::{Groups, graph_of_copies};
@@ -42,7 +42,8 @@ impl Problem {
             return Ok(None);
         };
         let components = select(exec, &reference.principal(exec, dims, seed)?, dims, &self.data.affinities.order)?;
-        let outline = Outline::new(exec, &self.data.affinities.symmetric, components, dims)?;
+        let mut outline = Outline::new(exec, &self.data.affinities.symmetric, components, dims)?;
+        put_isolated_on_rim(&self.data.affinities.symmetric, &mut outline.x, dims, seed);
         if self.settings().global_structure() > 0.0 {
             self.cache.guide = Some(((dims, seed), Guide::new(exec, &outline.x, dims).map(Arc::new)));
         }

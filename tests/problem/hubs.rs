@@ -157,3 +157,19 @@ fn a_callers_distances_that_end_at_one_tie_nothing_there() {
     let mut apart = from_points(&square(30, |i, j| f64::from(i == j)), 30, "metric=jaccard");
     assert!(affinities(&mut apart).chunks(30).all(|row| row.iter().any(|&weight| weight > 0.0)));
 }
+
+#[test]
+fn rows_that_share_nothing_lie_beyond_many_clusters_and_not_between_them() {
+    let (kinds, n, coins) = (12, 480, noise(480 * 15, 1));
+    let own =
+        |i: usize| (0..15).filter(|col| coins[15 * i + col] > -0.2).map(|col| (i % kinds * 15 + col, 1.0)).collect();
+    let rows = Sparse::from_rows((0..n).map(own).chain((0..6).map(|loner| vec![(15 * kinds + loner, 1.0)])));
+    for method in ["umap", "tsne"] {
+        let settings = options(&format!("method={method} metric=jaccard"));
+        let x = solve(&mut Problem::from_sparse_points(&rows.with_columns(200), &settings).unwrap());
+        let mean = [0, 1].map(|k| x[k..2 * n].iter().step_by(2).sum::<f64>() / n as f64);
+        let along =
+            |i: usize, j: usize| (0..2).map(|k| (x[2 * i + k] - mean[k]) * (x[2 * j + k] - mean[k])).sum::<f64>();
+        assert!((n..n + 6).all(|loner| (0..n).all(|i| along(loner, i) < 1.1 * along(loner, loner))), "{method}");
+    }
+}

@@ -227,7 +227,7 @@ fn a_crowd_of_copies_has_random_members_for_neighbours() {
 
 #[test]
 fn outlying_points_get_their_neighbours_too() {
-    let (cols, outliers) = (30, 60);
+    let (cols, outliers) = (30, 200);
     let mut points = clusters(6000, cols, 40, 4.0);
     points.iter_mut().zip(noise(outliers * cols, 7)).for_each(|(value, far)| *value = 6.0 * far);
     let indices = of_dense(&points, cols, "neighbors=10 search=approximate").lists().unwrap().0;

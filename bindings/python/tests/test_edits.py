@@ -51,9 +51,10 @@ def test_transform_follows_another_picture(estimator, metric):
         estimator.transform(new)
 
 
-def test_update_goes_on_from_the_edited_picture():
+@pytest.mark.parametrize("scale", [1, 0.01, 50])
+def test_update_goes_on_from_the_edited_picture(scale):
     umap = se.UMAP(random_state=1).fit(X).update(NEW[:15])
-    edited = umap.embedding_ = umap.embedding_ @ TURN + 100
+    edited = umap.embedding_ = scale * umap.embedding_ @ TURN + 100
     umap.update(NEW[15:])
     assert_grouped(umap.embedding_, np.append(LABELS, NEW_LABELS))
     assert np.median(np.linalg.norm(umap.embedding_[:165] - edited, axis=1)) < 0.1 * edited.std(axis=0).max()

@@ -125,6 +125,16 @@ def with_value(array, value, place=(3, 2)):
     return changed
 
 
+def test_large_codes_among_columns_of_another_type_are_refused_under_hamming():
+    import pandas
+
+    frame = pandas.DataFrame({"id": 2**62 + np.arange(30) % 3, "weight": np.arange(30) / 2})
+    for make in (se.Search, se.Problem):
+        with pytest.raises(ValueError, match="column 'id' of X has codes that would be rounded"):
+            make(frame, metric="hamming", neighbors=3)
+    assert se.Search(frame, neighbors=3).points == se.Search(frame % 7, metric="hamming", neighbors=3).points == 30
+
+
 def test_a_similarity_given_as_distances_is_refused():
     with pytest.raises(ValueError, match="similarit"):
         se.Problem(np.exp(-D / 10), input="distances", perplexity=10)

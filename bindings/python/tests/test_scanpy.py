@@ -203,3 +203,11 @@ def test_a_paga_start_keeps_the_groups_in_their_order(cells):
     assert_grouped(cells.obsm["X_umap"], TYPES)
     b, nk, t = (cells.obsm["X_umap"][cells.obs["type"] == name].mean(axis=0) for name in ("B", "NK", "T"))
     assert b[0] < t[0] < nk[0] and t[1] > max(b[1], nk[1])
+
+
+def test_a_similarity_is_no_matrix_of_distances():
+    import anndata
+
+    places = np.arange(40.0)[:, None]
+    with pytest.raises(ValueError, match="similarities"):
+        se.scanpy.neighbors(anndata.AnnData(places), distances=np.exp(-abs(places - places.T) / 9))

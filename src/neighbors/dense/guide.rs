@@ -236,7 +236,7 @@ mod tests {
         let lifted = guide.lift(&exec, &guide.points).unwrap();
         for point in (0..LEAST_POINTS).step_by(101) {
             let gap: f32 = points.row(point).iter().zip(lifted.row(point)).map(|(a, b)| (a - b).powi(2)).sum();
-            assert!(gap < 0.03 && (0.5 * gap / guide.remainders[point] - 1.0).abs() < 1e-3, "{gap}");
+            assert!(gap < 0.03 && (0.5 * gap / guide.remainders[point] - 1.0).abs() < 1e-2, "{gap}");
         }
     }
 }

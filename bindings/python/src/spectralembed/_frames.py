@@ -37,6 +37,13 @@ def joined_index(first: Any, second: Any, counts: tuple[int, int]) -> Any:
     return (numbers[: counts[0]] if first is None else first).append(second)
 
 
+def integer_columns(frame: Any) -> list[tuple[Any, Array]]:
+    """The names and values of the columns that hold whole numbers, without their missing ones."""
+    if _is_from("polars", "DataFrame", frame):
+        return [(column.name, column.drop_nulls().to_numpy()) for column in frame if column.dtype.is_integer()]
+    return [(name, column.dropna().to_numpy()) for name, column in frame.items() if column.dtype.kind in "iu"]
+
+
 def _refuse_column(name: str, column: object, dtype: object) -> ValueError:
     return ValueError(f"column {column!r} of {name} holds {dtype}, not numbers: drop it or encode it")
 

@@ -93,6 +93,7 @@ class Problem(Readings):
         else:
             self._input, self._index, count = source.kind(kind, "points"), source.index, source.shape[0]
             self._columns = source.columns if self._input == "points" else None
+            source.check_codes(options.get("metric"))
         if options.get("metric") == "precomputed":
             raise ValueError("there is no metric 'precomputed': pass input='distances'")
         options = with_seed(options)

@@ -26,6 +26,7 @@ class Search:
 
     def __init__(self, X: Any, *, progress: Progress = None, **options: Any) -> None:
         table, monitor = points_of(X), new_monitor()
+        table.check_codes(options.get("metric"))
         self._handle, self._index, self._columns = Handle("search"), table.index, table.columns
         function = "search_from_points" if table.is_dense else "search_from_sparse_points"
         settings = new_options(with_seed(options), monitor)

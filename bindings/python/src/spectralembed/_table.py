@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ._frames import frame_values, index_of, is_frame
+from ._frames import frame_values, index_of, integer_columns, is_frame
 from ._library import CMatrix, CSparse
 from ._lists import Lists, are_lists
 from ._names import Names, order_of, shuffle_of
@@ -37,7 +37,7 @@ class Table:
         # The user's number for each row and each column, if they have been put in another order.
         self._origins: list[list[int] | None] = [None, None]
         self.values: Any = frame_values(data, name) if is_frame(data) else data
-        self._given = self.values
+        self._given, self._frame = self.values, data if is_frame(data) else None
         if are_lists(data):
             self.values = Lists(data, references)
         elif not is_sparse(self.values):
@@ -59,6 +59,16 @@ class Table:
             return self.values
         rows, columns = (slice(None) if order is None else order for order in self._origins)
         return np.asarray(given)[rows][:, columns]
+
+    def check_codes(self, metric: object) -> None:
+        """Under `hamming`, refuses a frame whose large codes were rounded to give its columns one type."""
+        if metric == "hamming" and self._frame is not None and self.is_dense and self.values.dtype.kind == "f":
+            for name, column in integer_columns(self._frame):
+                if np.abs(column.astype(np.float64)).max(initial=0) >= 2**53:
+                    raise ValueError(
+                        f"column {name!r} of {self.name} has codes that would be rounded beside columns of another "
+                        "type: give all the columns one integer type"
+                    )
 
     def kind(self, given: str | None, default: str) -> str:
         """Which of INPUTS it holds."""

@@ -4,11 +4,11 @@
 use super::calibration::Survey;
 use super::{Index, is_wide};
 use crate::error::Result;
-use crate::exec::{Exec, blocks};
+use crate::exec::Exec;
 use crate::linalg::csr::{Csr, invert};
 use crate::neighbors::Points;
 use crate::neighbors::dense::measure::Scattered;
-use crate::neighbors::lists::recall::{self, Aim};
+use crate::neighbors::lists::recall::Aim;
 use crate::neighbors::lists::shortlist::Role;
 use crate::neighbors::walk::{self, Goal, Walked};
 
@@ -24,13 +24,6 @@ const LEAST_SPARED_NARROW: usize = 20_000;
 
 /// The candidates that a scan looks at in the time that a walk takes to go one deeper.
 const CANDIDATES_A_DEPTH: usize = 100;
-
-/// A point is an outlier if its list reaches this many times as far as those of a few of its neighbours do. At most one
-/// point in so many is, and gets this many times the probes: together an eighth more work.
-const OUTLYING: f32 = 2.0;
-const COMPARED: usize = 4;
-const OUTLIERS_ONE_IN: usize = 64;
-const OUTLIERS_PROBES: usize = 8;
 
 impl Index {
     /// The lists and their recall, unless a guide has lost too much. It leaves the probes that new points need.
@@ -51,7 +44,8 @@ impl Index {
         let bytes = points.len() as f64 * (walk::bytes(count) + points.dims as f64);
         let has_room = exec.require(12.0 * points.values.len() as f64, bytes, "", "").is_ok();
         for probes in Vec::from_iter(walks.filter(|_| has_room)) {
-            let lists = self.walked(exec, points, probes, &goal)?;
+            let mut lists = self.walked(exec, points, probes, &goal)?;
+            self.mend_outliers(exec, points, &mut lists)?;
             let recall = goal.recall(&lists);
             if aim.accepts(recall) {
                 return Ok(Some((lists, recall)));
@@ -62,7 +56,8 @@ impl Index {
         }
         self.choose_codes(exec, points, count)?;
         loop {
-            let lists = self.lists_with_outliers(exec, points, count, seed)?;
+            let mut lists = self.own_lists(exec, points, count, seed)?;
+            self.mend_outliers(exec, points, &mut lists)?;
             let recall = goal.recall(&lists);
             if aim.accepts(recall) || self.codes.take().is_none() {
                 return Ok(Some((lists, recall)));
@@ -86,48 +81,27 @@ impl Index {
         let (all, length) = (std::mem::replace(&mut self.probes, probes), walk::rough_length(goal.count, points.len()));
         self.choose_codes(exec, points, length)?;
         self.is_rough = true;
-        let rough = self.lists_with_outliers(exec, points, length, goal.seed)?;
+        let rough = self.own_lists(exec, points, length, goal.seed)?;
         self.is_rough = false;
         let order = self.members.concat();
         let measure = Scattered::new(exec, points, &order, self.metric, is_wide(points, self.metric))?;
         let affordable = (all - probes) * (points.len() / self.members.len()) / CANDIDATES_A_DEPTH;
         let Walked { mut lists, unsure } = walk::improve(exec, &measure, rough, goal, affordable)?;
         // Points that codes do not serve lie in tight clusters, and so in few cells.
-        let codes = self.codes.take();
-        self.search_again(exec, points, (&mut lists, &unsure), 2, goal.seed)?;
-        (self.codes, self.probes) = (codes, all);
+        let (codes, reach) = (self.codes.take(), self.reach.take());
+        self.probes = (2 * probes).min(all);
+        self.search_again(exec, points, &mut lists, &unsure, goal.seed)?;
+        (self.codes, self.reach, self.probes) = (codes, reach, all);
         Ok(lists)
     }
 
-    /// The points' own lists. The few that lie far from any cell's points have many cells almost equally near, and so
-    /// search again with more probes.
-    fn lists_with_outliers(&mut self, exec: &Exec, points: &Points, count: usize, seed: u64) -> Result<Csr<f32>> {
-        let mut lists = self.own_lists(exec, points, count, seed)?;
-        let radii = exec
-            .map(lists.values.chunks(4096 * count), |lists| Vec::from_iter(lists.chunks(count).map(recall::radius)))
-            .concat();
-        let outlying = exec.map(blocks(radii.len(), 4096), |rows| {
-            let around = |row: usize| {
-                lists.indices[lists.span(row)].iter().take(COMPARED).map(|&other| radii[other as usize]).sum::<f32>()
-            };
-            let ratios = rows.map(|row| (radii[row] * count.min(COMPARED) as f32 / around(row), row));
-            Vec::from_iter(ratios.filter(|&(ratio, _)| ratio > OUTLYING && ratio.is_finite()))
-        });
-        let mut outlying = outlying.concat();
-        outlying.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut rows = Vec::from_iter(outlying.iter().take(radii.len() / OUTLIERS_ONE_IN).map(|&(_, row)| row));
-        rows.sort_unstable();
-        self.search_again(exec, points, (&mut lists, &rows), OUTLIERS_PROBES, seed)?;
-        Ok(lists)
-    }
-
-    /// Replaces some of the points' own lists, whose rows rise, by those from so many `times` the probes.
+    /// Replaces some of the points' own lists, whose rows rise.
     fn search_again(
-        &mut self,
+        &self,
         exec: &Exec,
         points: &Points,
-        (lists, rows): (&mut Csr<f32>, &[usize]),
-        times: usize,
+        lists: &mut Csr<f32>,
+        rows: &[usize],
         seed: u64,
     ) -> Result<()> {
         if rows.is_empty() {
@@ -141,10 +115,7 @@ impl Index {
             cells.push(Vec::from_iter(own.iter().map(|&row| members[row - start])));
             start += members.len();
         }
-        let usual = (self.probes, self.reach.take());
-        self.probes = (times * self.probes).min(self.members.len());
         let again = self.search(exec, (points, points), &cells, count, Role::Own { seed })?;
-        (self.probes, self.reach) = usual;
         lists.replace_rows(rows, &again);
         Ok(())
     }

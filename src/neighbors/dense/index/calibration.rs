@@ -62,7 +62,13 @@ impl Index {
     }
 
     /// The `count` nearest of all the points. Codes only pick a generous shortlist here.
-    fn truth(&self, exec: &Exec, points: &Points, queries: Queries<'_>, count: usize) -> Result<Vec<Shortlist>> {
+    pub(super) fn truth(
+        &self,
+        exec: &Exec,
+        points: &Points,
+        queries: Queries<'_>,
+        count: usize,
+    ) -> Result<Vec<Shortlist>> {
         let exactly = |queries: &[&[f32]]| {
             let mut lists: Vec<Shortlist> =
                 queries.iter().map(|_| Shortlist::new(count, TieBreak::default())).collect();

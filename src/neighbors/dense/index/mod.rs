@@ -6,6 +6,7 @@
 
 mod approximate;
 mod calibration;
+mod outliers;
 
 use crate::error::Result;
 use crate::exec::Exec;

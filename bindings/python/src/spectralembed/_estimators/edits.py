@@ -19,6 +19,25 @@ def checked(embedding: object, points: int) -> Array:
     return coordinates
 
 
+def _centre_and_radius(places: Array) -> tuple[Array, float]:
+    centre = np.median(places, axis=0)
+    return centre, float(np.median(np.linalg.norm(places - centre, axis=1))) or 1.0
+
+
+class Frame:
+    """The shift and the scale between a fitted picture and the edited one."""
+
+    def __init__(self, fitted: Array, edited: Array) -> None:
+        (self._fitted, radius), (self._edited, edited_radius) = _centre_and_radius(fitted), _centre_and_radius(edited)
+        self._scale = edited_radius / radius
+
+    def inward(self, places: Array) -> Array:
+        return np.asarray(self._fitted + (places - self._edited) / self._scale)
+
+    def outward(self, places: Array) -> Array:
+        return np.asarray(self._edited + (places - self._fitted) * self._scale)
+
+
 def carrier(fitted: Array, edited: Array, threads: int | None) -> Model:
     """A map from places in the fitted picture to places in the edited one.
 

@@ -12,7 +12,7 @@ from .._names import shuffle_of
 from .._problem import Problem
 from .._table import Table
 from .._views import Array
-from . import arguments, rows
+from . import arguments, edits, rows
 from .embedder import Embedder, Plan
 from .metrics import Metric
 
@@ -263,13 +263,17 @@ exclude_graph_neighbors
         kept = self._grown_labels(self._problem, added, table.shape[0])
         if added is not None:
             options |= self._label_options(kept["_labels"])
-        old = self._problem
+        old, frame = self._problem, None
         if (edited := self._edited()) is not None:
+            # The method has a scale of its own, so the map grows at that, and is then taken back to the caller's.
+            frame = edits.Frame(old.embedding, edited)
             # The anchors of an earlier update would draw the points back.
-            old = old.copy().set_anchors([]).configure(init=edited)
+            old = old.copy().set_anchors([]).configure(init=frame.inward(edited))
         with old.extend(table, progress=bool(self.verbose), **options) as problem:
             fitted = self._finish(problem) | kept
             fitted |= {"_digests": np.append(self._digests, rows.digests(table.values)), "_index": problem._index}
+        if frame is not None:
+            fitted["embedding_"] = frame.outward(fitted["embedding_"]).astype(np.float32)
         self.__dict__.update(fitted)
         return self
 

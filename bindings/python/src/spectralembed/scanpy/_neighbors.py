@@ -46,6 +46,9 @@ def _nearest(distances: Any, total: int, count: int) -> tuple[Array, Array]:
             )
         order = np.argsort(values, kind="stable")[:count]
         indices[cell], nearest[cell] = columns[order], values[order]
+    # The library refuses a similarity. Any warning would be about a graph that is not used.
+    with Problem.__new__(Problem)._make(matrix, "distances", False, {"affinity": "uniform", "neighbors": 1}):
+        pass
     return indices, nearest
 
 
