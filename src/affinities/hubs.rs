@@ -34,7 +34,8 @@ const OUTSTANDING_FOLLOWERS: u32 = 15;
 /// A point follows so many of its nearest, which is UMAP's usual list. Lists under half as long tell nothing of followers.
 const FOLLOWED: usize = 14;
 
-/// Half of a hub's followers may be its admirers, where the same clouds reach 0.3. That tells for this share of all points.
+/// Four in five of a hub's followers may be its admirers. The same clouds reach 0.3, and the least noisy member of a small
+/// cluster 0.7. That tells for this share of all points.
 const TELLING_ONE_IN: usize = 200;
 
 /// The rounds in which hubs that hid behind others are looked for, and the most new searches in them.
@@ -173,7 +174,8 @@ fn find<T: Real>(exec: &Exec, lists: &Csr<T>, is_hub: &[bool]) -> Result<Vec<usi
         let voters = Vec::from_iter(votes().map(|(row, _, _)| row));
         let followers = followers(exec, lists, &voters, (&clump, count))?;
         outstanding(&mut candidates, &followers, OUTSTANDING_FOLLOWERS).iter().for_each(|&at| is_found[at] = true);
-        let is_admired = |&at: &usize| admirers[at] as usize * TELLING_ONE_IN >= n && 2 * admirers[at] >= followers[at];
+        let is_admired =
+            |&at: &usize| admirers[at] as usize * TELLING_ONE_IN >= n && 5 * admirers[at] >= 4 * followers[at];
         candidates.into_iter().filter(is_admired).for_each(|at| is_found[at] = true);
     }
     Ok((0..n).filter(|&point| is_found[clump[point] as usize] && !is_hub[point]).collect())

@@ -14,11 +14,14 @@ use std::sync::Arc;
 /// The most N²D at which the search is exact unless the caller chooses: about a tenth of a second.
 const EXACT_WORK: f64 = 5e9;
 
+/// What offering a pair to a list costs, in coordinates.
+const PAIR_OVERHEAD: usize = 8;
+
 /// Dense points are searched as sparse ones if at most one coordinate in this many is not 0.
 const SPARSE_ONE_IN: usize = 32;
 
 pub fn is_quick(rows: usize, dims: usize) -> bool {
-    (rows as f64).powi(2) * dims as f64 <= EXACT_WORK
+    (rows as f64).powi(2) * (dims + PAIR_OVERHEAD) as f64 <= EXACT_WORK
 }
 
 /// Points in the form in which they are searched.

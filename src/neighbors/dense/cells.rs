@@ -13,7 +13,7 @@ use crate::neighbors::{Metric, Points};
 use crate::rng::{Rng, Stream};
 
 /// k-means runs this many rounds, on this many points a cell.
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 3;
 const TRAINING_POINTS: usize = 32;
 
 /// The nearest centres, its own among them, that decide a centre's place in their order.

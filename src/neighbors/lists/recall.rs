@@ -11,7 +11,7 @@ pub struct Aim {
 }
 
 impl Aim {
-    pub const USUAL: Self = Self { recall: 0.97, points: 384 };
+    pub const USUAL: Self = Self { recall: 0.965, points: 384 };
 
     /// For a search in which the last hundredth costs more than a larger sample does.
     pub const CLOSE: Self = Self { recall: 0.962, points: 640 };

@@ -27,13 +27,13 @@ const DEEPER: f64 = 1.3;
 const DEEPEST: usize = 80;
 
 /// The share of a pass's misses that remain once each list has been offered the others' finds.
-const STILL_MISSED: f64 = 0.88;
+const STILL_MISSED: f64 = 0.83;
 
 /// A pass that mends less than this share of the misses is the last: the graph leads no further.
 const LEAST_GAIN: f64 = 0.15;
 
 /// A walk's lists have at least so many entries more than are wanted. Short lists close up into cliques that lead nowhere.
-const SPARE: usize = 15;
+const SPARE: usize = 12;
 
 /// The links along which the points of a block are visited.
 const FOLLOWED: usize = 8;

@@ -86,9 +86,9 @@ class Embedder(Estimator):
                 if options.get(name) and not metric.is_precomputed:
                     raise ValueError(f"{name} needs the library's own search, not another metric or precomputed_knn")
             # On a line the components would fold a curve, which the library's start from the graph puts in order.
-            if word == "pca" and options.get("dims") == 1:
-                word = "auto"
-            if word == "pca" or (word == "auto" and searches and options.get("dims") != 1 and has_components(table, metric)):
+            if options.get("dims") == 1:
+                word = "auto" if word == "pca" else word
+            elif word == "pca" or (word == "auto" and searches and has_components(table, metric)):
                 start, word, warms_up = pca_start(table, options, progress), None, True
             if searches:
                 count = _neighbors_needed(options)
