@@ -262,3 +262,10 @@ fn the_fixtures_measure_by_their_metrics() {
         assert_eq!(Definition::new(metric, points, cols).recall((points, cols), Some(new), lists), 1.0);
     }
 }
+
+#[test]
+fn mahalanobis_refuses_points_that_it_would_make_equally_far_apart() {
+    let points = clusters(20, 30, 3, 5.0);
+    let made = Problem::from_points(&matrix(&points, 30), &options("metric=mahalanobis"));
+    fails(made, spectral::ErrorKind::InvalidData, &["20 points", "19 directions"]);
+}

@@ -110,7 +110,7 @@ impl Reference {
                 "drop the columns that are empty"
             }
             _ if settings.components(rows, cols) > 0 => "lower pca, or pass fewer columns",
-            Features::Dense(_) if settings.metric.takes_components() => "set pca, or pass fewer columns",
+            _ if settings.metric.takes_components() => "set pca, or pass fewer columns",
             _ => "pass fewer columns",
         }
     }

@@ -4,7 +4,7 @@
 
 use super::projection::{Project, Reduction};
 use super::rows::{Columns, Rows};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::exec::Exec;
 use crate::linalg::dense::symmetric_eigen;
 use crate::linalg::pca;
@@ -50,6 +50,13 @@ impl Whitening {
         let correlations = Mat::from_fn(cols, cols, |i, j| share * lower[(i.max(j), i.min(j))]);
         let (variances, vectors) = symmetric_eigen(correlations.as_ref())?;
         let least = FLAT * variances.iter().copied().fold(0.0, f64::max);
+        let (n, directions) = (rows.len(), variances.iter().filter(|&&variance| variance > least).count());
+        ensure!(
+            n <= 3 || directions + 1 < n,
+            InvalidData,
+            "under mahalanobis all of these {n} points are equally far apart, since they vary in {directions} directions: \
+             pass more points than columns, or use seuclidean"
+        );
         let axes = vectors.col_iter().zip(variances).flat_map(|(axis, variance)| {
             let deviation = if variance > least { variance.sqrt() } else { 1.0 };
             axis.iter().map(move |entry| entry / deviation)

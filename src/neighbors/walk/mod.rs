@@ -23,8 +23,11 @@ use links::Links;
 const LEAST_DEPTH: usize = 3;
 const DEEPER: f64 = 1.3;
 
-/// The deepest that a first pass goes. Each further one may go twice as deep.
+/// The deepest that a first pass goes, unless the lists are long. Each further one may go twice as deep.
 const DEEPEST: usize = 80;
+
+/// From this recall a better graph gains little, so one deep pass is cheaper than several shallow ones.
+const GOOD_GRAPH: f64 = 0.8;
 
 /// The share of a pass's misses that remain once each list has been offered the others' finds.
 const STILL_MISSED: f64 = 0.83;
@@ -33,7 +36,7 @@ const STILL_MISSED: f64 = 0.83;
 const LEAST_GAIN: f64 = 0.15;
 
 /// A walk's lists have at least so many entries more than are wanted. Short lists close up into cliques that lead nowhere.
-const SPARE: usize = 12;
+const SPARE: usize = 14;
 
 /// The links along which the points of a block are visited.
 const FOLLOWED: usize = 8;
@@ -106,7 +109,8 @@ pub fn improve(
             ruler.estimates(ids, distances);
         },
     )?;
-    let (mut before, mut deepest, mut spent) = (None, DEEPEST.min(affordable).max(count / 2).max(4 * LEAST_DEPTH), 0);
+    let (mut before, mut deepest, mut spent) =
+        (None, DEEPEST.max(3 * count).min(affordable).max(count / 2).max(4 * LEAST_DEPTH), 0);
     loop {
         let incoming = links::share_out(exec, &mut rough, seed)?;
         let recall = recall_of(exec, measure, goal, count, &|row| &rough.indices[rough.span(goal.rows[row] as usize)])?;
@@ -118,7 +122,7 @@ pub fn improve(
         drop(incoming);
         let walk = Walk { measure, links: &links, count, seed };
         let depth = walk.depth_for(exec, &rough, goal, deepest)?;
-        let depth = depth.unwrap_or(deepest / 4);
+        let depth = depth.unwrap_or(if recall < GOOD_GRAPH { deepest / 4 } else { deepest });
         each_row(
             exec,
             &mut rough,

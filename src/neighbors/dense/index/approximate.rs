@@ -13,17 +13,18 @@ use crate::neighbors::lists::shortlist::Role;
 use crate::neighbors::walk::{self, Goal, Walked};
 
 /// The recall of rough lists at which scan and walk took least in all, on sentence vectors and on pixels. It gives way,
-/// down to the least from which a walk still succeeds, where it would take more than so many candidates a point.
+/// down to the least from which a walk still succeeds, where it would take more than so many candidates for each
+/// neighbour.
 const ROUGH_RECALL: f64 = 0.87;
 const LEAST_ROUGH_RECALL: f64 = 0.72;
-const ROUGH_CANDIDATES: usize = 9000;
+const ROUGH_CANDIDATES: usize = 600;
 
 /// The fewest candidates a point that a walk must spare, to pay for itself. Narrow points are scanned several times faster.
 const LEAST_SPARED: usize = 3000;
 const LEAST_SPARED_NARROW: usize = 20_000;
 
 /// The candidates that a scan looks at in the time that a walk takes to go one deeper.
-const CANDIDATES_A_DEPTH: usize = 100;
+const CANDIDATES_A_DEPTH: usize = 130;
 
 impl Index {
     /// The lists and their recall, unless a guide has lost too much. It leaves the probes that new points need.
@@ -40,7 +41,8 @@ impl Index {
         let rows = Vec::from_iter(sample.iter().map(|&point| place[point as usize]));
         let goal = Goal { rows: &rows, radii: &survey.radii, aim, count, seed };
         // A guide's scan is only ever rough.
-        let walks = self.rough_probes(points, &survey).into_iter().chain(self.guide.as_ref().map(|_| self.probes));
+        let walks =
+            self.rough_probes(points, &survey, count).into_iter().chain(self.guide.as_ref().map(|_| self.probes));
         let bytes = points.len() as f64 * (walk::bytes(count) + points.dims as f64);
         let has_room = exec.require(12.0 * points.values.len() as f64, bytes, "", "").is_ok();
         for probes in Vec::from_iter(walks.filter(|_| has_room)) {
@@ -67,10 +69,11 @@ impl Index {
 
     /// The probes of a scan after which to walk, if that is the faster way. In data with no structure it is not: there the
     /// rough lists take most of the cells too.
-    fn rough_probes(&self, points: &Points, survey: &Survey) -> Option<usize> {
+    fn rough_probes(&self, points: &Points, survey: &Survey, count: usize) -> Option<usize> {
         let cell = points.len() / self.members.len();
-        let probes =
-            survey.probes_for(ROUGH_RECALL).min((ROUGH_CANDIDATES / cell).max(survey.probes_for(LEAST_ROUGH_RECALL)));
+        let probes = survey
+            .probes_for(ROUGH_RECALL)
+            .min((ROUGH_CANDIDATES * count.max(15) / cell).max(survey.probes_for(LEAST_ROUGH_RECALL)));
         let least = if is_wide(points, self.metric) { LEAST_SPARED } else { LEAST_SPARED_NARROW };
         let pays = self.guide.is_some() || (self.probes - probes) * cell >= least;
         (pays && 5 * probes <= 3 * self.probes).then_some(probes)

@@ -22,6 +22,9 @@ const SUSPECT: f32 = 1.2;
 const FIRST_BATCH: usize = 24;
 const POOR_RECALL: f64 = 0.8;
 
+/// The same where outliers are next.
+const OUTLIERS_RECALL: f64 = 0.93;
+
 /// The most work for them, over that of scanning every point's own cells.
 const MOST_WORK: usize = 2;
 
@@ -67,7 +70,8 @@ impl Index {
                     (lists.indices[at], lists.values[at]) = (place[id as usize], self.metric.distance(key));
                 }
             }
-            if found >= POOR_RECALL * batch.len() as f64 && rest.first().is_none_or(|next| next.0 <= OUTLYING) {
+            let enough = if rest.first().is_some_and(|next| next.0 > OUTLYING) { OUTLIERS_RECALL } else { POOR_RECALL };
+            if found >= enough * batch.len() as f64 {
                 break;
             }
             size *= 2;

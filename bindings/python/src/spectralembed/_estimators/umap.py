@@ -251,7 +251,9 @@ exclude_graph_neighbors
         if "_problem" not in self.__dict__:
             raise ValueError("this UMAP was saved by a version that kept too little for update: fit it again")
         if self._problem is None:
-            raise ValueError("update needs a fit by the library's own search, not another metric or precomputed_knn")
+            raise ValueError(
+                "update needs a fit by the library's own search, not another metric, metric_kwds or precomputed_knn"
+            )
         # umap-learn has no y, and takes ensure_all_finite in its place.
         is_switch = isinstance(y, bool | np.bool_) or (isinstance(y, str) and y == "allow-nan")
         added = None if y is None or is_switch else _labels_of(table, y)
