@@ -186,8 +186,10 @@ impl<T: Real, const D: usize> Stencils<T, D> {
                 let (mut weights, mut base) = ([[T::one(); 4]; 3], 0);
                 for k in 0..D {
                     let f = self.fractions[k][point];
-                    weights[k] =
-                        [0, 1, 2, 3].map(|i| ((spline[3][i] * f + spline[2][i]) * f + spline[1][i]) * f + spline[0][i]);
+                    // Plain loops, since the compiler does not always inline an array's `map`.
+                    for i in 0..4 {
+                        weights[k][i] = ((spline[3][i] * f + spline[2][i]) * f + spline[1][i]) * f + spline[0][i];
+                    }
                     base += (self.cells[k][point] as usize - low[k]) * strides[k];
                 }
                 let charge = charges.map_or(T::one(), |charges| T::of(charges[point]));
@@ -197,7 +199,10 @@ impl<T: Real, const D: usize> Stencils<T, D> {
                             &mut values[base + y * strides[1] + z * strides[2]..][..4],
                             charge * weights[1][y] * weights[2][z],
                         );
-                        let sums = [0, 1, 2, 3].map(|x| row[x] + share * weights[0][x]);
+                        let mut sums = [T::zero(); 4];
+                        for x in 0..4 {
+                            sums[x] = row[x] + share * weights[0][x];
+                        }
                         row.copy_from_slice(&sums);
                     }
                 }
