@@ -146,11 +146,11 @@ static double lambda_of(const char *settings, const char *warning) {
 }
 
 static void negative_samples_scale_the_default_lambda(void) {
-    double usual = lambda_of("method=umap", NULL);
-    CHECK(lambda_of("method=umap negative_sample_rate=5 repulsion_strength=1", NULL) == usual);
-    CHECK(lambda_of("method=umap negative_sample_rate=20 repulsion_strength=0.5", NULL) == 2 * usual);
+    CHECK(lambda_of("method=umap", NULL) == 2);
+    CHECK(lambda_of("method=umap negative_sample_rate=5 repulsion_strength=1", NULL) == 1);
+    CHECK(lambda_of("method=umap negative_sample_rate=20 repulsion_strength=0.5", NULL) == 2);
     CHECK(lambda_of("method=umap negative_sample_rate=20 lambda=0.3", "lambda is set") == 0.3);
-    CHECK(lambda_of("perplexity=8 repulsion_strength=2", "not umap") == 1);
+    CHECK(lambda_of("perplexity=8 repulsion_strength=3", "not umap") == 1);
 }
 
 int main(void) {
